@@ -1,0 +1,88 @@
+"""What the compiled kernels share: their decorator, their input and their random numbers."""
+
+import math
+import struct
+from array import array
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Buffer: TypeAlias = Any  # an array.array, which enters a kernel as cheaply as a NumPy array
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and keep the result on disk."""
+    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel that may reorder sums, which lets the compiler use vector instructions."""
+    flags = {"reassoc", "contract", "nsz", "nnan"}
+    return cast(Function, numba.njit(cache=True, error_model="numpy", fastmath=flags)(function))
+
+
+def pack(values: Any) -> Buffer:
+    """Integers as a kernel takes them; an empty buffer if they are not all in 0..2^32-1."""
+    if isinstance(values, array) and values.typecode == "I":
+        return values
+    try:
+        return array("I", struct.pack(f"{len(values)}I", *values))  # faster than from the list
+    except (struct.error, TypeError):
+        return array("I")
+
+
+# Kernels keep no random state. The caller draws a seed from Python's `random`, so `random.seed`
+# and DEAP-style checkpoints govern them too. Seeding NumPy's generator would cost more than a
+# whole Thompson draw, hence SplitMix64 (Steele, Lea and Flood, 2014).
+
+
+@kernel
+def stream(seed: int) -> Array:
+    return np.full(1, seed, np.uint64)
+
+
+@kernel
+def uniform(state: Array) -> float:
+    """The stream's next number, strictly between 0 and 1."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    z = state[0]
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z ^= z >> np.uint64(31)
+    return ((z >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@kernel
+def below(state: Array, bound: int) -> int:
+    return int(uniform(state) * bound)
+
+
+@kernel
+def shuffled(state: Array, n: int) -> Array:
+    """0..n-1 in random order."""
+    values = np.zeros(n, np.int64)
+    for i in range(n):
+        j = below(state, i + 1)
+        values[i], values[j] = values[j], i
+    return values
+
+
+@kernel
+def gamma(state: Array, shape: float) -> float:
+    """A Gamma(shape, 1) variate, by the method of Marsaglia and Tsang (2000)."""
+    boost = 1.0
+    if shape < 1:
+        boost = uniform(state) ** (1 / shape)
+        shape += 1
+    d = shape - 1 / 3
+    while True:
+        x = math.sqrt(-2 * math.log(uniform(state))) * math.cos(2 * math.pi * uniform(state))
+        v = (1 + x / math.sqrt(9 * d)) ** 3
+        u = uniform(state)
+        if v > 0 and (u < 1 - 0.0331 * x**4 or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))):
+            return boost * d * v

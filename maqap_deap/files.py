@@ -1,0 +1,107 @@
+"""Reading text as people save it, and writing files that are whole and safe to open."""
+
+import codecs
+import csv
+import io
+import json
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def read_text(path: Path, *, limit: int = -1, legacy: str = "cp1252") -> str:
+    """The first `limit` bytes as text, with `legacy` as the code page if they are no Unicode."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit)
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror}") from None
+    text = data.decode(_unicode_encoding(data) or legacy, errors="replace")
+    # Marks may stand anywhere in joined files, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, wide encodings show in where the zero bytes of ASCII characters fall.
+    head = data[:400]
+    zeros = tuple(head[i::4].count(0) > len(head) / 8 for i in range(4))
+    wide = {(0, 1, 1, 1): "32-le", (1, 1, 1, 0): "32-be", (0, 1, 0, 1): "16-le"}
+    if name := (wide | {(1, 0, 1, 0): "16-be"}).get(zeros):  # type: ignore[arg-type]
+        return f"utf-{name}"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    """Leave either the whole new file or what was there before, whatever happens."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
+    document = {"format": kind, "version": version} | content
+    write_atomically(path, json.dumps(document, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path, kind: str, version: int) -> dict[str, Any]:
+    """What `write_json` stored, if it is of this kind and no newer than `version`."""
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}, line {error.lineno}: damaged ({error.msg})") from None
+    if not isinstance(document, dict) or document.get("format") != kind:
+        raise ValueError(f"{path} is no {kind} file")
+    check_version(path, document.get("version"), version)
+    return document
+
+
+def check_version(source: Path | str, found: Any, newest: int) -> None:
+    if found not in range(1, newest + 1):
+        raise ValueError(
+            f"{source} has format version {found}, and this release reads up to {newest}; "
+            "upgrade maqap-deap"
+        )
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """Write rows so that a spreadsheet takes no text for a formula, and shows accents."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_quote_formula, row) for row in rows)
+    content = text.getvalue()
+    write_atomically(path, content if content.isascii() else "\ufeff" + content)
+
+
+def _quote_formula(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def unquote_formula(cell: str) -> str:
+    """Undo what `write_csv` did to a name."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell

@@ -1,0 +1,1 @@
+"""The instance and its costs, its file formats, and the benchmark generator."""

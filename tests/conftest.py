@@ -1,0 +1,29 @@
+import random
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import maqap_deap as mq
+
+settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _seed():
+    random.seed(0)
+
+
+@pytest.fixture(scope="session")
+def small():
+    return mq.load("mqap12-3fl-n25uni")
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The public benchmark files, which we may not ship."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public instances are not beside the checkout")
+    return folder

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from helpers import slow_costs
+from hypothesis import given
+from hypothesis import strategies as st
+
+import maqap_deap as mq
+
+ONES = np.ones((3, 3))
+
+
+@given(
+    st.integers(2, 9),
+    st.sampled_from([2, 200, 2**14 + 1, 2**15, 10**6]),
+    st.sampled_from([2, 2**15, 10**7]),
+    st.tuples(st.booleans(), st.booleans(), st.booleans()),
+)
+def test_costs_are_exact_for_every_symmetry_and_width(n, far, much, quirks):
+    rng = np.random.default_rng(n)
+    a, b = rng.integers(0, far, (n, n)), rng.integers(-much if quirks[2] else 0, much, (2, n, n))
+    a = np.maximum(a, a.T) if quirks[0] else a
+    b = np.maximum(b, b.swapaxes(1, 2)) if quirks[1] else b
+    p = rng.permutation(n)
+    costs = mq.Instance(a, b).evaluate(p)
+    assert costs == slow_costs(a, b, p) and all(type(cost) is int for cost in costs)
+
+
+def test_real_valued_costs():
+    rng = np.random.default_rng(0)
+    a, b, p = rng.random((7, 7)), rng.random((3, 7, 7)), rng.permutation(7)
+    assert mq.Instance(a, b).evaluate(p) == pytest.approx(slow_costs(a, b, p), rel=1e-12)
+
+
+def test_a_lone_flow_matrix_is_one_objective():
+    assert mq.Instance([[0, 2], [2, 0]], [[0, 3], [1, 0]]).evaluate([1, 0]) == (8,)
+
+
+def test_spare_locations_carry_no_flow():
+    line = np.abs(np.subtract.outer(range(3), range(3)))
+    instance = mq.Instance(line, [[[0, 5], [0, 0]]], facilities=["a", "b"])
+    assert instance.evaluate([0, 2, 1]) == (10,)
+
+
+@pytest.mark.parametrize("p", [[0, 1], [0, 1, 1], [1, 2, 3], [-1, 0, 1], [0, 1.5, 2], "abc"])
+def test_no_permutation_reaches_the_kernel(p):
+    with pytest.raises(ValueError, match=r"not a permutation of 0\.\.2"):
+        mq.Instance(ONES, [ONES]).evaluate(p)
+
+
+@pytest.mark.parametrize(
+    ("distances", "flows", "message"),
+    [
+        (ONES, [ONES, np.ones((2, 2))], "flow matrix 2 has shape"),
+        (np.ones((3, 4)), [ONES], "distance matrix has shape"),
+        (ONES, [np.where(np.eye(3), np.nan, 1)], "row 1, column 1: nan"),
+        (ONES * 2**30, [ONES * 2**30], "too large to stay exact"),
+        ([[0, 10**400], [1, 0]], [[[0, 1], [1, 0]]], "real numbers"),
+        (ONES, [ONES] * 31, "1 to 30 objectives"),
+        (ONES, [], "1 to 30 objectives"),
+        (np.broadcast_to(1, (10**6, 10**6)), [ONES], "2 to 2,000 locations"),
+        (3, [ONES], "must be a matrix"),
+    ],
+)
+def test_bad_matrices(distances, flows, message):
+    with pytest.raises(ValueError, match=message):
+        mq.Instance(distances, flows)
