@@ -1,0 +1,1 @@
+"""Crossovers, mutation and local search for permutations."""

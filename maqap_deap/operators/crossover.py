@@ -1,0 +1,124 @@
+"""Permutation crossovers, by DEAP's conventions: they work in place and return both children.
+
+Parents may be lists, `array.array`s or NumPy arrays of any distinct labels. A kernel returns
+whether its parents were permutations of 0..n-1, and leaves them unchanged if not.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array, Buffer, kernel, pack
+from .chance import distinct_pair
+
+
+def cx_pmx(first: Any, second: Any) -> tuple[Any, Any]:
+    """Partially matched crossover: a child keeps a segment and takes the rest from its other
+    parent, following the segment's mapping wherever a value is already taken."""
+    return _cross(_pmx, first, second, _cuts(len(first)))
+
+
+def cx_cycle(first: Any, second: Any) -> tuple[Any, Any]:
+    """Cycle crossover: a child takes the cycles of positions from each parent in turn."""
+    return _cross(_cycle, first, second, (0, 0))
+
+
+def cx_two_point(first: Any, second: Any) -> tuple[Any, Any]:
+    """Two-point crossover: a child keeps both ends and orders its middle as its other parent."""
+    return _cross(_two_point, first, second, _cuts(len(first)))
+
+
+def _cuts(n: int) -> tuple[int, int]:
+    start, stop = distinct_pair(n + 1) if n else (0, 0)
+    return (start, stop) if start < stop else (stop, start)
+
+
+def _cross(
+    operator: Callable[..., bool], first: Any, second: Any, cuts: tuple[int, int]
+) -> tuple[Any, Any]:
+    start, stop = cuts
+    one, two = pack(first), pack(second)
+    if one is first and two is second:
+        if operator(one, two, start, stop):
+            return first, second
+    elif isinstance(first, list) and isinstance(second, list) and operator(one, two, start, stop):
+        first[:], second[:] = one.tolist(), two.tolist()
+        return first, second
+
+    # Other containers and other labels: cross the labels' numbers instead.
+    labels = list(first)
+    number = {label: i for i, label in enumerate(labels)}
+    if not len(labels) == len(number) == len(second) or number.keys() != set(second):
+        raise ValueError(
+            f"cx{operator.__name__} needs two orderings of the same distinct values, "
+            f"not {labels} and {list(second)}"
+        )
+    one, two = pack(range(len(labels))), pack([number[label] for label in second])
+    operator(one, two, start, stop)
+    for i in range(len(labels)):
+        first[i], second[i] = labels[one[i]], labels[two[i]]
+    return first, second
+
+
+@kernel
+def _index(first: Buffer, second: Buffer) -> tuple[Array, Array, bool]:
+    """A copy of the parents, the position of each value in each, and whether they are valid."""
+    n = len(first)
+    table = np.full((4, n), n, np.uint32)
+    parents, position = table[:2], table[2:]
+    if n == 0 or len(second) != n:
+        return parents, position, False
+    for side, parent in enumerate((first, second)):
+        for i in range(n):
+            value = parent[i]
+            if value >= n or position[side, value] != n:
+                return parents, position, False
+            parents[side, i], position[side, value] = value, i
+    return parents, position, True
+
+
+@kernel
+def _pmx(first: Buffer, second: Buffer, start: int, stop: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    for side, child in enumerate((first, second)):
+        for i in range(len(child)):
+            if not start <= i < stop:
+                value = parents[1 - side, i]
+                while start <= position[side, value] < stop:
+                    value = parents[1 - side, position[side, value]]
+                child[i] = value
+    return True
+
+
+@kernel
+def _cycle(first: Buffer, second: Buffer, _start: int, _stop: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    used, side = len(first), 0
+    for start in range(len(first)):
+        i = position[0, parents[0, start]]
+        if i != used:
+            while i != used:
+                first[i], second[i] = parents[side, i], parents[1 - side, i]
+                position[0, parents[0, i]] = used
+                i = position[0, parents[1, i]]
+            side = 1 - side
+    return True
+
+
+@kernel
+def _two_point(first: Buffer, second: Buffer, start: int, stop: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    for side, child in enumerate((first, second)):
+        free = start
+        for value in parents[1 - side]:
+            if start <= position[side, value] < stop:
+                child[free] = value
+                free += 1
+    return True

@@ -1,0 +1,13 @@
+"""Mutation, by DEAP's conventions."""
+
+from typing import Any
+
+from .chance import distinct_pair
+
+
+def mut_swap(individual: Any) -> tuple[Any]:
+    """Exchange the values at two different positions, in place."""
+    if len(individual) > 1:
+        i, j = distinct_pair(len(individual))
+        individual[i], individual[j] = individual[j], individual[i]
+    return (individual,)

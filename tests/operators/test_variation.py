@@ -1,0 +1,88 @@
+import random
+from array import array
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import maqap_deap as mq
+from maqap_deap.operators import crossover
+
+
+def slow_pmx(own, other, start, stop):
+    child = list(own)
+    for i in [*range(start), *range(stop, len(own))]:
+        child[i] = other[i]
+        while child[i] in own[start:stop]:
+            child[i] = other[own.index(child[i])]
+    return child
+
+
+def slow_cycle(own, other, start, stop):
+    child, sources = [None] * len(own), [own, other]
+    while None in child:
+        i = child.index(None)
+        while child[i] is None:
+            child[i] = sources[0][i]
+            i = own.index(other[i])
+        sources.reverse()
+    return child
+
+
+def slow_two_point(own, other, start, stop):
+    return own[:start] + [value for value in other if value in own[start:stop]] + own[stop:]
+
+
+CROSSOVERS = [(mq.cx_pmx, slow_pmx), (mq.cx_cycle, slow_cycle), (mq.cx_two_point, slow_two_point)]
+CONTAINERS = {
+    "list": list,
+    "packed": lambda p: array("I", p),
+    "array": lambda p: array("b", p),
+    "numpy": np.array,
+    "from one": lambda p: [value + 1 for value in p],
+    "negative": lambda p: array("i", [-value for value in p]),
+    "words": lambda p: [f"room {value}" for value in p],
+}
+parents = st.integers(1, 12).flatmap(lambda n: st.tuples(*[st.permutations(range(n))] * 2))
+
+
+@pytest.mark.parametrize(("fast", "slow"), CROSSOVERS)
+@given(parents, st.sampled_from(list(CONTAINERS)), st.integers(0, 999))
+def test_both_children_match_the_textbook(fast, slow, pair, container, seed):
+    wrap, (a, b) = CONTAINERS[container], pair
+    random.seed(seed)
+    cuts = crossover._cuts(len(a))
+    random.seed(seed)
+    first, second = wrap(a), wrap(b)
+    children = fast(first, second)
+    assert children[0] is first and children[1] is second
+    assert list(first) == list(wrap(slow(a, b, *cuts)))
+    assert list(second) == list(wrap(slow(b, a, *cuts)))
+
+
+def test_pmx_where_deap_differs(monkeypatch):
+    monkeypatch.setattr(crossover, "_cuts", lambda n: (0, 2))
+    assert mq.cx_pmx([0, 1, 2], [1, 2, 0]) == ([0, 1, 2], [1, 2, 0])
+
+
+def test_cuts_are_uniform_over_distinct_positions():
+    counts = Counter(crossover._cuts(3) for _ in range(6000))
+    assert set(counts) == {(i, j) for j in range(4) for i in range(j)}
+    assert min(counts.values()) > 900
+
+
+@pytest.mark.parametrize("operator", [fast for fast, _ in CROSSOVERS])
+@pytest.mark.parametrize("second", [[0, 0, 1], [0, 1], [0, 1, 5], [0, 1, 2, 2]])
+def test_parents_that_are_no_permutations_are_refused(operator, second):
+    with pytest.raises(ValueError, match="same distinct values"):
+        operator([0, 1, 2], second)
+
+
+@given(st.permutations(range(6)), st.sampled_from(list(CONTAINERS)))
+def test_swap_changes_exactly_two_positions(permutation, container):
+    before = CONTAINERS[container](permutation)
+    (after,) = mq.mut_swap(CONTAINERS[container](permutation))
+    assert sorted(after) == sorted(before)
+    assert sum(a != b for a, b in zip(after, before, strict=True)) == 2
