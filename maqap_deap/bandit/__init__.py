@@ -1,0 +1,1 @@
+"""A `mate` that learns which crossover to use. Knows nothing of the QAP."""

@@ -1,0 +1,184 @@
+"""Policies: which operator next? Operators are arms, numbered from 0."""
+
+import math
+import random
+from array import array
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+from ..checks import positive_number, probability, whole_number
+from ..compiled import Buffer, gamma, kernel, stream
+
+
+@runtime_checkable
+class Policy(Protocol):
+    """What `BanditMate` asks of a policy. Draw from `random`, so that a seed fixes a run."""
+
+    def reset(self, arms: int) -> None:
+        """Forget everything. Called before the first choice too."""
+
+    def choose(self) -> int:
+        """The arm to play."""
+
+    def update(self, arm: int, success: bool) -> None:
+        """Learn the outcome of a play."""
+
+
+class Uniform:
+    """Every arm equally often: the control for any policy that claims to learn."""
+
+    def reset(self, arms: int) -> None:
+        self._arms = arms
+
+    def choose(self) -> int:
+        return int(random.random() * self._arms)
+
+    def update(self, arm: int, success: bool) -> None:
+        pass
+
+
+class Thompson:
+    """Draw from each arm's Beta(1 + successes, 1 + failures), and play the largest."""
+
+    def reset(self, arms: int) -> None:
+        self._beliefs = array("d", [1.0] * 2 * arms)  # each arm's beta, then its alpha
+
+    def choose(self) -> int:
+        return _largest_draw(self._beliefs, random.getrandbits(62))
+
+    def update(self, arm: int, success: bool) -> None:
+        self._beliefs[2 * arm + success] += 1
+
+
+@kernel
+def _largest_draw(beliefs: Buffer, seed: int) -> int:
+    state = stream(seed)
+    best, largest = 0, -1.0
+    for arm in range(len(beliefs) // 2):
+        wins = gamma(state, beliefs[2 * arm + 1])
+        draw = wins / (wins + gamma(state, beliefs[2 * arm]))
+        if draw > largest:
+            best, largest = arm, draw
+    return best
+
+
+@dataclass
+class DynamicThompson(Thompson):
+    """Thompson sampling that forgets: once alpha + beta reaches `memory`, each update scales
+    both by memory / (memory + 1)."""
+
+    memory: float = 100
+
+    def __post_init__(self) -> None:
+        positive_number("memory", self.memory)
+
+    def update(self, arm: int, success: bool) -> None:
+        full = self._beliefs[2 * arm] + self._beliefs[2 * arm + 1] >= self.memory * (1 - 1e-9)
+        super().update(arm, success)
+        if full:
+            for count in (2 * arm, 2 * arm + 1):
+                self._beliefs[count] *= self.memory / (self.memory + 1)
+
+
+@dataclass
+class SlidingWindowUCB:
+    """Play the largest mean + exploration * sqrt(2 ln(plays) / own plays), counted over the
+    last `window` plays. Arms without a play there go first."""
+
+    window: int = 500
+    exploration: float = 1.0
+
+    def __post_init__(self) -> None:
+        whole_number("window", self.window, 1)
+        positive_number("exploration", self.exploration)
+
+    def reset(self, arms: int) -> None:
+        self._recent: deque[tuple[int, bool]] = deque()
+        self._plays, self._wins = [0] * arms, [0] * arms
+
+    def choose(self) -> int:
+        # At random, since a loop may draw a whole generation before it hears any outcome.
+        if unplayed := [arm for arm, plays in enumerate(self._plays) if not plays]:
+            return random.choice(unplayed)
+        doubt = 2 * math.log(len(self._recent))
+        bounds = [
+            wins / plays + self.exploration * math.sqrt(doubt / plays)
+            for wins, plays in zip(self._wins, self._plays, strict=True)
+        ]
+        return _leader(bounds)
+
+    def update(self, arm: int, success: bool) -> None:
+        self._recent.append((arm, success))
+        self._plays[arm] += 1
+        self._wins[arm] += success
+        if len(self._recent) > self.window:
+            arm, success = self._recent.popleft()
+            self._plays[arm] -= 1
+            self._wins[arm] -= success
+
+
+@dataclass
+class ProbabilityMatching:
+    """Play each arm in proportion to its running mean reward, and with a chance of at least
+    `floor` (by default 1 / (4 arms))."""
+
+    adaptation: float = 0.3
+    floor: float | None = None
+
+    def __post_init__(self) -> None:
+        probability("adaptation", self.adaptation)
+
+    def reset(self, arms: int) -> None:
+        self._floor = 1 / (4 * arms) if self.floor is None else self.floor
+        if not 0 <= self._floor <= 1 / arms:
+            raise ValueError(f"floor must be between 0 and 1/{arms}, not {self.floor!r}")
+        self._quality = [1.0] * arms
+        self._chances = [1 / arms] * arms
+
+    def choose(self) -> int:
+        return random.choices(range(len(self._chances)), self._chances)[0]
+
+    def update(self, arm: int, success: bool) -> None:
+        self._quality[arm] += self.adaptation * (success - self._quality[arm])
+        self._chances = self._next_chances(spare=1 - len(self._quality) * self._floor)
+
+    def _next_chances(self, spare: float) -> list[float]:
+        total = sum(self._quality)
+        if total == 0:
+            return [1 / len(self._quality)] * len(self._quality)
+        return [self._floor + spare * (quality / total) for quality in self._quality]
+
+
+@dataclass
+class AdaptivePursuit(ProbabilityMatching):
+    """Move the leading arm's chance towards all that the floors leave, at rate `pursuit`."""
+
+    pursuit: float = 0.8
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        probability("pursuit", self.pursuit)
+
+    def _next_chances(self, spare: float) -> list[float]:
+        leader = _leader(self._quality)
+        return [
+            chance + self.pursuit * (self._floor + spare * (arm == leader) - chance)
+            for arm, chance in enumerate(self._chances)
+        ]
+
+
+def _leader(scores: list[float]) -> int:
+    best = max(scores)
+    return random.choice([arm for arm, score in enumerate(scores) if score == best])
+
+
+POLICIES: dict[str, Callable[[], Policy]] = {
+    "ts": Thompson,
+    "random": Uniform,
+    "dts": DynamicThompson,
+    "ucb": SlidingWindowUCB,
+    "pm": ProbabilityMatching,
+    "ap": AdaptivePursuit,
+}

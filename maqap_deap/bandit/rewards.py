@@ -1,0 +1,36 @@
+"""Rewards: was a mating a success?
+
+A reward gets the `wvalues` of both parents and of the one or two evaluated children. Larger
+`wvalues` are better, whatever the signs of the weights.
+"""
+
+from collections.abc import Callable, Sequence
+from operator import ge
+from typing import TypeAlias
+
+Values: TypeAlias = Sequence[tuple[float, ...]]
+Reward: TypeAlias = Callable[[Values, Values], bool]
+
+
+def average(parents: Values, children: Values) -> bool:
+    """The children's mean over all objectives is strictly better than the parents'."""
+    # A lone child is both first and last, so each side is twice its mean.
+    return sum(children[0]) + sum(children[-1]) > sum(parents[0]) + sum(parents[1])
+
+
+def dominance(parents: Values, children: Values) -> bool:
+    """Some child dominates some parent. If nobody dominates anybody, `average` decides."""
+    for child in children:
+        if _dominates(child, parents[0]) or _dominates(child, parents[1]):
+            return True
+    if not average(parents, children):
+        return False
+    family = (*parents, *children)
+    return not any(_dominates(one, other) for one in family for other in family)
+
+
+def _dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    return one > other and all(map(ge, one, other))  # the cheap tuple order rules out half
+
+
+REWARDS: dict[str, Reward] = {"avg": average, "nd": dominance}
