@@ -1,0 +1,1 @@
+"""Who survives. Knows nothing of the QAP; costs are always minimised."""

@@ -1,0 +1,128 @@
+"""NSGA-III survival (Deb and Jain, 2014): DEAP's, with its slow parts compiled."""
+
+import random
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from deap.tools.emo import find_intercepts
+from numpy.typing import ArrayLike
+
+from ..checks import whole_number
+from ..compiled import Array, kernel, shuffled, stream, uniform
+from .directions import associate, unit_columns
+from .ranking import costs_of, sort_by_level
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+def sel_nsga3(individuals: Sequence[Any], k: int, ref_points: ArrayLike) -> list[Any]:
+    """Choose k individuals by NSGA-III, or all of them if there are no more than k."""
+    k = min(whole_number("k", k, 0), len(individuals))
+    if k == 0:
+        return []
+    costs = costs_of(individuals)
+    points = np.ascontiguousarray(ref_points, float)
+    if points.shape[1:] != costs.shape[1:] or not len(points):
+        raise ValueError(
+            f"ref_points must be rows of {costs.shape[1]}, not of shape {points.shape}"
+        )
+
+    order, levels = sort_by_level(costs)
+    # DEAP's normalisation is right only when the ideal point is the origin, so move it there.
+    shifted, safe = _shifted_contenders(costs, order, levels, k)
+    intercepts = _intercepts(_extreme_points(shifted).tobytes(), costs.shape[1])
+    _normalise(shifted, intercepts)
+    niches, _, distances = associate(shifted, unit_columns(points))
+    turns = _turns(niches, distances, safe, random.getrandbits(62))
+    return [individuals[i] for i in order[turns.argsort()[:k]].tolist()]
+
+
+@kernel
+def _shifted_contenders(costs: Array, order: Array, levels: Array, k: int) -> tuple[Array, int]:
+    """The costs on the levels that it takes to reach k, less their ideal point; and how many of
+    these rows precede the last level."""
+    safe = count = 0
+    for level in levels:
+        safe += level < levels[k - 1]
+        count += level <= levels[k - 1]
+    shifted = np.empty((count, costs.shape[1]))
+    for objective in range(costs.shape[1]):
+        ideal = np.inf
+        for i in range(count):
+            ideal = min(ideal, costs[order[i], objective])
+        for i in range(count):
+            shifted[i, objective] = costs[order[i], objective] - ideal
+    return shifted, safe
+
+
+@kernel
+def _extreme_points(shifted: Array) -> Array:
+    """For each axis, the row with the least achievement: every other objective weighs 1e6."""
+    n, m = shifted.shape
+    extremes, least = np.empty((m, m)), np.empty(m)
+    for i in range(n):
+        largest = second = 0.0
+        for k in range(m):
+            largest, second = max(largest, shifted[i, k]), max(second, min(largest, shifted[i, k]))
+        for axis in range(m):
+            others = second if shifted[i, axis] == largest else largest
+            achievement = max(shifted[i, axis], others * 1e6)
+            if i == 0 or achievement < least[axis]:
+                least[axis] = achievement
+                for k in range(m):
+                    extremes[axis, k] = shifted[i, k]
+    return extremes
+
+
+@lru_cache(maxsize=1)  # the extreme points outlive many generations
+def _intercepts(extremes: bytes, m: int) -> Array:
+    """Where the hyperplane through the extreme points cuts the axes; infinite if degenerate."""
+    nowhere = np.full(m, np.inf)
+    with np.errstate(all="ignore"):
+        return find_intercepts(np.frombuffer(extremes).reshape(m, m), np.zeros(m), nowhere, nowhere)
+
+
+@kernel
+def _normalise(shifted: Array, intercepts: Array) -> None:
+    """Divide by the intercepts, or by the worst costs if any intercept lies beyond them."""
+    n, m = shifted.shape
+    worst, valid = np.zeros(m), True
+    for k in range(m):
+        for i in range(n):
+            worst[k] = max(worst[k], shifted[i, k])
+        valid &= intercepts[k] <= worst[k]
+    scale = intercepts if valid else worst
+    for i in range(n):
+        for k in range(m):
+            shifted[i, k] /= scale[k] + _EPSILON
+
+
+@kernel
+def _turns(niches: Array, distances: Array, safe: int, seed: int) -> Array:
+    """Niching as a sort key: the first `safe` rows go first, then the emptiest niches' rows.
+
+    A candidate's turn is the crowd that it would join. An empty niche takes its nearest
+    candidate and then the others in random order, and a random fraction breaks equal turns.
+    """
+    state, n, size = stream(seed), len(niches), 0
+    for niche in niches:
+        size = max(size, niche + 1)
+    turns, crowd, nearest = np.zeros(n), np.zeros(size, np.int64), np.zeros(size, np.int64)
+    for niche in range(size):
+        nearest[niche] = -1
+    for i in range(n):
+        niche = niches[i]
+        if i < safe:
+            turns[i] = i - safe
+            crowd[niche] += 1
+        elif crowd[niche] == 0 and (nearest[niche] < 0 or distances[i] < distances[nearest[niche]]):
+            nearest[niche] = i
+    for place in shuffled(state, n - safe):
+        i = safe + place
+        niche, turns[i] = niches[i], uniform(state)
+        if i != nearest[niche]:
+            turns[i] += crowd[niche] + (nearest[niche] >= 0)
+            crowd[niche] += 1
+    return turns

@@ -1,0 +1,58 @@
+"""MOEA/D's survival: each weight vector keeps the best solution for its Tchebycheff problem."""
+
+import random
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array, below, kernel, stream
+from .ranking import costs_of
+
+
+class Subproblems:
+    """A population in which member i answers weight vector i."""
+
+    def __init__(self, population: Sequence[Any], weights: Array) -> None:
+        self.members = list(population)
+        self.costs = costs_of(population)
+        self._weights = np.where(weights == 0, 1e-4, weights)
+        self._ideal = self.costs.min(axis=0)
+        self._pack = struct.Struct(f"{len(self._ideal)}d").pack
+
+    def offer(self, child: Any, pool: Array, limit: int) -> None:
+        """Let the child replace up to `limit` of the pool's members, tried in random order."""
+        wvalues, seed = self._pack(*child.fitness.wvalues), random.getrandbits(62)
+        for i in _replace(self.costs, self._weights, self._ideal, wvalues, pool, limit, seed):
+            self.members[i] = child
+
+    def values(self, costs: Array) -> Array:
+        """Row i's weighted Tchebycheff distance to the ideal point, under weight vector i."""
+        return (self._weights * (costs - self._ideal)).max(axis=1)
+
+
+@kernel
+def _replace(
+    costs: Array, weights: Array, ideal: Array, packed: bytes, pool: Array, limit: int, seed: int
+) -> list[int]:
+    wvalues, m = np.frombuffer(packed, np.float64), len(ideal)
+    for k in range(m):
+        ideal[k] = min(ideal[k], -wvalues[k])
+    beaten = []
+    for i in pool:
+        new = old = 0.0
+        for k in range(m):
+            new = max(new, weights[i, k] * (-wvalues[k] - ideal[k]))
+            old = max(old, weights[i, k] * (costs[i, k] - ideal[k]))
+        if new < old:
+            beaten.append(i)
+    # The first few in a random order are a random few.
+    state = stream(seed)
+    while len(beaten) > limit:
+        beaten[below(state, len(beaten))] = beaten[-1]
+        beaten.pop()
+    for i in beaten:
+        for k in range(m):
+            costs[i, k] = -wvalues[k]
+    return beaten
