@@ -1,0 +1,1 @@
+"""One loop a file, and `solve`, which runs any of them."""

@@ -1,0 +1,29 @@
+"""NSGA-II and SPEA2: one loop of binary tournaments, and two ways to survive it."""
+
+from collections.abc import Iterator
+
+from ..operators.chance import distinct_pair
+from ..selection.nsga2 import sel_nsga2
+from ..selection.spea2 import sel_spea2
+from .run import Population, Run, Selection
+
+
+def nsga2(run: Run, population: Population) -> Iterator[Population]:
+    return _evolve(run, population, run.selection(sel_nsga2))
+
+
+def spea2(run: Run, population: Population) -> Iterator[Population]:
+    return _evolve(run, population, run.selection(sel_spea2))
+
+
+def _evolve(run: Run, population: Population, select: Selection) -> Iterator[Population]:
+    population = select(population, run.size)
+    while run.active():
+        offspring = run.offspring(population, _tournaments)
+        population = select(population + offspring, run.size)
+        yield population
+
+
+def _tournaments(size: int) -> tuple[int, int]:
+    """Selection returns the best first, so the earlier of two places wins."""
+    return min(distinct_pair(size)), min(distinct_pair(size))

@@ -1,0 +1,80 @@
+"""Individuals that behave as `deap.creator`'s do, but clone cheaply and pickle anywhere."""
+
+import copy
+import random
+from array import array
+from functools import cache
+from operator import neg
+from typing import Any
+
+from deap import base
+
+
+class Costs(base.Fitness):
+    """A fitness that minimises every objective."""
+
+    __slots__ = ("bred_by", "wvalues")
+    weights: tuple[float, ...]
+
+    def __init__(self, values: Any = ()) -> None:
+        self.wvalues: tuple[float, ...] = ()
+        if len(values):
+            self.values = values
+
+    def setValues(self, values: Any) -> None:
+        if len(values) != len(self.weights):
+            raise ValueError(f"a fitness needs {len(self.weights)} costs, not {values!r}")
+        self.wvalues = tuple(map(neg, values))
+
+    values = property(base.Fitness.getValues, setValues, base.Fitness.delValues)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _new_fitness, (len(self.weights),), self.__getstate__()
+
+
+@cache
+def _fitness_class(m: int) -> type[Costs]:
+    return type(f"Costs{m}", (Costs,), {"weights": (-1.0,) * m})
+
+
+def _new_fitness(m: int) -> Costs:
+    return _fitness_class(m)()
+
+
+class Individual(list[int]):
+    """A permutation with a fitness. A list, so that operators written for lists just work."""
+
+    fitness: Costs
+
+
+class Packed(array):
+    """The same as a buffer, which kernels use without conversion. Slices of it do not mix with
+    lists, so `solve` uses it only when no operator of the user's will see it."""
+
+    __slots__ = ("fitness",)
+    fitness: Costs
+
+
+def random_individual(n: int, m: int, packed: bool = False) -> Individual | Packed:
+    permutation = random.sample(range(n), n)
+    individual = Packed("I", permutation) if packed else Individual(permutation)
+    individual.fitness = _new_fitness(m)
+    return individual
+
+
+def clone(individual: Any) -> Any:
+    """What `copy.deepcopy` gives, at a small part of its cost for our own individuals."""
+    twin: Individual | Packed
+    if type(individual) is Packed:
+        twin = Packed("I", individual)
+    elif type(individual) is Individual and len(individual.__dict__) == 1:
+        twin = Individual(individual.copy())
+    else:
+        return copy.deepcopy(individual)
+    original = individual.fitness
+    twin.fitness = fitness = _allocate(type(original))
+    fitness.wvalues = original.wvalues
+    return twin
+
+
+_allocate = object.__new__
