@@ -9,6 +9,7 @@ from .bandit.mate import BanditMate, Crossover
 from .checks import look_up
 from .individual import clone, random_individual
 from .operators.crossover import cx_cycle, cx_pmx, cx_two_point
+from .operators.local_search import SwapSearch
 from .operators.mutation import mut_swap
 from .problem.instance import Instance
 from .selection.directions import reference_points
@@ -18,8 +19,8 @@ _SELECTIONS = {"compiled": sel_nsga3, "deap": tools.selNSGA3}
 
 
 def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Toolbox:
-    """A toolbox with individual, population, clone, evaluate, pmx, cx, two_point, mate, mutate
-    and select. `selection="deap"` registers DEAP's own `selNSGA3` as select."""
+    """A toolbox with individual, population, clone, evaluate, pmx, cx, two_point, mate, mutate,
+    local_search and select. `selection="deap"` registers DEAP's own `selNSGA3` as select."""
     if not isinstance(instance, Instance):
         raise ValueError(f"expected an Instance, such as load() returns, not {instance!r:.60}")
     select = look_up("selection", selection, _SELECTIONS)
@@ -37,6 +38,7 @@ def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Too
     toolbox.register("two_point", cx_two_point)
     toolbox.mate = BanditMate(crossovers(toolbox))
     toolbox.register("mutate", mut_swap)
+    toolbox.register("local_search", SwapSearch(instance).improve)
     toolbox.register("select", select, ref_points=reference_points(m), **options)
     toolbox._stock = dict(vars(toolbox))
     return toolbox

@@ -17,6 +17,7 @@ from ..problem.instance import Instance
 from ..toolbox import crossovers, duplicate, is_stock, make_toolbox
 from .fixed import FixedMate
 from .guards import direct, name_of
+from .memetic import memetic
 from .moead import moead, moead_dra
 from .moeadd import moeadd
 from .nsga3 import nsga3
@@ -31,11 +32,12 @@ LOOPS: dict[str, tuple[Loop, str]] = {
     "moead": (moead, "pmx"),
     "moead-dra": (moead_dra, "pmx"),
     "moeadd": (moeadd, "pmx"),
+    "memetic": (memetic, "ts"),
 }
 _FIXED = {"pmx": "pmx", "cx": "cx", "2p": "two_point"}
 _NAME = re.compile(
     "({})(?:-(?:({})|({})(?:-({}))?(?:-({}))?))?".format(
-        *map("|".join, (LOOPS, _FIXED, POLICIES, REWARDS, RESETS))
+        *map("|".join, ([*LOOPS], [*_FIXED], [*POLICIES], [*REWARDS], [*RESETS]))
     )
 )
 
@@ -115,4 +117,4 @@ def _find_bandit(mate: Any, depth: int = 6) -> BanditMate | FixedMate | None:
     wrapped = [mate.func] if isinstance(mate, partial) else []
     wrapped += [cell.cell_contents for cell in getattr(mate, "__closure__", None) or ()]
     found = (_find_bandit(inner, depth - 1) for inner in wrapped if depth)
-    return next(filter(None, found), None)
+    return next((bandit for bandit in found if bandit), None)

@@ -63,6 +63,9 @@ class Run:
     def active(self) -> bool:
         return self.left > 0 and perf_counter() < self._deadline
 
+    def stop(self) -> None:
+        self._deadline = self._start
+
     def first_population(self) -> Population:
         """N evaluated individuals, or fewer if the time runs out."""
         population = list(self.toolbox.population(n=self.size))
@@ -81,7 +84,14 @@ class Run:
                 break
         return population[: self.evaluations]
 
-    def breed(self, mother: Any, father: Any, count: int = 2) -> Population:
+    def evaluated(self, individual: Any) -> Any:
+        individual.fitness.values = self._evaluate(individual)
+        self.left -= 1
+        return individual
+
+    def breed(
+        self, mother: Any, father: Any, count: int = 2, improve: Callable[[Any], None] | None = None
+    ) -> Population:
         """Cross, mutate, evaluate and tell the bandit: `count` children, if the budget allows."""
         clone, evaluate, update = self._clone, self._evaluate, self._update
         one, two = clone(mother), clone(father)
@@ -91,6 +101,8 @@ class Run:
         for child in children:
             if random() < self._mutation_rate:
                 self._mutate(child)
+            if improve:
+                improve(child)
             self._set_values(child.fitness, evaluate(child))
             update(child)
         self.left -= len(children)
@@ -102,6 +114,8 @@ class Run:
         """N children, or fewer at the end of the budget. `draw(size)` gives two parents' places."""
         children: Population = []
         size, breed, active = len(population), self.breed, self.active
+        if size < 2:
+            raise ValueError(f"select returned {size} individuals, too few to breed from")
         for _ in range(self.size // 2):
             if not active():
                 break

@@ -1,0 +1,38 @@
+"""The memetic algorithm's survival: each weight vector keeps a layout with a low weighted sum."""
+
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array
+from .ranking import costs_of
+
+_ALIKE = 0.6  # the share of positions on which two individuals agree
+
+
+class Incumbents:
+    """Keeps `members`, in place, so that member i answers weight vector i."""
+
+    def __init__(self, members: list[Any], weights: Array) -> None:
+        self._members, self._weights = members, weights
+        self._costs, self._genes = costs_of(members), np.array(members)
+
+    def offer(self, child: Any, pool: Array) -> bool:
+        """Replace the pool's member whose weighted sum the child lowers most, if there is one.
+
+        A child that resembles members can only replace one of those, and a copy replaces nobody.
+        Otherwise the first good basin would take over the population.
+        """
+        (costs,), genes = costs_of([child]), np.array(child)
+        surplus = self._costs[pool] - costs
+        gains = (surplus * self._weights[pool]).sum(axis=1)
+        if gains.max() <= 0 or not surplus.any(axis=1).all():
+            return False
+        alike = (self._genes[pool] == genes).mean(axis=1) > _ALIKE
+        if alike.any():
+            gains *= alike
+        if gains.max() <= 0:
+            return False
+        place = pool[gains.argmax()]
+        self._members[place], self._costs[place], self._genes[place] = child, costs, genes
+        return True
