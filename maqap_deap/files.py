@@ -6,6 +6,7 @@ import io
 import json
 import os
 import uuid
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -16,17 +17,36 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ZEROS: dict[tuple[int, ...], str] = {
+    (0, 1, 1, 1): "utf-32-le",
+    (1, 1, 1, 0): "utf-32-be",
+    (0, 1, 0, 1): "utf-16-le",
+    (1, 0, 1, 0): "utf-16-be",
+}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
-def read_text(path: Path, *, limit: int = -1, legacy: str = "cp1252") -> str:
-    """The first `limit` bytes as text, with `legacy` as the code page if they are no Unicode."""
+def read_text(
+    path: Path, *, limit: int = -1, legacy: str | None = None, names: bool = False
+) -> str:
+    """The first `limit` bytes as text. What is no Unicode is in the code page `legacy`.
+
+    Without one it is taken for Western Windows, with a warning if the file holds `names`.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(limit)
+        encoding = _unicode_encoding(data) or legacy
+        text = data.decode(encoding or "cp1252", errors="replace")
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
-    text = data.decode(_unicode_encoding(data) or legacy, errors="replace")
+    except LookupError:
+        raise ValueError(f"unknown encoding {legacy!r}") from None
+    if names and not encoding:
+        warnings.warn(
+            f"{path} is read as cp1252; if names look wrong, give its encoding",
+            stacklevel=2,
+        )
     # Marks may stand anywhere in joined files, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -39,11 +59,10 @@ def _unicode_encoding(data: bytes) -> str | None:
     # Without a mark, wide encodings show in where the zero bytes of ASCII characters fall.
     head = data[:400]
     zeros = tuple(head[i::4].count(0) > len(head) / 8 for i in range(4))
-    wide = {(0, 1, 1, 1): "32-le", (1, 1, 1, 0): "32-be", (0, 1, 0, 1): "16-le"}
-    if name := (wide | {(1, 0, 1, 0): "16-be"}).get(zeros):  # type: ignore[arg-type]
-        return f"utf-{name}"
+    if zeros in _ZEROS:
+        return _ZEROS[zeros]
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)
+        data.decode("utf-8")
     except UnicodeDecodeError:
         return None
     return "utf-8"

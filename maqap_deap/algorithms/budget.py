@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from ..checks import positive_number, whole_number
 
@@ -31,6 +32,6 @@ class Budget:
                 f"{instance} needs at least {population}"
             )
 
-    def limits(self) -> dict[str, float | None]:
+    def limits(self) -> dict[str, Any]:
         """The arguments that give this budget."""
         return {name: None if limit == math.inf else limit for name, limit in vars(self).items()}

@@ -1,6 +1,8 @@
 """Run one algorithm on one instance."""
 
 import random
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -14,13 +16,14 @@ from ..bandit.mate import BanditMate
 from ..checks import whole_number
 from ..compiled import Array
 from ..individual import random_individual
-from ..problem.instance import MAX_COST, Instance
+from ..problem.instance import Instance
+from ..problem.layout import exact
 from ..selection.directions import weight_vectors
 from ..selection.ranking import costs_of
 from ..toolbox import crossovers, make_toolbox
 from .algorithm import LOOPS, Algorithm, equip, parse
 from .budget import Budget
-from .result import Result
+from .result import Interrupted, Result
 from .run import Population, Run
 
 
@@ -40,6 +43,7 @@ def solve(
     Whatever you registered in `toolbox` is what runs, and its bandit starts afresh.
     `stats` adds its fields to the logbook, as in DEAP's own algorithms.
     `callback` gets the share of the budget spent after each generation; True stops the run.
+    Ctrl-C raises `Interrupted`, which holds the result so far.
     """
     if not isinstance(instance, Instance):
         raise ValueError(f"expected an Instance, such as load() returns, not {instance!r:.60}")
@@ -76,24 +80,21 @@ def _search(
     logbook = tools.Logbook()
     logbook.header = ["gen", "evaluations", *(stats.fields if stats else [])]
 
-    first = run.first_population()
-    for population in chain([first], loop(run, first) if run.active() else []):
-        record = stats.compile(population) if stats else {}
-        logbook.record(gen=len(logbook), evaluations=run.evaluations, **record)
-        bandit.next_generation()
-        if callback and callback(min(run.progress(), 1.0)):
-            break
+    with _stopping_on_ctrl_c(run) as interruptions:
+        first = run.first_population()
+        for population in chain([first], loop(run, first) if run.active() else []):
+            record = stats.compile(population) if stats else {}
+            logbook.record(gen=len(logbook), evaluations=run.evaluations, **record)
+            bandit.next_generation()
+            if callback and callback(min(run.progress(), 1.0)):
+                break
     seconds = run.seconds()
 
     permutations, objectives = _front(population)
-    if instance.distances.dtype.kind == "i" and np.all(
-        (objectives % 1 == 0) & (abs(objectives) < MAX_COST)
-    ):
-        objectives = objectives.astype(np.int64)
-    return Result(
+    result = Result(
         instance=instance,
         permutations=permutations,
-        objectives=objectives,
+        objectives=exact(objectives) if instance.distances.dtype.kind == "i" else objectives,
         evaluations=run.evaluations,
         seconds=seconds,
         history=bandit.history(),
@@ -106,8 +107,33 @@ def _search(
             "mutation_rate": algorithm.mutation_rate,
             "crossover_rate": algorithm.crossover_rate,
             "crossovers": list(bandit.operators),
+            "interrupted": bool(interruptions),
         },
     )
+    if interruptions:
+        raise Interrupted(result)
+    return result
+
+
+@contextmanager
+def _stopping_on_ctrl_c(run: Run) -> Iterator[list[int]]:
+    """Let the first Ctrl-C end the run between two matings, when the population is whole."""
+    received: list[int] = []
+
+    def stop(number: int, frame: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        received.append(number)
+        run.stop()
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield received
+        return
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield received
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _front(population: Population) -> tuple[Array, Array]:
@@ -134,7 +160,8 @@ def _seeded(seed: int) -> Iterator[None]:
 
 def _warm_up(instance: Instance, loop: str) -> None:
     """Load or compile the kernels before the clock starts, so that `seconds` go to the search."""
-    _rehearse(loop)
+    for name in ("nsga3", loop):  # other loops may call its selection
+        _rehearse(name)
     for packed in (False, True):  # Numba compiles for each kind of buffer and width of number
         instance.evaluate(random_individual(instance.n_locations, 1, packed))
 
@@ -142,6 +169,9 @@ def _warm_up(instance: Instance, loop: str) -> None:
 @cache
 def _rehearse(loop: str) -> None:
     toy = Instance(np.arange(36).reshape(6, 6) % 7, np.arange(180).reshape(5, 6, 6) ** 2 % 11)
-    _search(toy, Algorithm(f"{loop}-ts"), None, Budget.of(1000, None), seed=0)
+    try:
+        _search(toy, Algorithm(f"{loop}-ts"), None, Budget.of(4000, None), seed=0)
+    except Interrupted:
+        raise KeyboardInterrupt from None  # the toy's front is of no use to anyone
     for crossover in crossovers(make_toolbox(toy)).values():
         crossover([0, 1], [1, 0])

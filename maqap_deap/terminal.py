@@ -1,0 +1,81 @@
+"""What people see on a terminal: progress and notices on standard error, and plain tables."""
+
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numba.core import event
+from rich.cells import cell_len
+from rich.console import Console
+from rich.progress import Progress, TimeElapsedColumn
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Item = TypeVar("Item")
+
+
+def notify(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def progress_bar() -> Progress:
+    console = Console(stderr=True)
+    return Progress(
+        *Progress.get_default_columns(),
+        "left,",
+        TimeElapsedColumn(),
+        "spent",
+        console=console,
+        transient=True,
+        speed_estimate_period=600,
+        disable=not (console.is_terminal or console.is_jupyter),
+    )
+
+
+def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
+    with progress_bar() as bar:
+        task = bar.add_task(description, total=total)
+        for item in items:
+            yield item
+            bar.advance(task)
+
+
+class _CompilationNotice(event.Listener):
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said:
+            self.said = True
+            notify("Compiling for the first time; later runs start at once.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def announcing_compilation() -> AbstractContextManager[Any]:
+    return event.install_listener("numba:compile", _CompilationNotice())
+
+
+def format_cell(value: Any) -> str:
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    return f"{value:,.2f}" if abs(value) >= 100.5 else f"{value:.{4 if abs(value) >= 0.01 else 2}g}"
+
+
+def format_table(table: "pd.DataFrame") -> str:
+    """Plain text at any width: names to the left, numbers to the right."""
+    columns = []
+    for name, values in table.items():
+        cells = [str(name), *map(format_cell, values)]
+        gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
+        sides = (gaps, cells) if values.dtype.kind in "if" else (cells, gaps)
+        columns.append(map(str.__add__, *sides))
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))

@@ -1,0 +1,135 @@
+import datetime
+
+import numpy as np
+import openpyxl
+import pytest
+
+import maqap_deap as mq
+
+DISTANCES = ",North,Hall,South\nNorth,0,2.5,4\nHall,2.5,0,1\nSouth,4,1,0\n"
+FLOWS = ",Café,Lab,Ward\nCafé,0,1200,0\nLab,0,0,3\nWard,7,0,0\n"
+
+
+def load(tmp_path, encoding="utf-8", **tables):
+    for name, text in ({"distances": DISTANCES, "staff": FLOWS} | tables).items():
+        (tmp_path / f"{name}.csv").write_bytes(text.encode(encoding))
+    return mq.load(tmp_path)
+
+
+def cost(instance):
+    wanted = {"north": "café", "hall": "lab", "south": "ward"}
+    facilities = [name.lower() for name in instance.facilities]
+    return instance.evaluate([facilities.index(wanted[x.lower()]) for x in instance.locations])
+
+
+@pytest.mark.parametrize(
+    "distances",
+    [
+        DISTANCES,
+        "sep=;\nMetres, roughly;;;\n\n"
+        ";North;Hall;South\nNorth;0;2,5;4\n\nHall;2,5;0;1\nSouth;4;1;0\n",
+        "from/to\tSouth\tNorth\tHall\n hall \t1\t2.5\tx\nNORTH\t4\t-\t2.5\nSouth\t\t4\t1\n",
+        ",North,Hall,South\nNorth,,2.5,4\nHall,,,1\nSouth\nMeasured in May\n",
+        ",North,Hall,South\nNorth,0,0,0\nHall,2.5,0,0\nSouth,4,1,0\n",
+        ",North,Hall\nHall,2.5\nSouth,4,1\n",
+        "Made,today\n,,North,Hall,South\n,North,0,2.5,4\n,Hall,2.5,0,1\n,South,4,1,0",
+        DISTANCES[1:],
+        "from,to,distance\nNorth,Hall,2.5\nSouth,North,4\nHall,South,1\n",
+    ],
+)
+def test_distances_as_people_write_them(tmp_path, distances):
+    assert cost(load(tmp_path, distances=distances)) == (3031,)
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        ',Café,Lab,Ward,Total\nCafé,,"1,200",,"1,200"\nLab,,,3,3\nWard,7,,,7\nTotal,7,1200,3,1210\n',
+        ";Café;Lab;Ward\nCafe\u0301;;1.200,0;\nLab;;;3\nWard\xa0;7;;\n",
+        "Trips\nAmount,To,From,Note\n1000,Lab,Café,rough\n200,lab,café\n3,Ward,Lab\n7,Café,Ward\n",
+        "von;nach;Menge\nCafé;Lab;1 200\nLab;Ward;3\nWard;Café;7\n",
+        "Café,Lab,1200\nLab,Ward,3\nWard,Café,7\n",
+    ],
+)
+def test_flows_as_people_write_them(tmp_path, flows):
+    assert cost(load(tmp_path, staff=flows)) == (3031,)
+
+
+def test_encodings(tmp_path):
+    assert cost(load(tmp_path, "utf-16")) == (3031,)
+    with pytest.warns(UserWarning, match="cp1252"):
+        assert cost(load(tmp_path, "cp1252")) == (3031,)
+    (tmp_path / "staff.csv").write_bytes(FLOWS.encode("cp850"))
+    assert cost(mq.load(tmp_path, encoding="cp850")) == (3031,)
+
+
+def test_spare_locations_stay_empty(tmp_path):
+    instance = load(tmp_path, staff="from,to,amount\nWard A,Ward B,5\n")
+    layout = mq.solve(instance, evaluations=200).pick()
+    assert set(layout.table.location) == {"Hall", "South"} and layout.costs.cost["staff"] == 5
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        (
+            {"staff": FLOWS.replace("\nWard", "\nWrad")},
+            "staff.csv, cell A4: 'Wrad' .* is it 'Ward'",
+        ),
+        ({"food": "from,to,amount\nCafé,Labs,1\n"}, "food.csv, cell B2: 'Labs' matches no name"),
+        ({"staff": "from,to,amount\nLab,Ward,1\nWard,Lab,1\nLab,Wrad,1\n"}, "cell B4: 'Wrad'"),
+        ({"staff": "from,to,amount\nLab,,1\n"}, "cell B2: a name is missing"),
+        ({"staff": "from,to,amount\nLab,Ward,1,5\n"}, "cell D2: .* without a heading"),
+        ({"staff": "from,to,May,June\nLab,Ward,1,5\n"}, "is the amount 'May' or 'June'"),
+        ({"staff": FLOWS.replace("1200", "many")}, "cell C2: 'many' is not a number"),
+        ({"staff": FLOWS.replace("1200", "-1")}, "cell C2: -1 is negative"),
+        ({"staff": FLOWS.replace(",", ";").replace("1200", "1.200")}, "could be 1.2 or 1200"),
+        ({"staff": FLOWS.replace(",Ward", ",lab")}, "cell D1: 'lab' stands here twice"),
+        ({"staff": "from,to,amount\nA,B,1\nC,D,1\n"}, "4 facilities do not fit on 3"),
+        ({"staff": ""}, "staff.csv holds no table"),
+        ({"staff": "from,to,amount\n"}, "staff.csv"),
+        ({"distances": DISTANCES.replace("\nHall", "\nHal")}, "cell A3: 'Hal'"),
+        ({"distances": DISTANCES.replace("4", "")}, "cell D2: no distance from 'North' to 'South'"),
+        ({"distances": DISTANCES.replace("4,1", ",9")}, "cell B4: .* differ by direction"),
+    ],
+)
+def test_faults_name_the_cell(tmp_path, tables, message):
+    with pytest.raises(ValueError, match=message):
+        load(tmp_path, **tables)
+
+
+def workbook(tmp_path, amount):
+    book = openpyxl.Workbook()
+    for name, rows in {
+        " Distances": [["Metres"], [], [None, 101, 102], [101.0, 0, "2,5"], ["102", None, 0]],
+        "staff": [["from", "to", "amount"], ["Lab", "Ward", amount]],
+        "Notes": [["made by", "the planners"]],
+    }.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "site.xlsx")
+    return tmp_path / "site.xlsx"
+
+
+def test_a_workbook(tmp_path):
+    instance = mq.load(workbook(tmp_path, 4))
+    assert (instance.name, instance.locations, instance.objectives) == (
+        "site",
+        ("101", "102"),
+        ("staff",),
+    )
+    assert np.array_equal(instance.distances, [[0, 2.5], [2.5, 0]])
+
+
+@pytest.mark.parametrize(
+    ("amount", "cause"),
+    [
+        ("=2*2", "formula without a result"),
+        (datetime.date(2026, 5, 1), "a date"),
+        ("#REF!", "not a number"),
+    ],
+)
+def test_faults_in_a_workbook(tmp_path, amount, cause):
+    with pytest.raises(ValueError, match=f"sheet 'staff', cell C2: .*{cause}"):
+        mq.load(workbook(tmp_path, amount))
