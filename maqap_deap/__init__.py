@@ -10,8 +10,10 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from .algorithms.algorithm import Algorithm as Algorithm
+    from .algorithms.result import Interrupted as Interrupted
     from .algorithms.result import Result as Result
     from .algorithms.solve import solve as solve
+    from .analysis.result_folder import save_result as save_result
     from .analysis.study import Study as Study
     from .analysis.study import load_study as load_study
     from .bandit.mate import BanditMate as BanditMate
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from .operators.crossover import cx_two_point as cx_two_point
     from .operators.mutation import mut_swap as mut_swap
     from .problem.instance import Instance as Instance
+    from .problem.layout import Layout as Layout
     from .problem.load import load as load
     from .selection.directions import reference_points as reference_points
     from .selection.nsga3 import sel_nsga3 as sel_nsga3
@@ -38,6 +41,8 @@ _MODULES = {
     "BanditMate": "bandit.mate",
     "DynamicThompson": "bandit.policies",
     "Instance": "problem.instance",
+    "Interrupted": "algorithms.result",
+    "Layout": "problem.layout",
     "Policy": "bandit.policies",
     "ProbabilityMatching": "bandit.policies",
     "Result": "algorithms.result",
@@ -52,6 +57,7 @@ _MODULES = {
     "make_toolbox": "toolbox",
     "mut_swap": "operators.mutation",
     "reference_points": "selection.directions",
+    "save_result": "analysis.result_folder",
     "sel_nsga3": "selection.nsga3",
     "solve": "algorithms.solve",
 }

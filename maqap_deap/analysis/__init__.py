@@ -1,0 +1,1 @@
+"""Judges stored results: indicators, statistics, plots and the report."""

@@ -1,0 +1,96 @@
+"""A study's folder. docs/formats.md describes it.
+
+A run's file is named after everything that decides its result, so a changed instance, operator
+or budget finds no file, and the earlier runs stay where they are.
+"""
+
+import io
+import zipfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..algorithms.result import Result
+from ..files import check_version, read_json, write_json
+
+_VERSION = 1
+_KIND = "maqap-study"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a study consists of. Instances and contenders are keyed by name."""
+
+    instances: dict[str, dict[str, Any]]  # key, locations, objectives, and any known front
+    contenders: dict[str, dict[str, Any]]  # key, description
+    seeds: list[int]
+    evaluations: int | None
+    seconds: float | None
+    versions: dict[str, str]
+
+    def run_file(self, folder: Path, instance: str, contender: str, seed: int) -> Path:
+        limits = f"e{self.evaluations or 0}-s{self.seconds or 0}"
+        name = f"{self.contenders[contender]['key']}-{limits}-{seed}.npz"
+        return folder / "runs" / self.instances[instance]["key"] / name
+
+    def changes_since(self, earlier: "Plan") -> list[str]:
+        """What makes the earlier plan's runs of no use to this one."""
+        budgets = [(plan.evaluations, plan.seconds) for plan in (self, earlier)]
+        changes = ["the budget"] if budgets[0] != budgets[1] else []
+        for kind in ("instance", "contender"):
+            now, then = getattr(self, f"{kind}s"), getattr(earlier, f"{kind}s")
+            shared = [name for name in now if name in then]
+            changes += [
+                f"{kind} {name!r}" for name in shared if now[name]["key"] != then[name]["key"]
+            ]
+        return changes
+
+    def write(self, folder: Path) -> None:
+        write_json(folder / "study.json", _KIND, _VERSION, asdict(self))
+
+    @classmethod
+    def read(cls, folder: Path) -> "Plan":
+        path = folder / "study.json"
+        if not path.is_file():
+            raise ValueError(f"{folder} holds no study: it has no study.json")
+        document = read_json(path, _KIND, _VERSION)
+        try:
+            return cls(**{name: document[name] for name in cls.__dataclass_fields__})
+        except KeyError as error:
+            raise ValueError(f"{path} is damaged: it has no {error}") from None
+
+
+def is_stored(path: Path) -> bool:
+    return zipfile.is_zipfile(path)  # false for a file that a bad copy cut short, too
+
+
+def encode_run(result: Result, contender: str) -> bytes:
+    stream, usage = io.BytesIO(), result.usage
+    np.savez_compressed(
+        stream,
+        version=_VERSION,
+        release=__version__,
+        instance=result.instance.name,
+        algorithm=contender,
+        seed=str(result.settings["seed"]),
+        evaluations=result.evaluations,
+        seconds=result.seconds,
+        objectives=result.objectives,
+        permutations=result.permutations.astype(np.uint16),
+        operators=np.array(usage.columns, str),
+        usage=usage.to_numpy(np.int32),
+    )
+    return stream.getvalue()
+
+
+def decode_run(content: bytes, path: Path) -> dict[str, Any]:
+    try:
+        with np.load(io.BytesIO(content)) as arrays:
+            run = dict(arrays)
+    except Exception as error:  # zip, zlib and NumPy each have their own
+        raise ValueError(f"{path} is damaged ({error}); delete it to run it again") from None
+    check_version(path, int(run.get("version", 0)), _VERSION)
+    return run
