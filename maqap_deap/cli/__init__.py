@@ -1,0 +1,38 @@
+"""The `maqap` command. It parses arguments and prints, and imports the rest only when needed."""
+
+import sys
+import warnings
+
+import typer
+
+from . import layouts, studies
+
+app = typer.Typer(
+    help="Many-objective quadratic assignment on DEAP, with a bandit that chooses the crossover.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    layouts.solve,
+    layouts.pick,
+    layouts.evaluate,
+    layouts.generate,
+    studies.compare,
+    studies.report,
+):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 2 on bad input, 1 when the system refuses something, and 130 on Ctrl-C."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: typer.echo(f"Note: {message}", err=True)
+        try:
+            app(arguments, prog_name="maqap")
+        except (ValueError, OSError) as error:
+            typer.echo(f"Error: {error}", err=True)
+            sys.exit(2 if isinstance(error, ValueError) else 1)

@@ -1,0 +1,131 @@
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+import maqap_deap as mq
+from maqap_deap.algorithms.run import Run
+from maqap_deap.analysis.result_folder import read_front
+from maqap_deap.cli import main
+from maqap_deap.problem.front_file import known_front
+from maqap_deap.problem.layout import Front
+
+HOSPITAL = ROOT / "data" / "hospital"
+
+
+@pytest.fixture
+def maqap(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, arguments)))
+        captured = capsys.readouterr()
+        assert stop.value.code == code, captured.err
+        return captured.err if code == 2 else captured.out
+
+    return run
+
+
+def test_help_imports_nothing_heavy():
+    check = "import sys, maqap_deap.cli; sys.exit(bool({'numpy', 'numba'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_solve_never_overwrites_silently(maqap, tmp_path):
+    for _ in range(2):
+        assert "Crossovers: pmx" in maqap("solve", "--evaluations", 300)
+    first, second = sorted((tmp_path / "results").iterdir())
+    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2" and len(list(first.iterdir())) == 5
+    assert "earlier result" in maqap("solve", "--out", first, code=2)
+    maqap("solve", "--evaluations", 106, "--out", first, "--overwrite")
+    row = pd.read_csv(first / "front.csv").to_numpy()[0]
+    assert mq.load("mqap50-5fl-n25uni").evaluate(row[5:]) == tuple(row[:5])
+
+
+def test_ctrl_c_saves_the_front(maqap, tmp_path, monkeypatch, small):
+    mq.solve(small, evaluations=92)  # warm, so that the signal reaches the real run
+    monkeypatch.setattr(Run, "progress", lambda run: signal.raise_signal(signal.SIGINT) or 0)
+    assert "Interrupted" in maqap("solve", "--out", "run", code=130)
+    assert json.loads((tmp_path / "run/settings.json").read_text())["interrupted"]
+
+
+def test_solve_pick_and_evaluate_agree(maqap, tmp_path):
+    maqap("solve", HOSPITAL, "--evaluations", 2000, "--out", "run")
+    printed = maqap("pick", "run", "--weights", "Patients=3, nurses=0", "--out", "layout.csv")
+    layout = mq.solve(mq.load(HOSPITAL), evaluations=2000).pick({"patients": 3, "nurses": 0})
+    assert printed == f"{layout}\n"
+    (tmp_path / "printed.txt").write_text(printed)
+    (tmp_path / "from1.txt").write_text(" ".join(map(str, layout.permutation + 1)))
+    layout.table.iloc[::-1, ::-1].to_csv("bare.csv", sep=";", header=False, index=False)
+    layout.table.to_excel("layout.xlsx")
+    sources = ["layout.csv", "printed.txt", "from1.txt", "bare.csv", "layout.xlsx"]
+    (scored,) = {maqap("evaluate", HOSPITAL, x) for x in [*sources, layout.permutation.tolist()]}
+    assert all(f"{cost:,}" in scored for cost in layout.costs.cost)
+    assert "saving %" in maqap("evaluate", HOSPITAL, "layout.csv", "--against", "run")
+
+
+def test_names_stay_text_and_read_back(tmp_path):
+    names = {
+        "locations": ["=A1", "'b", "c,d"],
+        "facilities": ["-x", "病棟"],
+        "objectives": ["$a_$", "@"],
+    }
+    instance = mq.Instance(np.arange(9).reshape(3, 3), np.arange(8).reshape(2, 2, 2) / 8, **names)
+    result = mq.solve(instance, evaluations=100)
+    mq.save_result(result, tmp_path)
+    assert "'-x" in (tmp_path / "front.csv").read_text(encoding="utf-8")
+    assert repr(read_front(tmp_path).pick()) == repr(result.pick())
+    assert np.array_equal(known_front(tmp_path / "front.csv", instance), result.objectives)
+
+
+def test_pick_balances_ranges_not_units():
+    costs = np.array([[10, 9000], [14, 5000], [20, 1000]])
+    front = Front(np.array([[0, 1, 2], [1, 2, 0], [2, 1, 0]]), costs, [*"xyz"], [*"abc"], [*"pq"])
+    assert front.pick().table.location.tolist() == ["z", "x", "y"]
+    assert front.pick().costs["gap %"].tolist() == [40, 400]
+    assert (
+        front.pick({"p": 3}).costs.cost.tolist()
+        == front.pick([1, 0]).costs.cost.tolist()
+        == [10, 9000]
+    )
+    for weights in ({"r": 1}, {"p": -1}, [0, 0], [1]):
+        with pytest.raises(ValueError, match="objective|weight"):
+            front.pick(weights)
+
+
+def test_generate(maqap):
+    maqap("generate", "mqap8-2fl-p50rl")
+    assert np.array_equal(mq.load("mqap8-2fl-p50rl.dat").flows, mq.load("mqap8-2fl-p50rl").flows)
+    assert "exists" in maqap("generate", "mqap8-2fl-p50rl", code=2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "missing.dat"], "no such file"),
+        (["solve", "--algorithm", "best"], "memetic"),
+        (["solve", "--evaluations", "5"], "at least 106"),
+        (["solve", "--out", "twice.csv/run"], "no folder"),
+        (["pick", "."], "no result"),
+        (["report", "."], "no study"),
+        (["evaluate", HOSPITAL, "0,1,2"], "3 values"),
+        (
+            ["evaluate", HOSPITAL, "twice.csv"],
+            "cell B3: the location 'Ground east 1' stands here a second",
+        ),
+        (["evaluate", HOSPITAL, "short.csv"], "no location for Reception"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(maqap, tmp_path, arguments, message):
+    (tmp_path / "short.csv").write_text("facility,location\nKitchen,Ground east 1\n")
+    (tmp_path / "twice.csv").write_text(
+        "facility,location\nKitchen,Ground east 1\nStores,Ground east 1"
+    )
+    error = maqap(*arguments, code=2)
+    assert message in error and error.count("\n") == 1 and not (tmp_path / "results").exists()
