@@ -1,0 +1,124 @@
+"""Speed and memory, beside pymoo's NSGA-III and a plain DEAP script, on one thread."""
+
+import argparse
+import platform
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
+
+import one_thread  # noqa: F401
+
+# isort: split
+import numpy as np
+import pandas as pd
+import peers
+from deap import tools
+
+import maqap_deap as mq
+
+SIZES = [f"mqap50-{m}fl-n25uni" for m in (5, 7, 10)]
+
+
+def ours(instance: mq.Instance, evaluations: int, algorithm: str | mq.Algorithm) -> tuple:
+    result = mq.solve(instance, algorithm, evaluations=evaluations)
+    return result.permutations, result.objectives, result.evaluations
+
+
+def microseconds(run: Callable[..., tuple], instance: mq.Instance, evaluations: int) -> float:
+    """A whole run's time for each evaluation. Its answers are checked, but not on the clock."""
+    start = time.perf_counter()
+    permutations, costs, spent = run(instance, evaluations)
+    elapsed = time.perf_counter() - start
+    if not np.array_equal([instance.evaluate(p) for p in permutations], costs):
+        raise SystemExit(f"{run} reports wrong costs")
+    return 1e6 * elapsed / spent
+
+
+def speed(options: argparse.Namespace) -> Iterator[dict]:
+    """Microseconds for each evaluation. The slow contestants get a smaller budget."""
+    python_crossover = mq.Algorithm(mate=tools.cxPartialyMatched)
+    contestants = {
+        "ours": (partial(ours, algorithm="nsga3-ts"), 1),
+        "pymoo": (peers.pymoo_nsga3, options.peer_share),
+        "ours, Python crossover": (partial(ours, algorithm=python_crossover), options.peer_share),
+        "plain DEAP": (peers.plain_deap, options.peer_share / 5),
+    }
+    for instance in map(mq.load, SIZES):
+        row = {}
+        for name, (run, share) in contestants.items():
+            run(instance, 600)  # imports and compilation
+            row[name] = microseconds(run, instance, max(600, int(options.evaluations * share)))
+        yield {"instance": instance.name, **row, "pymoo / ours": row["pymoo"] / row["ours"]}
+
+
+def rivals(options: argparse.Namespace) -> Iterator[dict]:
+    """Each loop at 10 objectives."""
+    instance, budget = mq.load(SIZES[-1]), max(600, int(options.evaluations * options.peer_share))
+    times = {}
+    for name in ("nsga3-ts", "nsga2", "spea2", "moead", "moead-dra", "moeadd"):
+        ours(instance, 600, name)
+        times[name] = microseconds(partial(ours, algorithm=name), instance, budget)
+        yield {
+            "algorithm": name,
+            "microseconds": times[name],
+            "ratio": times[name] / times["nsga3-ts"],
+        }
+
+
+def growth(options: argparse.Namespace) -> Iterator[dict]:
+    """One evaluation, and a whole run for each of its evaluations, as n grows."""
+    for n in (50, 500):
+        instance = mq.load(f"mqap{n}-5fl-n25uni")
+        evaluate = partial(instance.evaluate, np.random.default_rng(0).permutation(n).tolist())
+        alone = min(timeit.repeat(evaluate, number=100, repeat=5)) * 1e4
+        in_run = microseconds(partial(ours, algorithm="nsga3-ts"), instance, 5000)
+        yield {"n": n, "evaluate": alone, "in a run": in_run, "ns / n^2": 1e3 * alone / n**2}
+
+
+def workers(options: argparse.Namespace) -> Iterator[dict]:
+    """A study of 20 runs, from the start of its workers to its scores."""
+    times = {}
+    for jobs in (1, 2):
+        start = time.perf_counter()
+        mq.compare(
+            ["nsga3-ts", "nsga3-cx"], SIZES[:1], evaluations=options.evaluations // 5, jobs=jobs
+        )
+        times[jobs] = time.perf_counter() - start
+        yield {"workers": jobs, "seconds": times[jobs], "speed-up": times[1] / times[jobs]}
+
+
+def memory(options: argparse.Namespace) -> Iterator[dict]:
+    """The peak of `maqap solve` with its defaults, plots included."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "maqap_deap", "solve", "--out", folder]
+        subprocess.run(command, check=True, capture_output=True)
+    unit = 1 if sys.platform == "darwin" else 1024
+    yield {"MB": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e6}
+
+
+# Memory goes first: the system reports only the largest child so far.
+PARTS = {part.__name__: part for part in (memory, speed, rivals, growth, workers)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--evaluations", type=int, default=300_000)
+    parser.add_argument("--peer-share", type=float, default=0.2, help="of those, for slow runs")
+    options = parser.parse_args()
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("deap", "numba", "numpy", "pymoo"))
+    print(f"Python {platform.python_version()}, {libraries}")
+    for name, part in PARTS.items():
+        if name in options.parts:
+            table = pd.DataFrame(part(options)).round(2).to_string(index=False)
+            print(f"\n{name}: {part.__doc__}\n{table}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

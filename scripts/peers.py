@@ -1,0 +1,108 @@
+"""The peers that the benchmarks run beside us: pymoo, and a plain DEAP script."""
+
+import random
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from deap import algorithms, base, creator, tools
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.optimize import minimize
+
+import maqap_deap as mq
+
+MUTATION_RATE = mq.Algorithm().mutation_rate
+
+
+def population_size(instance: mq.Instance) -> int:
+    points = len(mq.reference_points(instance.n_objectives))
+    return points + points % 2
+
+
+class VectorisedQAP(Problem):
+    """A whole population's costs in one gather and one matrix product."""
+
+    def __init__(self, instance: mq.Instance) -> None:
+        n, m = instance.n_locations, instance.n_objectives
+        super().__init__(n_var=n, n_obj=m, xl=0, xu=n - 1, vtype=int)
+        self.distances = instance.distances.astype(float)
+        self.flows = instance.flows.reshape(m, -1).T.astype(float)
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        location = np.argsort(x, axis=1)
+        travelled = self.distances[location[:, :, None], location[:, None, :]]
+        out["F"] = travelled.reshape(len(x), -1) @ self.flows
+
+
+class Swap(Mutation):
+    def _do(self, problem: Problem, x: np.ndarray, **kwargs: Any) -> np.ndarray:
+        x = x.copy()
+        for row in x:
+            if random.random() < MUTATION_RATE:
+                mq.mut_swap(row)
+        return x
+
+
+class DeapCrossover(Crossover):
+    """One of our crossovers, for a comparison in which only the algorithm differs."""
+
+    def __init__(self, mate: Callable[[Any, Any], Any]) -> None:
+        super().__init__(n_parents=2, n_offsprings=2, prob=1.0)
+        self.mate = mate
+
+    def _do(self, problem: Problem, x: np.ndarray, **kwargs: Any) -> np.ndarray:
+        pairs = [self.mate(*pair) for pair in x.swapaxes(0, 1).tolist()]
+        return np.array(pairs).swapaxes(0, 1)
+
+
+def run_pymoo(instance: mq.Instance, algorithm: Any, evaluations: int, seed: int) -> tuple:
+    """The front's permutations and costs, and the evaluations spent."""
+    random.seed(seed)
+    result = minimize(VectorisedQAP(instance), algorithm, ("n_eval", evaluations), seed=seed)
+    spent = result.algorithm.evaluator.n_eval
+    return result.pop.get("X"), result.pop.get("F"), spent
+
+
+def pymoo_nsga3(instance: mq.Instance, evaluations: int) -> tuple:
+    algorithm = NSGA3(
+        mq.reference_points(instance.n_objectives),
+        pop_size=population_size(instance),
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(prob=1.0),
+        mutation=Swap(),
+        eliminate_duplicates=False,  # we eliminate none, and it would slow pymoo down
+    )
+    return run_pymoo(instance, algorithm, evaluations, seed=1)
+
+
+def plain_deap(instance: mq.Instance, evaluations: int) -> tuple:
+    """NSGA-III as DEAP's documentation writes it, with NumPy costs."""
+    n, m, size = instance.n_locations, instance.n_objectives, population_size(instance)
+    creator.create(f"Fitness{m}", base.Fitness, weights=(-1.0,) * m)
+    creator.create(f"Layout{m}", list, fitness=getattr(creator, f"Fitness{m}"))
+    flows = instance.flows.reshape(m, -1).astype(float)
+    points = mq.reference_points(m)
+    toolbox = base.Toolbox()
+    toolbox.register("mate", tools.cxPartialyMatched)
+    toolbox.register("mutate", mq.mut_swap)
+
+    def evaluated(layouts: list) -> list:
+        for layout in layouts:
+            location = np.argsort(layout)
+            travelled = instance.distances[location][:, location]
+            layout.fitness.values = (flows @ travelled.ravel()).tolist()
+        return layouts
+
+    random.seed(1)
+    new = getattr(creator, f"Layout{m}")
+    population = evaluated([new(random.sample(range(n), n)) for _ in range(size)])
+    generations = evaluations // size
+    for _ in range(generations - 1):
+        offspring = evaluated(algorithms.varAnd(population, toolbox, 1.0, MUTATION_RATE))
+        population = tools.selNSGA3(population + offspring, size, points)
+    return population, [layout.fitness.values for layout in population], generations * size
