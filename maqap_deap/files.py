@@ -104,7 +104,7 @@ def read_json(path: Path, kind: str, version: int) -> dict[str, Any]:
 def check_version(source: Path | str, found: Any, newest: int) -> None:
     if found not in range(1, newest + 1):
         raise ValueError(
-            f"{source} has format version {found}, and this release reads up to {newest}; "
+            f"{source} has format version {found!r}, and this release reads up to {newest}; "
             "upgrade maqap-deap"
         )
 

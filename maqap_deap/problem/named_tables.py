@@ -31,8 +31,6 @@ def read_named_tables(path: Path, encoding: str | None) -> Instance:
     distances = _distances(routes)
     tables = [find_table(sheet) for sheet in sheets.values()]
     facilities = _facilities(tables)
-    if not facilities:
-        raise ValueError(f"{tables[0].sheet.source} lists no flows")
     try:
         if len(facilities) > len(locations):
             raise ValueError(

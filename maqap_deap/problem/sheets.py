@@ -20,7 +20,6 @@ _PATTERNS = {  # by decimal mark
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d?\d?(?:[{other} '\u2019]\d\d\d)+)(?:[{mark}]\d*)?|[{mark}]\d+)"
         r"(?:[eE][-+]?\d+)?",
-        re.ASCII,
     )
     for mark, other in (".,", ",.")
 }

@@ -84,6 +84,8 @@ def _as_list(sheet: Sheet, rows: list[dict[int, Cell]], columns: list[int]) -> T
         elif amount and first.key not in _TOTAL:  # anything else is a note
             blank = Cell(amount.row, columns[1 if source else 0], "")
             raise sheet.error(blank, f"a name is missing for the amount {amount.text}")
+    if not entries:
+        raise ValueError(f"{sheet.source} has a header, but no rows")
     return Table(sheet, entries)
 
 
@@ -92,17 +94,27 @@ def _as_matrix(sheet: Sheet) -> Table:
     header, body = sheet.rows[start], sheet.rows[start + 1 :]
     if not body:
         raise sheet.error(next(iter(header.values())), "these names have no rows beneath them")
-    edge = Counter(min(row) for row in body).most_common(1)[0][0]
+    edge = _side_column(header, body)
     side_keys = {row[edge].key for row in body if edge in row}
+    if edge in header and readings_of(header[edge].value):
+        raise sheet.error(header[edge], "the table needs names along its top and its side")
     if edge in header and header[edge].key in side_keys and any(max(header) + 1 in r for r in body):
         header = {column + 1: cell for column, cell in header.items()}  # as R writes: no corner
-    top = {i: cell for i, cell in header.items() if i > edge}
+    top = {i: cell for i, cell in header.items() if i != edge}
     known = {cell.key for cell in top.values()}
     while len(body) > 1 and len(body[-1]) == 1 and next(iter(body[-1].values())).key not in known:
         body = body[:-1]  # a footnote
 
-    totals = {i for i, cell in top.items() if cell.key in _TOTAL}
-    table = Table(sheet, [], [cell for i, cell in top.items() if i not in totals])
+    def is_remark(column: int) -> bool:
+        cells = [row[column] for row in body if column in row]
+        return bool(cells) and not any(readings_of(cell.value) for cell in cells)
+
+    extras = {
+        i
+        for i, cell in top.items()
+        if cell.key in _TOTAL or (cell.key not in side_keys and is_remark(i))
+    }
+    table = Table(sheet, [], [cell for i, cell in top.items() if i not in extras])
     for row in body:
         if edge not in row:
             raise sheet.error(Cell(row[min(row)].row, edge, ""), "this row has no name")
@@ -111,7 +123,7 @@ def _as_matrix(sheet: Sheet) -> Table:
             continue
         table.side.append(name)
         for column, cell in row.items():
-            if column <= edge or column in totals:
+            if column == edge or column in extras or (column < edge and column not in top):
                 continue
             if column not in top:
                 raise sheet.error(cell, f"{cell.text[:40]!r} stands in a column without a name")
@@ -129,6 +141,14 @@ def _as_matrix(sheet: Sheet) -> Table:
                 )  # fmt: skip
             seen.add(cell.key)
     return table
+
+
+def _side_column(header: dict[int, Cell], body: list[dict[int, Cell]]) -> int:
+    """The first column that repeats names from the top, or else where most rows begin."""
+    first = Counter(min(row) for row in body).most_common(1)[0][0]
+    names = {cell.key for cell in header.values() if not readings_of(cell.value)}
+    repeats = (i for row in body for i, cell in row.items() if cell.key in names)
+    return min(repeats, default=first)
 
 
 def _header_place(sheet: Sheet) -> int:

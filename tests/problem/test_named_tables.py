@@ -48,6 +48,8 @@ def test_distances_as_people_write_them(tmp_path, distances):
         ";Café;Lab;Ward\nCafe\u0301;;1.200,0;\nLab;;;3\nWard\xa0;7;;\n",
         "Trips\nAmount,To,From,Note\n1000,Lab,Café,rough\n200,lab,café\n3,Ward,Lab\n7,Café,Ward\n",
         "von;nach;Menge\nCafé;Lab;1 200\nLab;Ward;3\nWard;Café;7\n",
+        "Ward,Lab,Café,name,Remarks\n0,1200,0,Café,checked\n3,0,0,Lab\n0,0,7,Ward,old\n",
+        "#,name,Café,Lab,Ward\nA,Café,0,1200,0\nB,Lab,0,0,3\nC,Ward,7,0,0\n",
         "Café,Lab,1200\nLab,Ward,3\nWard,Café,7\n",
     ],
 )
@@ -86,6 +88,7 @@ def test_spare_locations_stay_empty(tmp_path):
         ({"staff": FLOWS.replace(",", ";").replace("1200", "1.200")}, "could be 1.2 or 1200"),
         ({"staff": FLOWS.replace(",Ward", ",lab")}, "cell D1: 'lab' stands here twice"),
         ({"staff": "from,to,amount\nA,B,1\nC,D,1\n"}, "4 facilities do not fit on 3"),
+        ({"distances": "0,2,4\n2,0,1\n4,1,0\n"}, "cell A1: the table needs names"),
         ({"staff": ""}, "staff.csv holds no table"),
         ({"staff": "from,to,amount\n"}, "staff.csv"),
         ({"distances": DISTANCES.replace("\nHall", "\nHal")}, "cell A3: 'Hal'"),
