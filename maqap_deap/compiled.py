@@ -26,14 +26,22 @@ def vector_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, error_model="numpy", fastmath=flags)(function))
 
 
-def pack(values: Any) -> Buffer:
-    """Integers as a kernel takes them; an empty buffer if they are not all in 0..2^32-1."""
-    if isinstance(values, array) and values.typecode == "I":
+class Packed(array):
+    """Unsigned integers as a kernel takes them. With a fitness, it is an individual that needs
+    no conversion; but its slices do not mix with lists, so no operator of a user's gets one."""
+
+    __slots__ = ("fitness",)
+    fitness: Any
+
+
+def pack(values: Any) -> Packed:
+    """The values for a kernel, or none of them if they are not all integers in 0..2^32-1."""
+    if type(values) is Packed:
         return values
     try:
-        return array("I", struct.pack(f"{len(values)}I", *values))  # faster than from the list
+        return Packed("I", struct.pack(f"{len(values)}I", *values))  # faster than from the list
     except (struct.error, TypeError):
-        return array("I")
+        return Packed("I")
 
 
 # Kernels keep no random state. The caller draws a seed from Python's `random`, so `random.seed`

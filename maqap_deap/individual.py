@@ -2,12 +2,12 @@
 
 import copy
 import random
-from array import array
 from functools import cache
-from operator import neg
 from typing import Any
 
 from deap import base
+
+from .compiled import Packed, pack
 
 
 class Costs(base.Fitness):
@@ -24,7 +24,7 @@ class Costs(base.Fitness):
     def setValues(self, values: Any) -> None:
         if len(values) != len(self.weights):
             raise ValueError(f"a fitness needs {len(self.weights)} costs, not {values!r}")
-        self.wvalues = tuple(map(neg, values))
+        self.wvalues = tuple([-cost for cost in values])  # faster than a generator or map
 
     values = property(base.Fitness.getValues, setValues, base.Fitness.delValues)
 
@@ -47,17 +47,9 @@ class Individual(list[int]):
     fitness: Costs
 
 
-class Packed(array):
-    """The same as a buffer, which kernels use without conversion. Slices of it do not mix with
-    lists, so `solve` uses it only when no operator of the user's will see it."""
-
-    __slots__ = ("fitness",)
-    fitness: Costs
-
-
 def random_individual(n: int, m: int, packed: bool = False) -> Individual | Packed:
     permutation = random.sample(range(n), n)
-    individual = Packed("I", permutation) if packed else Individual(permutation)
+    individual = pack(permutation) if packed else Individual(permutation)
     individual.fitness = _new_fitness(m)
     return individual
 

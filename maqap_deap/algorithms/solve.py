@@ -1,10 +1,6 @@
 """Run one algorithm on one instance."""
 
-import random
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from itertools import chain
 
@@ -15,14 +11,13 @@ from deap import base, tools
 from ..bandit.mate import BanditMate
 from ..checks import whole_number
 from ..compiled import Array
-from ..individual import random_individual
 from ..problem.instance import Instance
 from ..problem.layout import exact
 from ..selection.directions import weight_vectors
 from ..selection.ranking import costs_of
-from ..toolbox import crossovers, make_toolbox
 from .algorithm import LOOPS, Algorithm, equip, parse
 from .budget import Budget
+from .process import collecting_rarely, seeded, stopping_on_ctrl_c
 from .result import Interrupted, Result
 from .run import Population, Run
 
@@ -50,9 +45,9 @@ def solve(
     algorithm = algorithm if isinstance(algorithm, Algorithm) else Algorithm(algorithm)
     budget, seed = Budget.of(evaluations, seconds), whole_number("seed", seed, 0)
     budget.check_covers(len(weight_vectors(instance.n_objectives)), instance.name)
-    with _seeded(0):
+    with seeded(0):
         _warm_up(instance, parse(algorithm.name)[0])
-    with _seeded(seed):
+    with seeded(seed):
         return _search(instance, algorithm, toolbox, budget, seed, stats, callback)
 
 
@@ -80,7 +75,7 @@ def _search(
     logbook = tools.Logbook()
     logbook.header = ["gen", "evaluations", *(stats.fields if stats else [])]
 
-    with _stopping_on_ctrl_c(run) as interruptions:
+    with collecting_rarely(), stopping_on_ctrl_c(run.stop) as interruptions:
         first = run.first_population()
         for population in chain([first], loop(run, first) if run.active() else []):
             record = stats.compile(population) if stats else {}
@@ -115,27 +110,6 @@ def _search(
     return result
 
 
-@contextmanager
-def _stopping_on_ctrl_c(run: Run) -> Iterator[list[int]]:
-    """Let the first Ctrl-C end the run between two matings, when the population is whole."""
-    received: list[int] = []
-
-    def stop(number: int, frame: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        received.append(number)
-        run.stop()
-
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield received
-        return
-    signal.signal(signal.SIGINT, stop)
-    try:
-        yield received
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
 def _front(population: Population) -> tuple[Array, Array]:
     """The non-dominated permutations, each once, and their costs, in the order of the costs."""
     distinct = list({tuple(individual): individual for individual in population}.values())
@@ -145,25 +119,11 @@ def _front(population: Population) -> tuple[Array, Array]:
     return np.array(front, np.int64), np.array([individual.fitness.values for individual in front])
 
 
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """Seed both generators that DEAP code draws from, and hand them back as they were."""
-    states = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
-
-
 def _warm_up(instance: Instance, loop: str) -> None:
     """Load or compile the kernels before the clock starts, so that `seconds` go to the search."""
     for name in ("nsga3", loop):  # other loops may call its selection
         _rehearse(name)
-    for packed in (False, True):  # Numba compiles for each kind of buffer and width of number
-        instance.evaluate(random_individual(instance.n_locations, 1, packed))
+    instance.evaluate(range(instance.n_locations))  # compiles once for each width of number
 
 
 @cache
@@ -173,5 +133,3 @@ def _rehearse(loop: str) -> None:
         _search(toy, Algorithm(f"{loop}-ts"), None, Budget.of(4000, None), seed=0)
     except Interrupted:
         raise KeyboardInterrupt from None  # the toy's front is of no use to anyone
-    for crossover in crossovers(make_toolbox(toy)).values():
-        crossover([0, 1], [1, 0])

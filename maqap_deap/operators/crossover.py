@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, kernel, pack
+from ..compiled import Array, Buffer, Packed, kernel, pack
 from .chance import distinct_pair
 
 
@@ -38,13 +38,13 @@ def _cross(
     operator: Callable[..., bool], first: Any, second: Any, cuts: tuple[int, int]
 ) -> tuple[Any, Any]:
     start, stop = cuts
-    one, two = pack(first), pack(second)
-    if one is first and two is second:
-        if operator(one, two, start, stop):
-            return first, second
-    elif isinstance(first, list) and isinstance(second, list) and operator(one, two, start, stop):
-        first[:], second[:] = one.tolist(), two.tolist()
+    if type(first) is type(second) is Packed and operator(first, second, start, stop):
         return first, second
+    if isinstance(first, list) and isinstance(second, list):
+        one, two = pack(first), pack(second)
+        if operator(one, two, start, stop):
+            first[:], second[:] = one.tolist(), two.tolist()
+            return first, second
 
     # Other containers and other labels: cross the labels' numbers instead.
     labels = list(first)

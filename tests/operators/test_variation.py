@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maqap_deap as mq
+from maqap_deap.compiled import pack
 from maqap_deap.operators import crossover
 
 
@@ -38,7 +39,7 @@ def slow_two_point(own, other, start, stop):
 CROSSOVERS = [(mq.cx_pmx, slow_pmx), (mq.cx_cycle, slow_cycle), (mq.cx_two_point, slow_two_point)]
 CONTAINERS = {
     "list": list,
-    "packed": lambda p: array("I", p),
+    "packed": pack,
     "array": lambda p: array("b", p),
     "numpy": np.array,
     "from one": lambda p: [value + 1 for value in p],

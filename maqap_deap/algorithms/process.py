@@ -1,0 +1,55 @@
+"""What a run borrows from its process, and hands back as it was."""
+
+import gc
+import random
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed both generators that DEAP code draws from."""
+    states = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+
+
+@contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """A generation's children are no cyclic garbage, yet looking for it takes 5% of a run."""
+    youngest, *older = gc.get_threshold()
+    gc.set_threshold(youngest and max(youngest, 20_000), *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(youngest, *older)
+
+
+@contextmanager
+def stopping_on_ctrl_c(stop_run: Callable[[], None]) -> Iterator[list[int]]:
+    """Let the first Ctrl-C end the run between two matings, when the population is whole."""
+    received: list[int] = []
+
+    def stop(number: int, frame: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        received.append(number)
+        stop_run()
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield received
+        return
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield received
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
