@@ -91,7 +91,8 @@ def equip(
             setattr(toolbox, entry, getattr(algorithm, entry))
     if algorithm.setup:
         algorithm.setup(toolbox, instance)
-    for entry in ("population", "evaluate", "mate", "mutate"):
+    selects = [] if algorithm.name.startswith("moead") else ["select"]
+    for entry in ("population", "evaluate", "mate", "mutate", *selects):
         if not hasattr(toolbox, entry):
             raise ValueError(f"the toolbox has no {entry!r}; start from make_toolbox(instance)")
 

@@ -84,6 +84,8 @@ def _search(
             if callback and callback(min(run.progress(), 1.0)):
                 break
     seconds = run.seconds()
+    if isinstance(bandit, BanditMate):
+        bandit._release()
 
     permutations, objectives = _front(population)
     result = Result(

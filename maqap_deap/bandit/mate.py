@@ -150,14 +150,24 @@ class BanditMate:
         self._new_generation = True
         self._period: object = None
 
+    def _release(self) -> None:
+        """End the run that `_restart` began, so that a later loop is followed on its own terms."""
+        self._progress, self._marked = None, False
+
     def _open_generation(self) -> None:
         self._new_generation = False
-        guessed_singly = not self._marked and self._judged == len(self._tallies) >= _PATIENCE
-        if guessed_singly and (self._reset is every_generation or self._generations):
-            self._warn(
-                "takes every mating for a generation, as this loop evaluates after each. "
-                "Call toolbox.mate.next_generation() at the start of every generation."
-            )
+        opened, each_generation = len(self._tallies), self._reset is every_generation
+        if not self._marked and (each_generation or self._generations):
+            if self._judged == opened >= _PATIENCE:
+                self._warn(
+                    "takes every mating for a generation, as this loop evaluates after each. "
+                    "Call toolbox.mate.next_generation() at the start of every generation."
+                )
+            elif each_generation and self._judged > opened:
+                self._warn(
+                    "chooses at random: reset 'v2' forgets each generation's outcomes, and this "
+                    "loop draws a whole generation before it evaluates. Try policy='dts'."
+                )
         self._tallies.append([[0, 0, 0] for _ in self._named])
 
     def _forget_if_due(self) -> None:

@@ -157,6 +157,7 @@ def test_resets_in_solve(small, reset, periods):
         ({"reset": lambda generation, progress: generation > 5}, 2),
     ],
 )
+@pytest.mark.filterwarnings("ignore:BanditMate chooses at random")
 def test_resets_in_a_foreign_loop(options, periods):
     spy = Spy()
     by_hand(script(policy=spy, **options))
@@ -166,6 +167,18 @@ def test_resets_in_a_foreign_loop(options, periods):
 def test_a_reset_that_lacks_its_budget_says_how_to_give_it():
     with pytest.raises(ValueError, match="generations=ngen"):
         simple(script(reset="v3"))
+
+
+def test_a_reset_that_erases_every_outcome_says_so():
+    with pytest.warns(UserWarning, match="chooses at random"):
+        simple(script(reset="v2"))
+
+
+def test_after_solve_it_follows_a_foreign_loop_again(small):
+    toolbox = mq.make_toolbox(small)
+    mq.solve(small, toolbox=toolbox, evaluations=184)
+    algorithms.eaSimple(toolbox.population(20), toolbox, 1, 0, 3, verbose=False)
+    assert len(toolbox.mate.history().uses.unstack()) == 1 + 3
 
 
 def steady_state(toolbox, marking):
