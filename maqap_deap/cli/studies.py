@@ -7,7 +7,7 @@ from typer import Argument, Option, echo
 
 import maqap_deap as mq
 
-from .options import INSTANCE_HELP, Evaluations, Indicator, Jobs, Scheduler, Seconds
+from .options import INSTANCE_HELP, Encoding, Evaluations, Indicator, Jobs, Scheduler, Seconds
 
 
 def compare(
@@ -23,11 +23,12 @@ def compare(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/study"),
+    encoding: Encoding = None,
 ) -> None:
     """Run the contenders on the same instances and seeds, and say which is better."""
     if front and len(front) != len(instance):
         raise ValueError("give one --front for each --instance, in the same order")
-    problems = [mq.load(source) for source in instance]
+    problems = [mq.load(source, encoding=encoding) for source in instance]
     try:
         study = mq.compare(
             contenders,

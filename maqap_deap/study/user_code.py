@@ -16,6 +16,7 @@ from typing import Any
 
 import cloudpickle
 import numpy as np
+from deap import creator
 from numba.extending import is_jitted
 
 from ..bandit.mate import BanditMate
@@ -61,12 +62,23 @@ def _empty_cache(function: Any, parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 
+def _creator(*classes: type) -> ModuleType:
+    return creator  # unpickling the classes has put them in it
+
+
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         # After `from random import randint`, a copy of the generator would ignore the run's seed.
         for index, generator in enumerate(_global_generators()):
             if value is generator:
                 return _global_generator, (index,)
+        # `creator.create` runs only in the user's own process, so its classes travel too.
+        if isinstance(value, creator.MetaCreator):
+            return creator.meta_create, value.reduce_args
+        if value is creator:
+            return _creator, tuple(
+                x for x in vars(value).values() if type(x) is creator.MetaCreator
+            )
         if isinstance(value, CodeType):  # cloudpickle would drop the file name from tracebacks
             return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, _CACHE) and _is_users_module(value.__module__):
@@ -105,17 +117,21 @@ def fingerprint(value: Any) -> str:
 
     Unlike a pickle's, it is the same in every process, and when only comments or lines move.
     """
-    return hashlib.sha256(repr(_describe(value, ())).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr(_describe(value, (), {})).encode()).hexdigest()[:16]
 
 
-def _describe(value: Any, ancestors: tuple[int, ...]) -> Any:
+def _describe(value: Any, ancestors: tuple[int, ...], seen: dict[Any, int]) -> Any:
     if value is None or value is ... or type(value) in (bool, int, float, complex, str, bytes):
         return value
+    if isinstance(value, FunctionType | ModuleType | type):  # once each, however many use it
+        if value in seen:
+            return "seen", seen[value]
+        seen[value] = len(seen)
     if id(value) in ancestors:
         return "cycle", ancestors.index(id(value))
     if type(value) in (set, frozenset):
-        return sorted(repr(_describe(part, ancestors)) for part in value)
-    parts = [_describe(part, (*ancestors, id(value))) for part in _parts(value)]
+        return sorted(repr(_describe(part, ancestors, seen)) for part in value)
+    parts = [_describe(part, (*ancestors, id(value)), seen) for part in _parts(value)]
     return type(value).__name__, parts
 
 

@@ -11,6 +11,7 @@ from random import shuffle
 import numpy as np
 import pandas as pd
 import pytest
+from deap import base, creator
 from distributed import Client, LocalCluster
 from filelock import FileLock
 
@@ -20,6 +21,9 @@ from maqap_deap.study import runs
 
 INSTANCE, SETTINGS = "mqap12-3fl-n25uni", {"runs": 3, "evaluations": 400}
 AWKWARD = "a<b & c_1"
+
+
+creator.create("Made", list, fitness=type("Own", (base.Fitness,), {"weights": (-1.0,) * 3}))
 
 
 def counting():
@@ -38,7 +42,9 @@ def contenders():
     return {
         AWKWARD: counting(),
         "=cx": "nsga3-cx",
-        "bandit": mq.BanditMate({"$x_1": mq.cx_pmx, "_lambda": lambda a, b: mq.cx_cycle(b, a)}),
+        "bandit": mq.BanditMate(
+            {"$x_1": mq.cx_pmx, "_lambda": lambda a, b: (creator.Made(b), creator.Made(a))}
+        ),
         "configured": mq.Algorithm("nsga2", mutation_rate=1),
     }
 
