@@ -41,19 +41,22 @@ def microseconds(run: Callable[..., tuple], instance: mq.Instance, evaluations: 
 
 
 def speed(options: argparse.Namespace) -> Iterator[dict]:
-    """Microseconds for each evaluation. The slow contestants get a smaller budget."""
+    """Microseconds for each evaluation, at best. The slow contestants get a smaller budget."""
     python_crossover = mq.Algorithm(mate=tools.cxPartialyMatched)
     contestants = {
         "ours": (partial(ours, algorithm="nsga3-ts"), 1),
         "pymoo": (peers.pymoo_nsga3, options.peer_share),
         "ours, Python crossover": (partial(ours, algorithm=python_crossover), options.peer_share),
-        "plain DEAP": (peers.plain_deap, options.peer_share / 5),
+        "plain DEAP": (peers.plain_deap, options.peer_share / 10),
     }
     for instance in map(mq.load, SIZES):
-        row = {}
-        for name, (run, share) in contestants.items():
+        row = dict.fromkeys(contestants, np.inf)
+        for run, _ in contestants.values():
             run(instance, 600)  # imports and compilation
-            row[name] = microseconds(run, instance, max(600, int(options.evaluations * share)))
+        for _ in range(options.repeats):  # in turns, so that a busy spell hits everyone
+            for name, (run, share) in contestants.items():
+                budget = max(600, int(options.evaluations * share))
+                row[name] = min(row[name], microseconds(run, instance, budget))
         yield {"instance": instance.name, **row, "pymoo / ours": row["pymoo"] / row["ours"]}
 
 
@@ -110,7 +113,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--evaluations", type=int, default=300_000)
-    parser.add_argument("--peer-share", type=float, default=0.2, help="of those, for slow runs")
+    parser.add_argument("--peer-share", type=float, default=0.1, help="of those, for slow runs")
+    parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     libraries = ", ".join(f"{name} {version(name)}" for name in ("deap", "numba", "numpy", "pymoo"))
     print(f"Python {platform.python_version()}, {libraries}")

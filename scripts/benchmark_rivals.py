@@ -1,4 +1,4 @@
-"""Are our rivals as good as pymoo's, given the same operators and budget?"""
+"""Are our loops as good as pymoo's, given the same operators and budget?"""
 
 import argparse
 import warnings
@@ -10,6 +10,7 @@ import pandas as pd
 import peers
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
@@ -19,6 +20,7 @@ import maqap_deap as mq
 from maqap_deap.analysis.indicators import score_fronts
 
 INSTANCES = ["mqap30-3fl-p00rl", "mqap50-5fl-n25uni"]
+ALGORITHMS = ["nsga2", "spea2", "moead", "nsga3-pmx"]
 
 
 def pymoo_algorithm(name: str, instance: mq.Instance) -> object:
@@ -27,12 +29,14 @@ def pymoo_algorithm(name: str, instance: mq.Instance) -> object:
         "crossover": peers.DeapCrossover(mq.cx_pmx),
         "mutation": peers.Swap(),
     }
+    points = mq.reference_points(instance.n_objectives)
     if name == "moead":
-        points = mq.reference_points(instance.n_objectives)
         return MOEAD(points, 20, Tchebicheff(), prob_neighbor_mating=0.9, **operators)
     options = {"pop_size": peers.population_size(instance), "eliminate_duplicates": False}
     if name == "spea2":  # the default survival object would carry its state from run to run
         return SPEA2(survival=SPEA2Survival(normalize=True), **options, **operators)
+    if name == "nsga3-pmx":
+        return NSGA3(points, **options, **operators)
     return NSGA2(**options, **operators)
 
 
@@ -55,6 +59,7 @@ def quality(name: str, instance: mq.Instance, runs: int, evaluations: int) -> di
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=ALGORITHMS)
     parser.add_argument("--runs", type=int, default=6)
     parser.add_argument("--evaluations", type=int, default=10_000)
     options = parser.parse_args()
@@ -62,7 +67,7 @@ def main() -> None:
     rows = [
         quality(name, mq.load(instance), options.runs, options.evaluations)
         for instance in INSTANCES
-        for name in ("nsga2", "spea2", "moead")
+        for name in options.algorithms
     ]
     print(pd.DataFrame(rows).round(3).to_string(index=False))
 
