@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,8 +31,7 @@ def sel_nsga3(individuals: Sequence[Any], k: int, ref_points: ArrayLike) -> list
     order, levels = sort_by_level(costs)
     # DEAP's normalisation is right only when the ideal point is the origin, so move it there.
     shifted, safe = _shifted_contenders(costs, order, levels, k)
-    intercepts = _intercepts(_extreme_points(shifted).tobytes(), costs.shape[1])
-    _normalise(shifted, intercepts)
+    _normalise(shifted, _intercepts(_extreme_points(shifted)))
     niches, _, distances = associate(shifted, unit_columns(points))
     turns = _turns(niches, distances, safe, random.getrandbits(62))
     return [individuals[i] for i in order[turns.argsort()[:k]].tolist()]
@@ -76,12 +74,11 @@ def _extreme_points(shifted: Array) -> Array:
     return extremes
 
 
-@lru_cache(maxsize=1)  # the extreme points outlive many generations
-def _intercepts(extremes: bytes, m: int) -> Array:
+def _intercepts(extremes: Array) -> Array:
     """Where the hyperplane through the extreme points cuts the axes; infinite if degenerate."""
-    nowhere = np.full(m, np.inf)
+    nowhere = np.full(len(extremes), np.inf)
     with np.errstate(all="ignore"):
-        return find_intercepts(np.frombuffer(extremes).reshape(m, m), np.zeros(m), nowhere, nowhere)
+        return find_intercepts(extremes, np.zeros(len(extremes)), nowhere, nowhere)
 
 
 @kernel
