@@ -4,6 +4,7 @@ Stop it at any time: the same command carries on.
 """
 
 import argparse
+import math
 import os
 from pathlib import Path
 
@@ -21,6 +22,7 @@ INSTANCES = [
 PLOTTED = ["mqap50-5fl-n25uni", "mqap50-7fl-p00rl", "mqap50-10fl-n75rl"]
 QUICK = [*PLOTTED, "mqap50-5fl-p50rl", "mqap50-7fl-n50uni", "mqap50-10fl-p25uni"]
 RIVALS = ["moeadd", "moead", "spea2", "nsga2", "moead-dra"]
+SCORES = ["instance", "algorithm", "seed", "igd_plus", "hypervolume", "epsilon"]
 ALGORITHMS = 20  # the paper's 14, and the fifth stage's 6
 
 
@@ -43,7 +45,7 @@ def main() -> None:
     total, cores = ALGORITHMS * len(names) * runs, os.cpu_count() or 1
     sample = mq.solve(instances[-1], evaluations=10_000)
     minutes = total * evaluations * sample.seconds / sample.evaluations / cores / 60
-    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{minutes:.0f} minutes"
+    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{math.ceil(minutes)} min"
     print(f"{total:,} runs take about {duration} on {cores} cores, less any in {out}.", flush=True)
 
     def stage(label: str, title: str, contenders: list[str]) -> mq.Study:
@@ -53,7 +55,7 @@ def main() -> None:
         )  # fmt: skip
         print(f"\nStage {label}: {title}\n\n{study}", flush=True)
         study.report(out / f"stage-{label}")
-        scores.append(study.scores.drop(columns=["seed", "evaluations"]).assign(stage=label))
+        scores.append(study.scores[SCORES].assign(stage=label))
         pd.concat(scores).set_index("stage").to_csv(out / "stages.csv", float_format="%.5g")
         return study
 
