@@ -47,6 +47,14 @@ def test_example_scripts(script, capsys):
     assert "successes" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(
+    "script", ["benchmark", "benchmark_layouts", "benchmark_rivals", "reproduce_paper"]
+)
+def test_long_scripts_start(script):
+    command = [sys.executable, ROOT / "scripts" / f"{script}.py", "--help"]
+    assert b"usage" in subprocess.check_output(command)
+
+
 def test_the_wrapper_runs_the_command_from_any_folder(tmp_path):
     (tmp_path / "bin").mkdir()
     (tmp_path / "bin/python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
