@@ -1,6 +1,7 @@
 """The memetic algorithm's local searches."""
 
 import random
+from itertools import compress
 from typing import Any
 
 import moocore
@@ -52,7 +53,7 @@ class Searches:
 
     def explore(self, archive: Archive, layouts: int) -> None:
         """Offer the archive the neighbours of some members: those in its concave parts win no
-        weighted sum. Once every member has had its turn, look a few swaps further afield."""
+        weighted sum. Once every member has had its turn, offer all that a search passes."""
         waiting = self._unexplored(archive)
         for _ in range(layouts):
             if not self._run.active() or self._run.left <= self._n + 1:
@@ -60,12 +61,11 @@ class Searches:
             if waiting:
                 centre = waiting.pop(random.randrange(len(waiting)))
                 self._explored.add(centre.fitness.wvalues)
+                found = self._promising_neighbours(centre, archive)
             else:
-                member = random.choice(archive.members)
-                centre = self._run.evaluated(self._shaken(member, random.randint(1, 3)))
-            found = self._promising_neighbours(centre, archive)
-            if found or archive.would_admit(costs_of([centre]))[0]:
-                archive.add([centre, *found])
+                found = self._promising_on_the_way(random.choice(archive.members), archive)
+            if found:
+                archive.add(found)
                 waiting = self._unexplored(archive)
 
     def _unexplored(self, archive: Archive) -> Population:
@@ -89,6 +89,21 @@ class Searches:
             neighbour[r], neighbour[s] = neighbour[s], neighbour[r]
             found.append(self._run.evaluated(neighbour))
         return found
+
+    def _promising_on_the_way(self, member: Any, archive: Archive) -> Population:
+        """What the archive would admit of a search in a random direction, from near a member."""
+        # Every step is evaluated too, which large instances had better spend on searching.
+        steps = min(1 + 1000 // self._n, (self._run.left - self._n) // 2)
+        self._run.left -= self._n + steps
+        start = self._shaken(member, random.randint(1, self._n // 2))
+        weights = np.array([random.expovariate(1) for _ in self.scales])
+        passed = []
+        for layout in self._swaps.trail(start, weights, steps).tolist():
+            twin = self._run.toolbox.clone(member)
+            for location, facility in enumerate(layout):
+                twin[location] = facility
+            passed.append(self._run.evaluated(twin))
+        return list(compress(passed, archive.would_admit(costs_of(passed))))
 
     def _shaken(self, individual: Any, swaps: int) -> Any:
         twin = self._run.toolbox.clone(individual)

@@ -36,21 +36,29 @@ class SwapSearch:
         if weights.shape != (m,) or not 0 <= weights.min() <= weights.max() < np.inf:
             raise ValueError(f"weights must be {m} numbers, none negative, not {weights}")
         self._instance.evaluate(individual)  # refuses what is no permutation
-        distances, flows = self._terms
-        layout = np.array(individual, np.int64)
-        combined = _combine(flows, weights / self.scales)
-        best = _tabu_search(distances, combined, layout, steps, random.getrandbits(62))
+        best = self._search(individual, weights, steps, np.empty((0, n), np.int64))
         for location, facility in enumerate(best.tolist()):
             individual[location] = facility
         if hasattr(individual, "fitness"):
             del individual.fitness.values
         return (individual,)
 
+    def trail(self, individual: Any, weights: Array, steps: int) -> Array:
+        """Every layout that such a search passes, one a row."""
+        trail = np.empty((steps, len(individual)), np.int64)
+        self._search(individual, weights, steps, trail)
+        return trail
+
     def swap_changes(self, individual: Any) -> Array:
         """[k, r, s] is what swapping locations r and s < r would add to objective k."""
         distances, flows = self._terms
         layout = np.array(individual, np.int64)
         return np.array([_tables(distances, flow, layout)[1] for flow in flows])
+
+    def _search(self, individual: Any, weights: Array, steps: int, trail: Array) -> Array:
+        distances, flows = self._terms
+        layout, combined = np.array(individual, np.int64), _combine(flows, weights / self.scales)
+        return _tabu_search(distances, combined, layout, steps, random.getrandbits(62), trail)
 
     @cached_property
     def scales(self) -> Array:
@@ -144,12 +152,17 @@ def _swap(
 
 
 @vector_kernel
-def _tabu_search(distances: Array, flows: Array, layout: Array, steps: int, seed: int) -> Array:
+def _tabu_search(
+    distances: Array, flows: Array, layout: Array, steps: int, seed: int, trail: Array
+) -> Array:
+    """The best layout passed. `trail` gets each step's layout, as far as it has rows."""
     n, state = len(layout), stream(seed)
     placed, delta = _tables(distances, flows, layout)
     barred_until = np.zeros((n, n), np.int32)  # [location, facility]
     best, excess = layout.copy(), 0.0  # how much more than `best` the layout costs
     for step in range(steps):
+        for i in range(n if step < len(trail) else 0):
+            trail[step, i] = layout[i]
         u, v, least = 0, 0, np.inf
         for r in range(n):
             for s in range(r):

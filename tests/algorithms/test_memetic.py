@@ -37,6 +37,14 @@ def test_the_delta_table_stays_true_move_after_move(symmetric):
         local_search._swap(distances, flows, layout, placed, delta, *rng.permutation(7)[:2])
 
 
+def test_a_trail_descends_by_the_best_swap():
+    instance, start = awkward(7, 1), list(range(7))
+    trail = local_search.SwapSearch(instance).trail(start, np.ones(1), 20)
+    neighbours = [swapped(start, r, s) for r, s in combinations(range(7), 2)]
+    assert trail[:2].tolist() == [start, min(neighbours, key=instance.evaluate)]
+    assert set((trail[1:] != trail[:-1]).sum(axis=1)) == {2}
+
+
 def test_the_search_is_a_toolbox_entry():
     instance = awkward(7, 2)
     toolbox = mq.make_toolbox(instance)
@@ -58,6 +66,15 @@ def test_finds_the_whole_front_of_a_small_instance(m):
     costs = np.array([instance.evaluate(p) for p in permutations(range(7))])
     found = mq.solve(instance, "memetic", evaluations=30_000).objectives
     assert set(map(tuple, found)) == set(map(tuple, costs[moocore.is_nondominated(costs)]))
+
+
+def test_finds_points_that_are_far_from_all_others():
+    """Opposed flows scatter the front, so that exploring members' neighbours is not enough."""
+    instance = mq.load("mqap9-2fl-n90uni")
+    costs = np.array([instance.evaluate(p) for p in permutations(range(9))])
+    found = mq.solve(instance, "memetic", evaluations=300_000).objectives
+    exact = set(map(tuple, costs[moocore.is_nondominated(costs)]))
+    assert len(exact - set(map(tuple, found))) < 0.02 * len(exact)
 
 
 def test_the_units_of_an_objective_do_not_matter():
