@@ -60,7 +60,7 @@ def quality(name: str, instance: mq.Instance, runs: int, evaluations: int) -> di
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=ALGORITHMS)
-    parser.add_argument("--runs", type=int, default=6)
+    parser.add_argument("--runs", type=int, default=10)
     parser.add_argument("--evaluations", type=int, default=10_000)
     options = parser.parse_args()
     warnings.simplefilter("ignore", RuntimeWarning)  # pymoo's SPEA2 divides by zero
