@@ -7,12 +7,14 @@ import shlex
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from deap import base, tools
 from helpers import ROOT
 
 import maqap_deap as mq
 from maqap_deap.algorithms.budget import Budget
+from maqap_deap.analysis.statistics import judge
 from maqap_deap.cli import main
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -72,6 +74,13 @@ def test_links_lead_somewhere():
             assert target.exists(), (page, path)
             if anchor:
                 assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower(), anchor
+
+
+def test_the_papers_tables_follow_from_its_scores():
+    page = (ROOT / "docs/paper.md").read_text()
+    for stage, scores in pd.read_csv(ROOT / "docs/paper-scores.csv").groupby("stage"):
+        for name, row in judge(scores, "igd_plus").ranking.iterrows():
+            assert re.search(rf"{stage} \| `{name}` \| {row['rank']:.2f} .* {row.decision} ", page)
 
 
 def test_every_export_is_documented():
