@@ -11,7 +11,7 @@ from typing import Any
 from ..bandit.mate import BanditMate, Crossover
 from ..compiled import pack
 from ..operators.crossover import cx_cycle, cx_pmx, cx_two_point
-from ..operators.mutation import mut_swap
+from ..operators.mutation import mut_swap, overwrite
 from ..problem.costs import permutation_fault
 from ..problem.instance import Instance
 from .fixed import FixedMate
@@ -81,8 +81,7 @@ def checked_in_place(operator: Callable[..., Any], kind: str, n: int) -> Callabl
             )
         check(returned[0], kind, name)
         if returned[0] is not individual:
-            for i, value in enumerate(list(returned[0])):
-                individual[i] = value
+            overwrite(individual, list(returned[0]))
 
     return checked
 

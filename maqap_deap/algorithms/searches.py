@@ -9,7 +9,7 @@ import numpy as np
 
 from ..compiled import Array
 from ..operators.local_search import SwapSearch
-from ..operators.mutation import mut_swap
+from ..operators.mutation import mut_swap, overwrite
 from ..selection.archive import Archive
 from ..selection.ranking import costs_of
 from .guards import checked_in_place
@@ -100,8 +100,7 @@ class Searches:
         passed = []
         for layout in self._swaps.trail(start, weights, steps).tolist():
             twin = self._run.toolbox.clone(member)
-            for location, facility in enumerate(layout):
-                twin[location] = facility
+            overwrite(twin, layout)
             passed.append(self._run.evaluated(twin))
         return list(compress(passed, archive.would_admit(costs_of(passed))))
 

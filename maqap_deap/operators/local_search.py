@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..checks import whole_number
 from ..compiled import Array, stream, uniform, vector_kernel
 from ..problem.instance import Instance
+from .mutation import overwrite
 
 
 class SwapSearch:
@@ -37,8 +38,7 @@ class SwapSearch:
             raise ValueError(f"weights must be {m} numbers, none negative, not {weights}")
         self._instance.evaluate(individual)  # refuses what is no permutation
         best = self._search(individual, weights, steps, np.empty((0, n), np.int64))
-        for location, facility in enumerate(best.tolist()):
-            individual[location] = facility
+        overwrite(individual, best.tolist())
         if hasattr(individual, "fitness"):
             del individual.fitness.values
         return (individual,)

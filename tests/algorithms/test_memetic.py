@@ -24,6 +24,11 @@ def swapped(p, r, s):
     return q
 
 
+def exact_front(instance):
+    costs = np.array([instance.evaluate(p) for p in permutations(range(instance.n_locations))])
+    return set(map(tuple, costs[moocore.is_nondominated(costs)]))
+
+
 @pytest.mark.parametrize("symmetric", ["", "a", "b"])
 def test_the_delta_table_stays_true_move_after_move(symmetric):
     instance, rng = awkward(7, 1, symmetric), np.random.default_rng(0)
@@ -63,17 +68,15 @@ def test_the_search_is_a_toolbox_entry():
 @pytest.mark.parametrize("m", [1, 2, 3])
 def test_finds_the_whole_front_of_a_small_instance(m):
     instance = awkward(7, m)
-    costs = np.array([instance.evaluate(p) for p in permutations(range(7))])
     found = mq.solve(instance, "memetic", evaluations=30_000).objectives
-    assert set(map(tuple, found)) == set(map(tuple, costs[moocore.is_nondominated(costs)]))
+    assert set(map(tuple, found)) == exact_front(instance)
 
 
 def test_finds_points_that_are_far_from_all_others():
     """Opposed flows scatter the front, so that exploring members' neighbours is not enough."""
     instance = mq.load("mqap9-2fl-n90uni")
-    costs = np.array([instance.evaluate(p) for p in permutations(range(9))])
     found = mq.solve(instance, "memetic", evaluations=300_000).objectives
-    exact = set(map(tuple, costs[moocore.is_nondominated(costs)]))
+    exact = exact_front(instance)
     assert len(exact - set(map(tuple, found))) < 0.02 * len(exact)
 
 
