@@ -11,14 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 import maqap_deap as mq
-from maqap_deap.analysis.plots import render, usage_plot
+from maqap_deap.qap.generator import PAPER_INSTANCES
+from maqap_deap.report.plots import render, usage_plot
 
-INSTANCES = [
-    f"mqap50-{m}fl-{correlation}{kind}"
-    for m in (5, 7, 10)
-    for correlation in ("n75", "n50", "n25", "p00", "p25", "p50", "p75")
-    for kind in ("uni", "rl")
-]
 PLOTTED = ["mqap50-5fl-n25uni", "mqap50-7fl-p00rl", "mqap50-10fl-n75rl"]
 QUICK = [*PLOTTED, "mqap50-5fl-p50rl", "mqap50-7fl-n50uni", "mqap50-10fl-p25uni"]
 RIVALS = ["moeadd", "moead", "spea2", "nsga2", "moead-dra"]
@@ -37,7 +32,9 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     options = arguments()
-    names, runs, evaluations = (QUICK, 2, 15_000) if options.quick else (INSTANCES, 30, 300_000)
+    names, runs, evaluations = (
+        (QUICK, 2, 15_000) if options.quick else (PAPER_INSTANCES, 30, 300_000)
+    )
     runs = runs if options.runs is None else options.runs
     out = options.out or Path("results", "paper-quick" if options.quick else "paper")
     instances, scores = [mq.load(name) for name in names], []

@@ -13,9 +13,9 @@ from deap import base, tools
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap.algorithms.budget import Budget
 from maqap_deap.analysis.statistics import judge
 from maqap_deap.cli import main
+from maqap_deap.engine.budget import Budget
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -28,7 +28,7 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Budget, "of", lambda evaluations, seconds: Budget(300, float("inf")))
     monkeypatch.setattr("loky.cpu_count", lambda: 1)
-    for folder in ("data", "scripts"):
+    for folder in ("data", "examples"):
         (tmp_path / folder).symlink_to(ROOT / folder)
     script = {"toolbox": base.Toolbox(), "tools": tools}  # what a DEAP user has already
     for language, code in EXAMPLE.findall(page.read_text()):
@@ -43,17 +43,18 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("scripts/example_*")), ids=lambda s: s.name)
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda s: s.name)
 def test_example_scripts(script, capsys):
     runpy.run_path(script, run_name="__main__")
     assert "successes" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
-    "script", ["benchmark", "benchmark_layouts", "benchmark_rivals", "reproduce_paper"]
+    "script",
+    ["benchmarks/speed", "benchmarks/layouts", "benchmarks/rivals", "scripts/reproduce_paper"],
 )
 def test_long_scripts_start(script):
-    command = [sys.executable, ROOT / "scripts" / f"{script}.py", "--help"]
+    command = [sys.executable, ROOT / f"{script}.py", "--help"]
     assert b"usage" in subprocess.check_output(command)
 
 

@@ -11,7 +11,7 @@ from deap import algorithms
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap.analysis.result_folder import read_front
+from maqap_deap.formats.result_folder import read_front
 
 SAMPLES = ROOT / "tests" / "stored"
 
@@ -69,7 +69,9 @@ def test_a_pickled_instance_and_toolbox_still_work():
     assert len(saved["toolbox"].local_search(saved["toolbox"].population(2)[0])[0]) == 8
 
 
-@pytest.mark.parametrize(("run", "digest"), json.loads((SAMPLES / "seeds.json").read_text()).items())
+@pytest.mark.parametrize(
+    ("run", "digest"), json.loads((SAMPLES / "seeds.json").read_text()).items()
+)
 def test_named_algorithms_keep_their_results_for_a_seed(run, digest):
     name, instance = run.split()
     result = mq.solve(mq.load(instance), name, evaluations=3001, seed=2)

@@ -1,1 +1,1 @@
-"""One loop a file, and `solve`, which runs any of them."""
+"""The loops, one a file, and their names."""

@@ -13,15 +13,15 @@ from ..bandit.policies import POLICIES
 from ..bandit.resets import RESETS
 from ..bandit.rewards import REWARDS
 from ..checks import probability
-from ..problem.instance import Instance
-from ..toolbox import crossovers, duplicate, is_stock, make_toolbox
-from .fixed import FixedMate
-from .guards import direct, name_of
+from ..engine.fixed import FixedMate
+from ..engine.guards import direct, name_of
+from ..engine.run import Loop, Selection
+from ..qap.instance import Instance
+from ..qap.toolbox import crossovers, duplicate, is_stock, make_toolbox
 from .memetic import memetic
 from .moead import moead, moead_dra
 from .moeadd import moeadd
 from .nsga3 import nsga3
-from .run import Loop, Selection
 from .tournament import nsga2, spea2
 
 # Each loop, with the mating that it has when the name gives none.

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from ..engine.run import Population, Run
 from ..operators.chance import distinct_pair, random_order
+from ..qap.searches import Searches
 from ..selection.archive import Archive
 from ..selection.directions import neighbourhoods
 from ..selection.incumbents import Incumbents
-from .run import Population, Run
-from .searches import Searches
 
 _ARCHIVE = 500
 _NEIGHBOURS = 20  # also the whole population when there is one objective

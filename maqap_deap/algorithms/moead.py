@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 
 from ..compiled import Array, below, kernel, stream
+from ..engine.run import Population, Run
 from ..operators.chance import distinct_pair, random_order
 from ..selection.directions import neighbourhoods
 from ..selection.subproblems import Subproblems
-from .run import Population, Run
 
 NEIGHBOURS = 20
 STAY_LOCAL = 0.9

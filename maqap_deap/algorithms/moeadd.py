@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..engine.run import Population, Run
 from ..operators.chance import random_order
 from ..selection.directions import neighbourhoods
 from ..selection.regions import Regions
 from .moead import NEIGHBOURS, STAY_LOCAL
-from .run import Population, Run
 
 
 def moeadd(run: Run, population: Population) -> Iterator[Population]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from ..engine.run import Population, Run
 from ..operators.chance import distinct_pair
-from .run import Population, Run
 
 
 def nsga3(run: Run, population: Population) -> Iterator[Population]:

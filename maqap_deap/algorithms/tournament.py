@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..engine.run import Population, Run, Selection
 from ..operators.chance import distinct_pair
 from ..selection.nsga2 import sel_nsga2
 from ..selection.spea2 import sel_spea2
-from .run import Population, Run, Selection
 
 
 def nsga2(run: Run, population: Population) -> Iterator[Population]:

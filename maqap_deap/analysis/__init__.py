@@ -1,1 +1,1 @@
-"""Judges stored results: indicators, statistics, plots and the report."""
+"""Indicators and statistics: arrays and frames in and out."""

@@ -24,7 +24,7 @@ def solve(
     encoding: Encoding = None,
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
-    from ..analysis.result_folder import check_vacant, first_vacant
+    from ..formats.result_folder import check_vacant, first_vacant
     from ..terminal import announcing_compilation, progress_bar
 
     configured = mq.Algorithm(algorithm)
@@ -56,7 +56,7 @@ def pick(
     overwrite: Overwrite = False,
 ) -> None:
     """Choose one layout from a front; by default the balanced compromise."""
-    from ..analysis.result_folder import read_front
+    from ..formats.result_folder import read_front
 
     layout = read_front(folder).pick(_parse_weights(weights))
     if out:
@@ -77,9 +77,9 @@ def evaluate(
     encoding: Encoding = None,
 ) -> None:
     """Score a layout that you already have."""
-    from ..analysis.result_folder import read_front
-    from ..problem.layout import cost_table
-    from ..problem.layout_file import read_layout
+    from ..formats.layout_file import read_layout
+    from ..formats.result_folder import read_front
+    from ..qap.layout import cost_table
     from ..terminal import format_table
 
     if weights and not against:
@@ -96,8 +96,8 @@ def generate(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a benchmark instance, made by the generator of Knowles and Corne."""
+    from ..formats.matrix_file import write_matrices
     from ..problem import generator
-    from ..problem.matrix_file import write_matrices
 
     path = out / f"{name}.dat" if out and out.is_dir() else out or Path(f"{name}.dat")
     _check_new(path, overwrite)

@@ -57,7 +57,7 @@ def report(
     scheduler: Scheduler = None,
 ) -> None:
     """Judge a study's stored runs, and write the page and the tables."""
-    from ..analysis.tables import as_text
+    from ..report.tables import as_text
 
     study = mq.load_study(folder, jobs=jobs, scheduler=scheduler)
     print(f"{as_text(study, indicator)}\n\nReport: {study.report(indicator=indicator)}")

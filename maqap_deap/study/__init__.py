@@ -1,1 +1,1 @@
-"""Plans, runs and stores many runs."""
+"""Plans, runs, stores and scores many runs."""

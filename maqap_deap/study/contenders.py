@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms.algorithm import Algorithm, parse
-from ..algorithms.guards import name_of
+from ..engine.guards import name_of
 from .user_code import fingerprint, is_users_file
 
 _PARTS = ("mate", "mutate", "select", "setup")

@@ -4,9 +4,9 @@ import pickle
 from functools import partial
 from pathlib import Path
 
-from ..algorithms.solve import solve
 from ..files import write_atomically
-from ..problem.instance import Instance
+from ..qap.instance import Instance
+from ..solver.solve import solve
 from ..terminal import notify, track
 from .store import Plan, encode_run, is_stored
 from .workers import Failure, Workers

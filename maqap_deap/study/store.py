@@ -6,15 +6,18 @@ or budget finds no file, and the earlier runs stay where they are.
 
 import io
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from filelock import FileLock, Timeout
 
 from .. import __version__
-from ..algorithms.result import Result
 from ..files import check_version, read_json, write_json
+from ..solver.result import Result
 
 _VERSION = 1
 _KIND = "maqap-study"
@@ -94,3 +97,19 @@ def decode_run(content: bytes, path: Path) -> dict[str, Any]:
         raise ValueError(f"{path} is damaged ({error}); delete it to run it again") from None
     check_version(path, int(run.get("version", 0)), _VERSION)
     return run
+
+
+@contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """The system drops this lock when its holder dies, so `kill -9` leaves none behind."""
+    if folder.is_file():
+        raise ValueError(f"{folder} is a file; a study needs a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(folder / ".lock").acquire(timeout=0)
+    except Timeout:
+        raise ValueError(f"another study is running in {folder}; wait for it to end") from None
+    with lock:
+        for leftover in folder.glob("runs/*/.*.partial"):
+            leftover.unlink()
+        yield

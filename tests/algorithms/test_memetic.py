@@ -7,7 +7,7 @@ from helpers import points
 
 import maqap_deap as mq
 from maqap_deap.analysis.indicators import score_fronts
-from maqap_deap.operators import local_search
+from maqap_deap.qap import swap_search
 from maqap_deap.selection.archive import Archive
 
 
@@ -32,19 +32,19 @@ def exact_front(instance):
 @pytest.mark.parametrize("symmetric", ["", "a", "b"])
 def test_the_delta_table_stays_true_move_after_move(symmetric):
     instance, rng = awkward(7, 1, symmetric), np.random.default_rng(0)
-    search, layout = local_search.SwapSearch(instance), rng.permutation(7)
+    search, layout = swap_search.SwapSearch(instance), rng.permutation(7)
     distances, (flows,) = search._terms
-    placed, delta = local_search._tables(distances, flows, layout)
+    placed, delta = swap_search._tables(distances, flows, layout)
     for _ in range(15):
         (now,) = instance.evaluate(layout)
         for s, r in combinations(range(7), 2):
             assert delta[r, s] == instance.evaluate(swapped(layout, r, s))[0] - now
-        local_search._swap(distances, flows, layout, placed, delta, *rng.permutation(7)[:2])
+        swap_search._swap(distances, flows, layout, placed, delta, *rng.permutation(7)[:2])
 
 
 def test_a_trail_descends_by_the_best_swap():
     instance, start = awkward(7, 1), list(range(7))
-    trail = local_search.SwapSearch(instance).trail(start, np.ones(1), 20)
+    trail = swap_search.SwapSearch(instance).trail(start, np.ones(1), 20)
     neighbours = [swapped(start, r, s) for r, s in combinations(range(7), 2)]
     assert trail[:2].tolist() == [start, min(neighbours, key=instance.evaluate)]
     assert set((trail[1:] != trail[:-1]).sum(axis=1)) == {2}

@@ -9,11 +9,11 @@ import pytest
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap.algorithms.run import Run
-from maqap_deap.analysis.result_folder import read_front
 from maqap_deap.cli import main
-from maqap_deap.problem.front_file import known_front
-from maqap_deap.problem.layout import Front
+from maqap_deap.engine.run import Run
+from maqap_deap.formats.front_file import known_front
+from maqap_deap.formats.result_folder import read_front
+from maqap_deap.qap.layout import Front
 
 HOSPITAL = ROOT / "data" / "hospital"
 

@@ -16,8 +16,7 @@ from distributed import Client, LocalCluster
 from filelock import FileLock
 
 import maqap_deap as mq
-from maqap_deap.analysis import scoring
-from maqap_deap.study import runs
+from maqap_deap.study import runs, scoring
 
 INSTANCE, SETTINGS = "mqap12-3fl-n25uni", {"runs": 3, "evaluations": 400}
 AWKWARD = "a<b & c_1"

@@ -1,0 +1,1 @@
+"""What a loop works with. Knows nothing of the QAP."""

@@ -1,0 +1,94 @@
+"""Read a layout that someone already has: a facility-to-location table, or a permutation."""
+
+import os
+import re
+from pathlib import Path
+
+from ..files import read_text
+from ..names import name_key
+from ..qap.costs import permutation_fault
+from ..qap.instance import Instance
+from ..qap.layout import complete
+from .sheets import WORKBOOKS, Cell, Sheet, read_csv, read_workbook
+
+_PERMUTATION = re.compile(r"[\s\[(]*[0-9][0-9\s,;]*[\s\])]*")
+_PRINTED = re.compile(r"^facility {2,}location *\n(?:.+\n?)+", re.MULTILINE)
+
+
+def read_layout(source: str, instance: Instance, encoding: str | None = None) -> list[int]:
+    """The permutation in a file, or written out in `source` itself."""
+    if not os.path.exists(source) and _PERMUTATION.fullmatch(source):
+        return _permutation(source, "the layout", instance.n_locations)
+    path = Path(source)
+    if path.suffix.lower() in WORKBOOKS:
+        sheets = [sheet for sheet in read_workbook(path) if sheet.rows]
+        if len(sheets) != 1:
+            raise ValueError(f"{path} must have one sheet with a layout, not {len(sheets)}")
+        return _from_table(sheets[0], instance)
+    text = read_text(path, legacy=encoding)
+    if _PERMUTATION.fullmatch(text):
+        return _permutation(text, str(path), instance.n_locations)
+    if printed := _PRINTED.search(text):  # what `maqap pick` shows, sent to a file
+        lines = enumerate(printed[0].splitlines(), text.count("\n", 0, printed.start()) + 1)
+        rows = [
+            {i: Cell(number, i, name) for i, name in enumerate(re.split(" {2,}", line.strip()))}
+            for number, line in lines
+        ]
+        return _from_table(Sheet(path.stem, str(path), rows), instance)
+    return _from_table(read_csv(path, encoding), instance)
+
+
+def _permutation(text: str, source: str, n: int) -> list[int]:
+    values = [int(word) for word in re.findall(r"\d+", text)]
+    if len(values) == n + 2 and values[0] == n:  # QAPLIB's .sln: the size and the cost come first
+        values = values[2:]
+    if sorted(values) == list(range(1, n + 1)):
+        return [value - 1 for value in values]
+    if sorted(values) != list(range(n)):
+        raise ValueError(f"{source} is {permutation_fault(values, n)} (1..{n} would do too)")
+    return values
+
+
+def _from_table(sheet: Sheet, instance: Instance) -> list[int]:
+    known = {
+        kind: {name_key(name): i for i, name in enumerate(names)}
+        for kind, names in (("facility", instance.facilities), ("location", instance.locations))
+    }
+    rows, columns = _columns(sheet, known)
+    placed: dict[str, list[int]] = {"facility": [], "location": []}
+    for row in rows:
+        lone = next(iter(row.values())) if len(row) == 1 else None
+        if columns["facility"] not in row or (lone and lone.key not in known["facility"]):
+            continue  # an empty location, or a note
+        for kind, column in columns.items():
+            if column not in row:
+                facility = row[columns["facility"]]
+                raise sheet.error(facility, f"{facility.text!r} has no location")
+            cell = row[column]
+            if cell.key not in known[kind]:
+                raise sheet.error(cell, f"{instance.name} has no {kind} {cell.text!r}")
+            if known[kind][cell.key] in placed[kind]:
+                raise sheet.error(cell, f"the {kind} {cell.text!r} stands here a second time")
+            placed[kind].append(known[kind][cell.key])
+    if missing := [f for i, f in enumerate(instance.facilities) if i not in placed["facility"]]:
+        raise ValueError(f"{sheet.source} gives no location for {', '.join(missing)}")
+    return complete(
+        dict(zip(placed["location"], placed["facility"], strict=True)), instance.n_locations
+    )
+
+
+def _columns(
+    sheet: Sheet, known: dict[str, dict[str, int]]
+) -> tuple[list[dict[int, Cell]], dict[str, int]]:
+    """The table's rows, and where its two columns are: by their headings, or else their names."""
+    for place, row in enumerate(sheet.rows):
+        headings = {cell.key: column for column, cell in row.items()}
+        if known.keys() <= headings.keys():
+            return sheet.rows[place + 1 :], {kind: headings[kind] for kind in known}
+    for place, row in enumerate(sheet.rows):
+        found = {kind: [i for i in row if row[i].key in names] for kind, names in known.items()}
+        if all(len(columns) == 1 for columns in found.values()) and len(row) > 1:
+            return sheet.rows[place:], {kind: columns[0] for kind, columns in found.items()}
+    raise ValueError(
+        f"{sheet.source} is no permutation, and has no 'facility' and 'location' columns"
+    )

@@ -1,0 +1,115 @@
+"""The text format of QAPLIB and of the mQAP benchmarks: a header, then square matrices."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..compiled import Array
+from ..files import check_version, read_text, write_atomically
+from ..qap.instance import MAX_OBJECTIVES, Instance, check_size
+
+_VERSION = 1
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
+
+
+def read_matrices(path: Path) -> Instance:
+    _header(path, _lines(read_text(path, limit=2**20)))  # refuses a huge file before reading it
+    lines = _lines(read_text(path))
+    n, m, rows = _header(path, lines)
+    count = sum(map(len, rows.values()))
+    for number, line in lines:
+        rows[number] = _numbers(path, number, line)
+        count += len(rows[number])
+        if count > (MAX_OBJECTIVES + 1) * n * n:
+            raise ValueError(
+                f"{path}, line {number}: more numbers than {n} locations and the limit of "
+                f"{MAX_OBJECTIVES} objectives allow"
+            )
+    _check_shape(path, n, m, {number: len(row) for number, row in rows.items()})
+    matrices = np.concatenate(list(rows.values())).reshape(-1, n, n)
+    name = path.stem if path.suffix.lower() in (".dat", ".txt") else path.name
+    try:
+        return Instance(matrices[0], matrices[1:], name=name)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def write_matrices(instance: Instance, path: Path) -> None:
+    size = f"facilities = {instance.n_locations} objectives = {instance.n_objectives}"
+    blocks = [
+        "\n".join(" ".join(map(str, row)) for row in matrix.tolist())
+        for matrix in (instance.distances, *instance.flows)
+    ]
+    write_atomically(path, f"{size} maqap_format = {_VERSION}\n" + "\n\n".join(blocks) + "\n")
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that says something, with its number."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if content := line.partition("#")[0].replace("\N{MINUS SIGN}", "-").strip():
+            yield number, content
+
+
+def _header(
+    path: Path, lines: Iterator[tuple[int, str]]
+) -> tuple[int, int | None, dict[int, Array]]:
+    """n, m if it is stated, and any matrix entries that share the header's line."""
+    number, line = next(lines, (0, ""))
+    if not line:
+        raise ValueError(f"{path} is empty")
+
+    def field(name: str) -> int | None:
+        match = re.search(rf"\b{name}\s*[:=]?\s*(\d{{1,18}})\b", line, re.IGNORECASE)
+        return int(match[1]) if match else None
+
+    n, m, rows = field("facilities"), field("objectives"), {}
+    check_version(path, field("maqap_format") or _VERSION, _VERSION)
+    if n is None:
+        size, *rest = line.split()
+        if not re.fullmatch(r"[0-9]{1,18}", size):
+            raise ValueError(
+                f"{path}, line {number}: expected the number of locations, or "
+                f"'facilities = N objectives = M', not {line[:40]!r}"
+            )
+        n, entries = int(size), _numbers(path, number, " ".join(rest))
+        if len(entries) > 1:  # a single number after n is the optimum
+            rows[number] = entries
+    try:
+        check_size(n, 1 if m is None else m)
+    except ValueError as error:
+        raise ValueError(f"{path}, line {number}: {error}") from None
+    return n, m, rows
+
+
+def _numbers(path: Path, number: int, line: str) -> Array:
+    try:
+        if _NOT_NUMERIC.search(line):  # float() would take "nan" and "1_0"
+            raise ValueError
+        return np.array(line.split(), float)
+    except ValueError:
+        word = next(word for word in line.split() if not _NUMBER.fullmatch(word))
+        hint = "; separate with spaces, and write decimals with a point" if "," in word else ""
+        raise ValueError(f"{path}, line {number}: {word[:40]!r} is not a number{hint}") from None
+
+
+def _check_shape(path: Path, n: int, m: int | None, widths: dict[int, int]) -> None:
+    count = sum(widths.values())
+    expected = n * n * (max(2, round(count / (n * n))) if m is None else m + 1)
+    # Where the first matrix has a row a line, a line of another width shows the fault.
+    unwrapped = list(widths.values())[:n] == [n] * n
+    odd = [number for number, width in widths.items() if width != n]
+    mostly_rows = unwrapped or len(odd) < len(widths) / 2
+    if count == expected and not (unwrapped and max(widths.values()) > n and m is None):
+        return
+    if odd and mostly_rows:
+        ends_early = odd == [max(widths)] and count < expected
+        cause = "the file is truncated" if ends_early else f"every matrix must be {n} x {n}"
+        raise ValueError(f"{path}, line {odd[0]}: {widths[odd[0]]} numbers, not {n}; {cause}")
+    raise ValueError(
+        f"{path} ends at line {max(widths, default=1)} with {count:,} numbers, but "
+        f"{expected // (n * n)} matrices of {n} x {n} have {expected:,}; "
+        + ("the file is truncated" if count < expected else "there are numbers left over")
+    )

@@ -1,0 +1,86 @@
+"""The folder that holds one run's result. docs/formats.md describes it."""
+
+import os
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..files import read_json, write_csv, write_json
+from ..names import name_key
+from ..qap.layout import Front, complete, exact
+from .sheets import read_csv
+
+_KIND, _VERSION = "maqap-result", 1
+_FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png")
+_NAMES = ("locations", "facilities", "objectives")
+
+
+def check_vacant(folder: Path, overwrite: bool = False) -> None:
+    """Refuse before a run, not after it, a folder that cannot or must not be written."""
+    if _holds_result(folder) and not overwrite:
+        raise ValueError(
+            f"{folder} holds an earlier result; choose another folder, or add --overwrite"
+        )
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise ValueError(f"{nearest} is no folder that can be written to")
+
+
+def first_vacant(folder: Path) -> Path:
+    """The folder, or if that holds a result, the first of folder-2, folder-3, ... that is free."""
+    names = (Path(f"{folder.resolve()}-{number}") if number > 1 else folder for number in count(1))
+    free = next(name for name in names if not _holds_result(name))
+    return free.relative_to(Path.cwd()) if free.is_relative_to(Path.cwd()) else free
+
+
+def _holds_result(folder: Path) -> bool:
+    return any((folder / name).exists() for name in _FILES)
+
+
+def write_result(folder: Path, front: Front, settings: dict[str, Any], usage: pd.DataFrame) -> None:
+    names = [*front.facilities, *[""] * (len(front.locations) - len(front.facilities))]
+    rows = [
+        [*costs, *(names[facility] for facility in permutation)]
+        for costs, permutation in zip(front.costs.tolist(), front.permutations, strict=True)
+    ]
+    write_csv(folder / "front.csv", [_headings(front.objectives, front.locations), *rows])
+    settings = settings | {kind: getattr(front, kind) for kind in _NAMES}
+    write_json(folder / "settings.json", _KIND, _VERSION, settings)
+    write_csv(folder / "usage.csv", [["generation", *usage.columns], *usage.itertuples()])
+
+
+def _headings(objectives: Sequence[str], locations: Sequence[str]) -> list[str]:
+    return [*objectives, *(f"at {location}" for location in locations)]
+
+
+def read_front(folder: Path) -> Front:
+    """What `save_result` wrote, even after a spreadsheet has sorted, filtered or saved it."""
+    if not (folder / "settings.json").is_file():
+        raise ValueError(f"{folder} holds no result of `maqap solve`: it has no settings.json")
+    settings = read_json(folder / "settings.json", _KIND, _VERSION)
+    if missing := [kind for kind in _NAMES if kind not in settings]:
+        raise ValueError(f"{folder / 'settings.json'} is damaged: it has no {missing[0]!r}")
+    locations, facilities, objectives = (settings[kind] for kind in _NAMES)
+    sheet, wanted = read_csv(folder / "front.csv"), _headings(objectives, locations)
+    keys = [name_key(heading) for heading in wanted]
+    rows = iter(sheet.rows)
+    for row in rows:
+        headings = {cell.key: column for column, cell in row.items()}
+        if headings.keys() >= set(keys):
+            break
+    numbers = {name_key(name): i for i, name in enumerate(facilities)}
+    costs, permutations = [], []
+    for row in rows:
+        cells = [row.get(headings[key]) for key in keys]
+        costs.append([sheet.number(cell) for cell in cells[: len(objectives)]])
+        placed = {i: numbers.get(c.key, -1) for i, c in enumerate(cells[len(objectives) :]) if c}
+        if None in costs[-1] or sorted(placed.values()) != list(range(len(facilities))):
+            raise sheet.error(row[min(row)], "this row needs every cost, and every facility once")
+        permutations.append(complete(placed, len(locations)))
+    if not costs:
+        raise ValueError(f"{sheet.source} needs the headings {wanted[0]} to {wanted[-1]}, and rows")
+    return Front(np.array(permutations), exact(np.array(costs)), locations, facilities, objectives)

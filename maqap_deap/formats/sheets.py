@@ -1,0 +1,156 @@
+"""CSV files and worksheets as cells, and the names and numbers that people write in them."""
+
+import csv
+import io
+import math
+import re
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..files import read_text, unquote_formula
+from ..names import name_key, tidy
+
+WORKBOOKS = (".xlsx", ".xlsm")
+_NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
+_PATTERNS = {  # by decimal mark
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d?\d?(?:[{other} '\u2019]\d\d\d)+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d+)?",
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Cell(NamedTuple):
+    row: int  # from 1
+    column: int  # from 0
+    value: Any
+
+    @property
+    def text(self) -> str:
+        whole = isinstance(self.value, float) and self.value.is_integer()
+        return unquote_formula(tidy(str(int(self.value) if whole else self.value)))
+
+    @property
+    def key(self) -> str:
+        return name_key(self.text)
+
+
+@dataclass
+class Sheet:
+    name: str
+    source: str  # how messages refer to it
+    rows: list[dict[int, Cell]]  # the filled cells of the rows that have any, by column
+    delimiter: str = ""
+
+    def error(self, cell: Cell, cause: str) -> ValueError:
+        letters, column = "", cell.column + 1
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return ValueError(f"{self.source}, cell {letters}{cell.row}: {cause}")
+
+    def number(self, cell: Cell | None) -> float | None:
+        """The cell's number, or None if it is blank or a dash."""
+        if cell is None or cell.value in _NOTHING:
+            return None
+        readings = readings_of(cell.value)
+        values = set(readings.values())
+        if not values:
+            cause = "a date, not a number" if hasattr(cell.value, "isoformat") else "not a number"
+            raise self.error(cell, f"{cell.text[:40]!r} is {cause}")
+        if len(values) == 1:
+            return values.pop()
+        # Spreadsheets separate with semicolons where the comma is the decimal mark. A point in
+        # such a file, as in 1.234, may be either.
+        custom = {",": ".", ";": "," if "," in cell.value else ""}.get(self.delimiter, "")
+        marks = self._decimal_marks or set(custom)
+        if len(marks) != 1:
+            small, large = sorted(values, key=abs)
+            raise self.error(
+                cell, f"{cell.text!r} could be {small:g} or {large:.0f}; "
+                f"write {large:.0f}, or {cell.text}0 if those are decimals"
+            )  # fmt: skip
+        return readings[next(iter(marks))]
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """Those that some number, such as 2,5, shows beyond doubt."""
+        every = (readings_of(cell.value) for row in self.rows for cell in row.values())
+        return {mark for readings in every if len(readings) == 1 for mark in readings}
+
+
+def readings_of(value: Any) -> dict[str, float]:
+    """The finite number that a value stands for, under each decimal mark that fits it."""
+    if type(value) in (int, float):
+        found = dict.fromkeys(_PATTERNS, float(value))
+    else:
+        text = str(value).replace("\N{MINUS SIGN}", "-")
+        found = {
+            mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+            for mark, pattern in _PATTERNS.items()
+            if pattern.fullmatch(text)
+        }
+    return {mark: number for mark, number in found.items() if math.isfinite(number)}
+
+
+def _filled(number: int, values: Any) -> dict[int, Cell]:
+    tidied = (tidy(value) if isinstance(value, str) else value for value in values)
+    return {i: Cell(number, i, value) for i, value in enumerate(tidied) if value not in (None, "")}
+
+
+def read_csv(path: Path, encoding: str | None = None) -> Sheet:
+    text = read_text(path, legacy=encoding, names=True)
+
+    def split(delimiter: str) -> list[list[str]]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            return list(reader)
+        except csv.Error as error:
+            raise ValueError(f"{path}, line {reader.line_num}: {error}") from None
+
+    # Commas come last, since they also stand in numbers and titles.
+    for delimiter in "\t;|,":
+        lines = split(delimiter)
+        widths = [len(line) for line in lines if any(map(str.strip, line))]
+        if 2 * sum(width > 1 for width in widths) >= len(widths) > 0:
+            break
+    rows = [
+        row
+        for number, line in enumerate(lines, 1)
+        if (row := _filled(number, line)) and not re.fullmatch(r"sep=.?", line[0])
+    ]
+    return Sheet(tidy(path.stem), str(path), rows, delimiter)
+
+
+def read_workbook(path: Path) -> list[Sheet]:
+    """The visible worksheets, with the values that their formulas last gave."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            values, formulas = (openpyxl.load_workbook(path, data_only=b) for b in (True, False))
+    except Exception as error:  # zip, XML and openpyxl each have their own
+        raise ValueError(f"{path} cannot be read as a workbook ({error})") from None
+    sheets = []
+    for page in values.worksheets:
+        sheet = Sheet(tidy(page.title), f"{path}, sheet {page.title!r}", [])
+        if page.sheet_state != "visible":
+            warnings.warn(f"{sheet.source} is hidden, and is left out", stacklevel=2)
+            continue
+        rows: dict[int, dict[int, Cell]] = {}
+        # Only the cells that exist: one stray format would make `iter_rows` visit billions.
+        for (row, column), cell in sorted(page._cells.items()):
+            place = Cell(row, column - 1, tidy(v) if isinstance(v := cell.value, str) else v)
+            if place.value not in (None, ""):
+                rows.setdefault(row, {})[column - 1] = place
+            elif cell.data_type == "n" and formulas[page.title].cell(row, column).data_type == "f":
+                raise sheet.error(
+                    place, "a formula without a result; open the workbook and save it"
+                )
+        sheet.rows = list(rows.values())
+        sheets.append(sheet)
+    return sheets

@@ -1,1 +1,0 @@
-"""The instance and its costs, its file formats, and the benchmark generator."""

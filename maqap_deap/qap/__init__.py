@@ -1,0 +1,1 @@
+"""The quadratic assignment problem: instances, their costs, and searches on them."""

@@ -1,0 +1,1 @@
+"""Plots, tables and pages, from finished results."""

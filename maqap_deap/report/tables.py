@@ -1,0 +1,52 @@
+"""A study's tables, for the terminal and for LaTeX."""
+
+import pandas as pd
+
+from ..analysis.statistics import LABELS, Judgement, judge
+from ..study.findings import Findings
+from ..terminal import format_cell, format_table
+
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "}
+    | {"[": "{[}", "*": "{*}"}  # at the start of a row, \\ would take these for its own
+)
+
+
+def ranking_table(study: Findings, judgement: Judgement, indicator: str) -> pd.DataFrame:
+    table = judgement.ranking.rename(columns={"mean": LABELS[indicator], "p_holm": "p (Holm)"})
+    table["s/run"] = study.scores.groupby("algorithm")["seconds"].mean()
+    shares = study.shares()
+    # An operator that is only ever used alone needs no column to say so.
+    shared = shares.loc[:, shares[shares.count(axis=1) > 1].notna().any()]
+    return table.join(100 * shared.add_prefix("% ")).reset_index()
+
+
+def tests_table(judgement: Judgement) -> pd.DataFrame:
+    return judgement.tests.rename(columns={"p_holm": "p (Holm)"}).reset_index()
+
+
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """As many digits as a reader can use."""
+    digits = {name: 1 for name in table if name.startswith("% ")}
+    return table.round(digits | {"rank": 2, "s/run": 2, "effect": 2})
+
+
+def as_text(study: Findings, indicator: str) -> str:
+    judgement = judge(study.scores, indicator)
+    tables = [ranking_table(study, judgement, indicator)]
+    if judgement.friedman_p is None:
+        tables.append(tests_table(judgement))
+    parts = [format_table(rounded(table)) for table in tables]
+    return "\n\n".join(filter(None, [*parts, study.shortfall(), judgement.sentence]))
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    def line(cells: list[str]) -> str:
+        return " & ".join(cell.translate(_LATEX).replace("--", "-{}-") for cell in cells) + r" \\"
+
+    alignment = "".join("r" if kind.kind in "if" else "l" for kind in table.dtypes)
+    body = [line(list(map(format_cell, row))) for row in table.itertuples(index=False)]
+    head = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(list(table)), r"\hline"]
+    return "\n".join([*head, *body, r"\hline", r"\end{tabular}", ""])

@@ -1,0 +1,114 @@
+"""Score a study's stored runs, instance by instance on its workers, and keep the scores."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..analysis.indicators import score_fronts
+from ..compiled import Array
+from ..files import read_json, write_json
+from ..terminal import track
+from .store import Plan, decode_run, is_stored
+from .workers import Failure, Workers
+
+RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the seeds
+
+_KIND, _VERSION = "maqap-scores", 1
+_STRETCHES = 100  # of a run, in which operator usage is summarised
+
+
+def finished_runs(plan: Plan, folder: Path) -> dict[str, tuple[list[int], RunFiles]]:
+    """By instance: the seeds that every contender has finished, and those runs' files.
+
+    A contender that has finished nothing is left out.
+    """
+    stored = {
+        (instance, contender, seed): path
+        for instance in plan.instances
+        for contender in plan.contenders
+        for seed in plan.seeds
+        if is_stored(path := plan.run_file(folder, instance, contender, seed))
+    }
+    started = {contender for _, contender, _ in stored}
+    contenders = [name for name in plan.contenders if name in started]
+    finished = {}
+    for instance in plan.instances if len(contenders) > 1 else ():
+        seeds = [s for s in plan.seeds if all((instance, c, s) in stored for c in contenders)]
+        if seeds:
+            finished[instance] = (
+                seeds,
+                {c: [stored[instance, c, s] for s in seeds] for c in contenders},
+            )
+    if not finished:
+        raise ValueError(f"{folder} has too few finished runs to compare; run the study again")
+    return finished
+
+
+def score_instances(
+    plan: Plan, folder: Path, files: dict[str, RunFiles], workers: Workers
+) -> dict[str, dict[str, Any]]:
+    """By instance and contender: each run's scores, and the operator usage."""
+    kept = {
+        name: folder / "scores" / f"{_digest(files[name], plan.instances[name]['front'])}.json"
+        for name in files
+    }
+    scores = {}
+    for name, path in kept.items():
+        with suppress(ValueError):  # missing or damaged: they can be computed again
+            scores[name] = read_json(path, _KIND, _VERSION)["contenders"]
+    missing = [name for name in files if name not in scores]
+
+    def tasks() -> Iterator[tuple[str, Any]]:
+        for name in missing:
+            contents = {path: path.read_bytes() for paths in files[name].values() for path in paths}
+            yield name, partial(_score, files[name], contents, plan.instances[name]["front"])
+
+    for name, outcome in track(workers.run(tasks()), "Scoring", len(missing)):
+        if isinstance(outcome, Failure):
+            raise ValueError(f"scoring {name} failed: {outcome.error}")
+        scores[name] = outcome
+        write_json(kept[name], _KIND, _VERSION, {"instance": name, "contenders": outcome})
+    return {name: scores[name] for name in files}
+
+
+def _digest(files: RunFiles, front: Any) -> str:
+    digest = hashlib.sha256(json.dumps([front, list(files)]).encode())
+    for paths in files.values():
+        for path in paths:
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _score(files: RunFiles, contents: dict[Path, bytes], front: Any) -> dict[str, Any]:
+    runs = {path: decode_run(content, path) for path, content in contents.items()}
+    fronts = [run["objectives"] for run in runs.values()]
+    scores = score_fronts(fronts, None if front is None else np.array(front))
+    rows = {
+        path: score | {key: run[key].item() for key in ("evaluations", "seconds", "release")}
+        for (path, run), score in zip(runs.items(), scores, strict=True)
+    }
+    return {
+        contender: {
+            "runs": [rows[path] for path in paths],
+            "usage": _usage([runs[path] for path in paths]),
+        }
+        for contender, paths in files.items()
+    }
+
+
+def _usage(runs: list[dict[str, Any]]) -> dict[str, list[float]]:
+    """Each operator's matings in each hundredth of the generations, summed over the runs."""
+    totals: dict[str, Array] = {}
+    for run in runs:
+        generations = len(run["usage"])
+        edges = np.linspace(0, generations, _STRETCHES + 1)
+        for operator, uses in zip(run["operators"].tolist(), run["usage"].T, strict=True):
+            so_far = np.interp(edges, np.arange(generations + 1), np.r_[0, uses.cumsum()])
+            totals[operator] = totals.get(operator, 0) + np.diff(so_far)
+    return {operator: uses.round(3).tolist() for operator, uses in totals.items()}
