@@ -13,8 +13,8 @@ __version__ = "0.2.0"
 forward_old_modules()
 
 if TYPE_CHECKING:
-    from .algorithms.algorithm import Algorithm as Algorithm
     from .bandit.mate import BanditMate as BanditMate
+    from .bandit.mutate import BanditMutate as BanditMutate
     from .bandit.policies import AdaptivePursuit as AdaptivePursuit
     from .bandit.policies import DynamicThompson as DynamicThompson
     from .bandit.policies import Policy as Policy
@@ -23,10 +23,13 @@ if TYPE_CHECKING:
     from .comparison import Study as Study
     from .comparison import compare as compare
     from .comparison import load_study as load_study
+    from .engine.problem import Problem as Problem
     from .formats.load import load as load
     from .operators.crossover import cx_cycle as cx_cycle
     from .operators.crossover import cx_pmx as cx_pmx
+    from .operators.crossover import cx_swap_path as cx_swap_path
     from .operators.crossover import cx_two_point as cx_two_point
+    from .operators.crossover import cx_uniform_like as cx_uniform_like
     from .operators.mutation import mut_swap as mut_swap
     from .qap.instance import Instance as Instance
     from .qap.layout import Layout as Layout
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
     from .report.saving import save_result as save_result
     from .selection.directions import reference_points as reference_points
     from .selection.nsga3 import sel_nsga3 as sel_nsga3
+    from .solver.algorithm import Algorithm as Algorithm
     from .solver.result import Interrupted as Interrupted
     from .solver.result import Result as Result
     from .solver.solve import solve as solve
@@ -41,21 +45,25 @@ if TYPE_CHECKING:
 # Imported on first use, so that `maqap --help` does not wait for Numba and pandas.
 _MODULES = {
     "AdaptivePursuit": "bandit.policies",
-    "Algorithm": "algorithms.algorithm",
+    "Algorithm": "solver.algorithm",
     "BanditMate": "bandit.mate",
+    "BanditMutate": "bandit.mutate",
     "DynamicThompson": "bandit.policies",
     "Instance": "qap.instance",
     "Interrupted": "solver.result",
     "Layout": "qap.layout",
     "Policy": "bandit.policies",
     "ProbabilityMatching": "bandit.policies",
+    "Problem": "engine.problem",
     "Result": "solver.result",
     "SlidingWindowUCB": "bandit.policies",
     "Study": "comparison",
     "compare": "comparison",
     "cx_cycle": "operators.crossover",
     "cx_pmx": "operators.crossover",
+    "cx_swap_path": "operators.crossover",
     "cx_two_point": "operators.crossover",
+    "cx_uniform_like": "operators.crossover",
     "load": "formats.load",
     "load_study": "comparison",
     "make_toolbox": "qap.toolbox",

@@ -1,7 +1,7 @@
 """Checks on arguments, each with a message that names the argument."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -27,7 +27,14 @@ def probability(name: str, value: Any) -> float:
     return float(value)
 
 
-def look_up(kind: str, name: str, known: Mapping[str, Value]) -> Value:
+def function(name: str, value: Any) -> Callable[..., Any]:
+    if not callable(value):
+        raise ValueError(f"{name!r} must be a function, not {value!r}")
+    return value
+
+
+def look_up(kind: str, name: str, known: Mapping[str, Value], *others: str) -> Value:
     if name not in known:
-        raise ValueError(f"unknown {kind} {name!r}; choose from {', '.join(known)}")
+        choices = ", ".join(map(str, [*others, *known]))
+        raise ValueError(f"unknown {kind} {name!r}; choose from {choices}")
     return known[name]

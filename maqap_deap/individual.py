@@ -54,6 +54,12 @@ def random_individual(n: int, m: int, packed: bool = False) -> Individual | Pack
     return individual
 
 
+def evaluated_individual(permutation: list[int], costs: list[float]) -> Individual:
+    individual = Individual(permutation)
+    individual.fitness = _fitness_class(len(costs))(costs)
+    return individual
+
+
 def clone(individual: Any) -> Any:
     """What `copy.deepcopy` gives, at a small part of its cost for our own individuals."""
     twin: Individual | Packed

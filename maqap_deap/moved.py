@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 _MOVED = {
+    "algorithms.algorithm": "solver.algorithm",
     "algorithms.result": "solver.result",
     "operators.local_search": "qap.swap_search",
     "problem": "qap",

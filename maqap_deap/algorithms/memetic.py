@@ -1,11 +1,11 @@
 """The algorithm for good layouts: crossover, tabu search on weighted sums, and an archive."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
-from ..engine.run import Population, Run
+from ..engine.kit import Population
+from ..engine.run import Run
 from ..operators.chance import distinct_pair, random_order
 from ..qap.searches import Searches
 from ..selection.archive import Archive
@@ -18,11 +18,11 @@ _PATIENCE = 5  # generations without any replacement before a restart
 
 
 def memetic(run: Run, population: Population) -> Iterator[Population]:
-    m = run.instance.n_objectives
+    m = run.problem.n_objectives
     # No objective is quite ignored, so that ties go to the layout that dominates.
     weights = np.maximum(run.weights[: _NEIGHBOURS if m == 1 else None], 1e-3)
     neighbours = neighbourhoods(weights, _NEIGHBOURS)
-    search, archive = Searches(run, len(weights)), Archive(_ARCHIVE, run.toolbox.select)
+    search, archive = Searches(run, len(weights)), Archive(_ARCHIVE, run.selection(run.kit.nsga3))
     archive.add(population)
     members = population[: len(weights)]
 
@@ -33,13 +33,15 @@ def memetic(run: Run, population: Population) -> Iterator[Population]:
         yield archive.members + members
         stale = 0
         while stale < _PATIENCE and run.active():
-            children, stale = [], stale + 1
+            children: Population = []
+            stale += 1
             for direction in random_order(len(weights)):
                 if not run.active():
                     break
-                pool, (i, j) = neighbours[direction], distinct_pair(_NEIGHBOURS)
-                improve = partial(search.improve, weights=weights[direction])
-                children += run.breed(members[pool[i]], members[pool[j]], 1, improve)
+                pool, (i, j) = neighbours[direction], distinct_pair(neighbours.shape[1])
+                children += run.vary(members[pool[i]], members[pool[j]], 1)
+                search.improve(children[-1], weights[direction])
+                run.score(children[-1:])
                 if incumbents.offer(children[-1], pool):
                     stale = 0
             archive.add(children)

@@ -7,7 +7,8 @@ from itertools import count
 import numpy as np
 
 from ..compiled import Array, below, kernel, stream
-from ..engine.run import Population, Run
+from ..engine.kit import Population
+from ..engine.run import Run
 from ..operators.chance import distinct_pair, random_order
 from ..selection.directions import neighbourhoods
 from ..selection.subproblems import Subproblems
@@ -30,13 +31,14 @@ def moead(run: Run, population: Population) -> Iterator[Population]:
 def moead_dra(run: Run, population: Population) -> Iterator[Population]:
     run.warn_if_selection_given("moead-dra")
     subproblems = Subproblems(population, run.weights)
-    neighbours = neighbourhoods(run.weights, run.size // 10)
-    axes = run.weights.argmax(axis=0)
+    neighbours = neighbourhoods(run.weights, max(2, run.size // 10))
+    axes = np.array(list(dict.fromkeys(run.weights.argmax(axis=0))))
+    workload = max(2, run.size // 5)
     utility, earlier = np.ones(run.size), subproblems.costs.copy()
     for generation in count(1):
         if not run.active():
             return
-        chosen = most_useful(utility, axes, run.size // 5, random.getrandbits(62)).tolist()
+        chosen = most_useful(utility, axes, workload, random.getrandbits(62)).tolist()
         _work_on(chosen, run, subproblems, neighbours, replacements=max(1, run.size // 100))
         if generation % 30 == 0:
             before, now = subproblems.values(earlier), subproblems.values(subproblems.costs)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..engine.run import Population, Run
+from ..engine.kit import Population
+from ..engine.run import Run
 from ..operators.chance import random_order
 from ..selection.directions import neighbourhoods
 from ..selection.regions import Regions

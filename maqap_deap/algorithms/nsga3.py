@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from ..engine.run import Population, Run
+from ..engine.kit import Population
+from ..engine.run import Run
 from ..operators.chance import distinct_pair
 
 
 def nsga3(run: Run, population: Population) -> Iterator[Population]:
+    select = run.selection(run.kit.nsga3)
     while run.active():
         offspring = run.offspring(population, distinct_pair)
-        population = run.toolbox.select(population + offspring, run.size)
+        population = select(population + offspring, run.size)
         yield population

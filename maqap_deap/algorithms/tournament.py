@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..engine.run import Population, Run, Selection
+from ..engine.kit import Population, Selection
+from ..engine.run import Run
 from ..operators.chance import distinct_pair
 from ..selection.nsga2 import sel_nsga2
 from ..selection.spea2 import sel_spea2

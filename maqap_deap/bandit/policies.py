@@ -1,4 +1,7 @@
-"""Policies: which operator next? Operators are arms, numbered from 0."""
+"""Policies: which operator next? Operators are arms, numbered from 0.
+
+With one arm none of them draws a random number, so a seeded script runs as it would without.
+"""
 
 import math
 import random
@@ -14,16 +17,16 @@ from ..compiled import Buffer, gamma, kernel, stream
 
 @runtime_checkable
 class Policy(Protocol):
-    """What `BanditMate` asks of a policy. Draw from `random`, so that a seed fixes a run."""
+    """What a bandit asks of a policy. Draw from `random`, so that a seed fixes a run."""
 
     def reset(self, arms: int) -> None:
-        """Forget everything. Called before the first choice too."""
+        """Forget everything, and choose among this many `arms`. Also called at the start."""
 
     def choose(self) -> int:
         """The arm to play."""
 
-    def update(self, arm: int, success: bool) -> None:
-        """Learn the outcome of a play."""
+    def update(self, arm: int, success: float) -> None:
+        """Learn the outcome of a play of `arm`: `success` is True, False or a fraction."""
 
 
 class Uniform:
@@ -33,9 +36,9 @@ class Uniform:
         self._arms = arms
 
     def choose(self) -> int:
-        return int(random.random() * self._arms)
+        return int(random.random() * self._arms) if self._arms > 1 else 0
 
-    def update(self, arm: int, success: bool) -> None:
+    def update(self, arm: int, success: float) -> None:
         pass
 
 
@@ -46,14 +49,17 @@ class Thompson:
         self._beliefs = array("d", [1.0] * 2 * arms)  # each arm's beta, then its alpha
 
     def choose(self) -> int:
-        return _largest_draw(self._beliefs, random.getrandbits(62))
+        if len(self._beliefs) == 2:
+            return 0
+        return largest_draw(self._beliefs, random.getrandbits(62))
 
-    def update(self, arm: int, success: bool) -> None:
-        self._beliefs[2 * arm + success] += 1
+    def update(self, arm: int, success: float) -> None:
+        self._beliefs[2 * arm] += 1 - success
+        self._beliefs[2 * arm + 1] += success
 
 
 @kernel
-def _largest_draw(beliefs: Buffer, seed: int) -> int:
+def largest_draw(beliefs: Buffer, seed: int) -> int:
     state = stream(seed)
     best, largest = 0, -1.0
     for arm in range(len(beliefs) // 2):
@@ -74,7 +80,7 @@ class DynamicThompson(Thompson):
     def __post_init__(self) -> None:
         positive_number("memory", self.memory)
 
-    def update(self, arm: int, success: bool) -> None:
+    def update(self, arm: int, success: float) -> None:
         full = self._beliefs[2 * arm] + self._beliefs[2 * arm + 1] >= self.memory * (1 - 1e-9)
         super().update(arm, success)
         if full:
@@ -95,10 +101,12 @@ class SlidingWindowUCB:
         positive_number("exploration", self.exploration)
 
     def reset(self, arms: int) -> None:
-        self._recent: deque[tuple[int, bool]] = deque()
-        self._plays, self._wins = [0] * arms, [0] * arms
+        self._recent: deque[tuple[int, float]] = deque()
+        self._plays, self._wins = [0] * arms, [0.0] * arms
 
     def choose(self) -> int:
+        if len(self._plays) == 1:
+            return 0
         # At random, since a loop may draw a whole generation before it hears any outcome.
         if unplayed := [arm for arm, plays in enumerate(self._plays) if not plays]:
             return random.choice(unplayed)
@@ -109,7 +117,7 @@ class SlidingWindowUCB:
         ]
         return _leader(bounds)
 
-    def update(self, arm: int, success: bool) -> None:
+    def update(self, arm: int, success: float) -> None:
         self._recent.append((arm, success))
         self._plays[arm] += 1
         self._wins[arm] += success
@@ -138,9 +146,11 @@ class ProbabilityMatching:
         self._chances = [1 / arms] * arms
 
     def choose(self) -> int:
+        if len(self._chances) == 1:
+            return 0
         return random.choices(range(len(self._chances)), self._chances)[0]
 
-    def update(self, arm: int, success: bool) -> None:
+    def update(self, arm: int, success: float) -> None:
         self._quality[arm] += self.adaptation * (success - self._quality[arm])
         self._chances = self._next_chances(spare=1 - len(self._quality) * self._floor)
 
@@ -171,7 +181,21 @@ class AdaptivePursuit(ProbabilityMatching):
 
 def _leader(scores: list[float]) -> int:
     best = max(scores)
-    return random.choice([arm for arm, score in enumerate(scores) if score == best])
+    leaders = [arm for arm, score in enumerate(scores) if score == best]
+    return random.choice(leaders) if len(scores) > 1 else 0
+
+
+class AllOrNothing:
+    """Turns fractions into True and False with the same mean, by carrying each remainder over."""
+
+    def __init__(self) -> None:
+        self._owed: dict[str, float] = {}
+
+    def round(self, name: str, reward: float) -> bool:
+        owed = self._owed.get(name, 0.0) + reward
+        success = owed >= 0.5
+        self._owed[name] = owed - success
+        return success
 
 
 POLICIES: dict[str, Callable[[], Policy]] = {

@@ -1,7 +1,7 @@
 """Rewards: was a mating a success?
 
 A reward gets the `wvalues` of both parents and of the one or two evaluated children. Larger
-`wvalues` are better, whatever the signs of the weights.
+`wvalues` are better, whatever the signs of the weights. It returns True, False or a fraction.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from operator import ge
 from typing import TypeAlias
 
 Values: TypeAlias = Sequence[tuple[float, ...]]
-Reward: TypeAlias = Callable[[Values, Values], bool]
+Reward: TypeAlias = Callable[[Values, Values], float]
 
 
 def average(parents: Values, children: Values) -> bool:

@@ -1,98 +1,80 @@
-"""Checks around the operators that users register, so that a fault names its operator.
-
-Our own operators are tested, and run unchecked.
-"""
+"""Checks around the operators that users register, so that a fault names its operator."""
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
-from ..bandit.mate import BanditMate, Crossover
-from ..compiled import pack
-from ..operators.crossover import cx_cycle, cx_pmx, cx_two_point
-from ..operators.mutation import mut_swap, overwrite
-from ..qap.costs import permutation_fault
-from ..qap.instance import Instance
-from .fixed import FixedMate
+from ..bandit.children import move_into, unpack
+from ..user_files import name_of, users_traceback
 
-_OURS = (cx_cycle, cx_pmx, cx_two_point, mut_swap)
+# Raises `Malformed` for an individual that the problem cannot have, and may mend others in place.
+Check: TypeAlias = Callable[[Any], None]
 
 
-def unwrap(entry: Any) -> Any:
-    """The function behind a toolbox entry."""
-    return unwrap(entry.func) if isinstance(entry, partial) else entry
+class Malformed(ValueError):
+    """An individual that its problem cannot have. `fault` completes "an individual that is"."""
+
+    def __init__(self, fault: str, whose: str = "", bred_by: str | None = None) -> None:
+        super().__init__(whose + fault)
+        self.fault, self.bred_by = fault, bred_by
+
+    def blame(self, kind: str, name: str) -> ValueError:
+        return ValueError(f"the {kind} {name!r} returned an individual that is {self.fault}")
 
 
-def direct(entry: Any) -> Any:
-    """The entry without the wrappers that only pass a call on, which take a tenth of a run."""
-    if isinstance(entry, partial) and not entry.args and not entry.keywords:
-        return direct(entry.func)
-    return entry.__call__ if isinstance(entry, BanditMate | FixedMate) else entry
+def guard_crossover(mate: Callable[..., Any], check: Check | None) -> Callable[..., Sequence[Any]]:
+    """A crossover that returns one or two individuals, whatever shape the user's returns."""
+    name = name_of(mate)
 
-
-def name_of(entry: Any) -> str:
-    return getattr(unwrap(entry), "__name__", type(unwrap(entry)).__name__)
-
-
-def permutation_check(n: int) -> Callable[[Any, str, str], None]:
-    everyone = frozenset(range(n))
-
-    def check(values: Any, kind: str, name: str) -> None:
-        packed = pack(values)
-        if len(packed) == n and set(packed) == everyone:
-            return
-        fault = permutation_fault(values, n) if hasattr(values, "__len__") else "no sequence"
-        raise ValueError(f"the {kind} {name!r} returned an individual that is {fault}")
-
-    return check
-
-
-def checked_mate(mate: Crossover, bandit: BanditMate | FixedMate, n: int) -> Crossover:
-    if unwrap(mate) is bandit and all(
-        unwrap(entry) in _OURS for entry in bandit.operators.values()
-    ):
-        return direct(mate)
-    check = permutation_check(n)
-
-    def checked(first: Any, second: Any) -> Any:
+    def guarded(first: Any, second: Any) -> Sequence[Any]:
         children = mate(first, second)
-        name = getattr(children[0].fitness, "bred_by", None) or next(iter(bandit.operators))
-        if children[0] is children[1]:
-            raise ValueError(f"the crossover {name!r} returned the same object as both children")
-        for child in children:
-            check(child, "crossover", name)
+        in_place = type(children) is tuple and len(children) == 2
+        if not (in_place and children[0] is first and children[1] is second):
+            children = unpack(children, (first, second), name)[:2]
+            if not all(hasattr(child, "fitness") for child in children):
+                children = move_into((first, second), children, name)
+            if len(children) == 2 and children[0] is children[1]:
+                who = getattr(children[0].fitness, "bred_by", name)
+                raise ValueError(f"the crossover {who!r} returned the same object as both children")
+        if check:
+            for child in children:
+                _check(check, child, "crossover", name)
         return children
 
-    return checked
+    return guarded
 
 
-def checked_in_place(operator: Callable[..., Any], kind: str, n: int) -> Callable[..., Any]:
+def guard_in_place(
+    operator: Callable[..., Any], kind: str, check: Check | None
+) -> Callable[..., Any]:
     """A mutation or a search that leaves its result in its argument, where the bandit looks."""
-    if unwrap(operator) in _OURS:
-        return direct(operator)
-    check, name = permutation_check(n), name_of(operator)
+    name = name_of(operator)
 
-    def checked(individual: Any, *arguments: Any) -> None:
+    def guarded(individual: Any, *arguments: Any) -> None:
+        if check:  # a fault that is there already is the crossover's
+            check(individual)
         returned = operator(individual, *arguments)
-        if not isinstance(returned, tuple | list) or len(returned) != 1:
+        if not isinstance(returned, tuple | list) or len(returned) != 1 or returned is individual:
             raise ValueError(
                 f"the {kind} {name!r} must return a tuple of one individual, not {returned!r:.60}"
             )
-        check(returned[0], kind, name)
+        if check:
+            _check(check, returned[0], kind, name, own_mark=hasattr(operator, "summary"))
         if returned[0] is not individual:
-            overwrite(individual, list(returned[0]))
+            move_into([individual], returned, name)
 
-    return checked
-
-
-def checked_evaluate(evaluate: Callable[[Any], Any], instance: Instance) -> Callable[[Any], Any]:
-    if unwrap(evaluate) == instance.cost_function.evaluate:
-        return direct(evaluate)
-    return partial(_checked_costs, evaluate, instance.n_objectives)  # a pool can pickle this
+    return guarded
 
 
-def _checked_costs(evaluate: Callable[[Any], Any], m: int, individual: Any) -> Any:
+def _check(check: Check, individual: Any, kind: str, name: str, own_mark: bool = True) -> None:
+    """A bandit marks each child with the operator that it chose."""
+    try:
+        check(individual)
+    except Malformed as error:
+        raise error.blame(kind, (own_mark and error.bred_by) or name) from None
+
+
+def finite_costs(evaluate: Callable[[Any], Any], m: int, individual: Any) -> Any:
     costs = evaluate(individual)
     try:
         if len(costs) == m and all(map(math.isfinite, costs)):
@@ -102,3 +84,31 @@ def _checked_costs(evaluate: Callable[[Any], Any], m: int, individual: Any) -> A
     raise ValueError(
         f"evaluate ({name_of(evaluate)!r}) must return a tuple of {m} finite costs, not {costs!r}"
     )
+
+
+def own_objectives(
+    evaluate: Callable[[Any], Any], weights: tuple[float, ...], individual: Any
+) -> tuple[float, ...]:
+    """The values of a user's own problem. A penalty may be infinite, but a gain may not."""
+    try:
+        values = evaluate(individual)
+    except Exception as error:
+        raise ValueError(
+            f"evaluate ({name_of(evaluate)!r}) failed on {individual!r:.60}:\n"
+            + users_traceback(error)
+        ) from error
+    try:
+        if all(v * w < math.inf for v, w in zip(values, weights, strict=True)):
+            return tuple(map(float, values))
+    except (TypeError, ValueError):
+        pass
+    m = len(weights)
+    raise ValueError(
+        f"evaluate ({name_of(evaluate)!r}) must return a tuple of {m} number{'s' * (m > 1)}, "
+        f"one for each fitness weight and none of them NaN, not {values!r:.60}"
+    )
+
+
+def score_each(evaluate: Callable[[Any], Any], individuals: Sequence[Any]) -> None:
+    for individual in individuals:
+        individual.fitness.values = evaluate(individual)

@@ -5,9 +5,12 @@ import random
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from time import perf_counter
+from typing import Any
 
 import numpy as np
+from numba.core import event
 
 
 @contextmanager
@@ -32,6 +35,26 @@ def collecting_rarely() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(youngest, *older)
+
+
+def timing_compilation(excuse: Callable[[float], None]) -> AbstractContextManager[Any]:
+    """Tell `excuse` how long Numba takes to load or compile each function, a user's too."""
+    return event.install_listener("numba:compiler_lock", _Stopwatch(excuse))
+
+
+class _Stopwatch(event.Listener):
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self._report, self._depth, self._since = report, 0, 0.0
+
+    def on_start(self, _: Any) -> None:
+        if not self._depth:  # compiling one function compiles those that it calls
+            self._since = perf_counter()
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._report(perf_counter() - self._since)
 
 
 @contextmanager

@@ -1,24 +1,17 @@
-"""What every loop shares: the toolbox, the budget, and the breeding of children."""
+"""What every loop shares: the operators, the budget, and the breeding of children."""
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from random import random
 from time import perf_counter
 from typing import Any, TypeAlias
 
-from deap import base
-
-from . import guards
-from ..bandit.mate import BanditMate
-from ..qap.instance import Instance
-from ..qap.toolbox import is_stock
-from ..selection.directions import weight_vectors
+from ..compiled import Array
 from .budget import Budget
-from .fixed import FixedMate
+from .guards import Malformed
+from .kit import Kit, Population, Selection
 
-Population: TypeAlias = list[Any]
-Selection: TypeAlias = Callable[[Population, int], Population]
 # A loop gets the evaluated first population, and yields its solutions after each generation.
 Loop: TypeAlias = Callable[["Run", Population], Iterator[Population]]
 
@@ -28,24 +21,22 @@ class Run:
 
     def __init__(
         self,
-        instance: Instance,
-        toolbox: base.Toolbox,
-        bandit: BanditMate | FixedMate,
+        problem: Any,
+        kit: Kit,
         budget: Budget,
+        weights: Array,
         *,
         mutation_rate: float,
         crossover_rate: float,
     ) -> None:
-        self.instance, self.toolbox, self.budget = instance, toolbox, budget
-        self.weights = weight_vectors(instance.n_objectives)
-        self.size = len(self.weights)
+        self.problem, self.kit, self.budget = problem, kit, budget
+        self.weights, self.size = weights, len(weights)  # a direction for each member
+        self.mutation_rate, self.crossover_rate = mutation_rate, crossover_rate
         self._allowance = int(min(budget.evaluations, sys.maxsize))
         self.left = self._allowance  # evaluations
-        self._mutation_rate, self._crossover_rate = mutation_rate, crossover_rate
-        self._clone, self._update = guards.direct(toolbox.clone), bandit.update
-        self._mate = guards.checked_mate(toolbox.mate, bandit, instance.n_locations)
-        self._mutate = guards.checked_in_place(toolbox.mutate, "mutation", instance.n_locations)
-        self._evaluate = guards.checked_evaluate(toolbox.evaluate, instance)
+        self.matings = 0
+        self.elite: Population = []  # solutions that a loop keeps beside its population
+        self._updates = [bandit.update for bandit in kit.bandits]
         self._start = perf_counter()
         self._deadline = self._start + budget.seconds
 
@@ -64,19 +55,19 @@ class Run:
         return self.left > 0 and perf_counter() < self._deadline
 
     def stop(self) -> None:
-        self._deadline = self._start
+        self._deadline = -float("inf")
+
+    def excuse(self, seconds: float) -> None:
+        """Take time that did not go to the search off the clock."""
+        self._start += seconds
+        self._deadline += seconds
 
     def first_population(self) -> Population:
         """N evaluated individuals, or fewer if the time runs out."""
-        population = list(self.toolbox.population(n=self.size))
+        population = self.kit.population(self.size)
         if len(population) != self.size:
             raise ValueError(f"population(n={self.size}) returned {len(population)} individuals")
-        check = guards.permutation_check(self.instance.n_locations)
-        for individual in population:
-            check(individual, "toolbox entry", "population")
-        # Assigning to the property would cost several times as much as calling its setter.
-        self._set_values = type(population[0].fitness).values.fset
-        all_costs = self.toolbox.map(self._evaluate, population)
+        all_costs = self.kit.map(self.kit.evaluate, population)
         for individual, costs in zip(population, all_costs, strict=True):
             individual.fitness.values = costs
             self.left -= 1
@@ -84,28 +75,41 @@ class Run:
                 break
         return population[: self.evaluations]
 
-    def evaluated(self, individual: Any) -> Any:
-        individual.fitness.values = self._evaluate(individual)
-        self.left -= 1
-        return individual
-
-    def breed(
-        self, mother: Any, father: Any, count: int = 2, improve: Callable[[Any], None] | None = None
-    ) -> Population:
-        """Cross, mutate, evaluate and tell the bandit: `count` children, if the budget allows."""
-        clone, evaluate, update = self._clone, self._evaluate, self._update
-        one, two = clone(mother), clone(father)
-        if self._crossover_rate == 1.0 or random() < self._crossover_rate:
-            one, two = self._mate(one, two)
-        children = [one, two] if count == 2 and self.left > 1 else [one]
+    def vary(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
+        """Up to `count` children, crossed and mutated by chance, but not evaluated."""
+        kit = self.kit
+        children: Sequence[Any] = kit.clone(mother), kit.clone(father)
+        if self.crossover_rate == 1.0 or random() < self.crossover_rate:
+            children = kit.mate(*children)
+            self.matings += 1
+        if count < 2:
+            children = children[:1]
         for child in children:
-            if random() < self._mutation_rate:
-                self._mutate(child)
-            if improve:
-                improve(child)
-            self._set_values(child.fitness, evaluate(child))
-            update(child)
+            if random() < self.mutation_rate:
+                self.change(kit.mutate, child)
+        return children
+
+    def change(self, operator: Callable[..., object], child: Any, *arguments: Any) -> None:
+        """Apply a mutation or a search to a child that may not have been checked yet."""
+        try:
+            operator(child, *arguments)
+        except Malformed as error:
+            raise self._blame_crossover(error) from None
+
+    def score(self, children: Sequence[Any]) -> None:
+        """Evaluate the children, charge them to the budget, and tell the bandits."""
+        try:
+            self.kit.score(children)
+        except Malformed as error:
+            raise self._blame_crossover(error) from None
         self.left -= len(children)
+        for update in self._updates:
+            update(children[-1])
+
+    def breed(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
+        """`count` evaluated children, as far as the budget allows."""
+        children = self.vary(mother, father, count if self.left > 1 else 1)
+        self.score(children)
         return children
 
     def offspring(
@@ -113,20 +117,29 @@ class Run:
     ) -> Population:
         """N children, or fewer at the end of the budget. `draw(size)` gives two parents' places."""
         children: Population = []
-        size, breed, active = len(population), self.breed, self.active
+        size, vary, missing = len(population), self.vary, min(self.size, self.left)
         if size < 2:
             raise ValueError(f"select returned {size} individuals, too few to breed from")
-        for _ in range(self.size // 2):
-            if not active():
-                break
-            i, j = draw(size)
-            children += breed(population[i], population[j])
+        # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
+        batch = 1 if self._updates else self.kit.batch
+        while missing and perf_counter() < self._deadline:
+            brood: Population = []
+            while len(brood) < batch and len(brood) < missing:
+                i, j = draw(size)
+                brood += vary(population[i], population[j], missing - len(brood))
+            self.score(brood)
+            children += brood
+            missing -= len(brood)
         return children
 
     def selection(self, own: Selection) -> Selection:
-        """The `select` that the user registered, or else the loop's own."""
-        return own if is_stock(self.toolbox, "select") else self.toolbox.select
+        """The `select` that the user chose, or else the loop's own."""
+        return self.kit.select or own
 
     def warn_if_selection_given(self, loop: str) -> None:
-        if hasattr(self.toolbox, "select") and not is_stock(self.toolbox, "select"):
+        if self.kit.select:
             warnings.warn(f"{loop} has no selection step, so `select` is unused", stacklevel=2)
+
+    def _blame_crossover(self, error: Malformed) -> ValueError:
+        """Children go unchecked until they are used. Every other operator is checked at once."""
+        return error.blame("crossover", error.bred_by or self.kit.crossover_name)

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ..compiled import Array
+from ..engine.problem import MAX_OBJECTIVES
 from ..files import check_version, read_text, write_atomically
-from ..qap.instance import MAX_OBJECTIVES, Instance, check_size
+from ..qap.instance import Instance, check_size
 
 _VERSION = 1
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)

@@ -5,28 +5,55 @@ whether its parents were permutations of 0..n-1, and leaves them unchanged if no
 """
 
 from collections.abc import Callable
+from math import floor
+from random import getrandbits, random
 from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, Packed, kernel, pack
+from ..compiled import Array, Buffer, Packed, below, kernel, pack, stream, uniform
 from .chance import distinct_pair
 
 
 def cx_pmx(first: Any, second: Any) -> tuple[Any, Any]:
-    """Partially matched crossover: a child keeps a segment and takes the rest from its other
-    parent, following the segment's mapping wherever a value is already taken."""
+    """Partially matched crossover of `first` and `second`: a child keeps a segment and takes the
+    rest from its other parent, following the segment's mapping wherever a value is taken."""
     return _cross(_pmx, first, second, _cuts(len(first)))
 
 
 def cx_cycle(first: Any, second: Any) -> tuple[Any, Any]:
-    """Cycle crossover: a child takes the cycles of positions from each parent in turn."""
+    """Cycle crossover of `first` and `second`: a child takes cycles from each parent in turn."""
     return _cross(_cycle, first, second, (0, 0))
 
 
 def cx_two_point(first: Any, second: Any) -> tuple[Any, Any]:
-    """Two-point crossover: a child keeps both ends and orders its middle as its other parent."""
+    """Two-point crossover of `first` and `second`: a child keeps both ends, and orders its middle
+    as its other parent does."""
     return _cross(_two_point, first, second, _cuts(len(first)))
+
+
+def cx_uniform_like(first: Any, second: Any) -> tuple[Any, Any]:
+    """Uniform-like crossover (Tate and Smith, 1995) of `first` and `second`: at each position a
+    child takes either parent's value, if it is still free. The rest fill the gaps at random."""
+    return _cross(_uniform_like, first, second, (getrandbits(62), 0))
+
+
+def cx_swap_path(first: Any, second: Any) -> tuple[Any, Any]:
+    """Swap-path crossover (Ahuja, Orlin and Tiwari, 2000) of `first` and `second`: from a random
+    position on, a child makes swaps that each give it a value of its other parent. The original
+    evaluates every step; a DEAP crossover cannot, so ours stops halfway."""
+    return _cross(_swap_path, first, second, (floor(random() * len(first)), 0))
+
+
+# Each becomes an entry of the toolbox and a mating in algorithms' names, and runs unchecked.
+CROSSOVERS = {
+    "pmx": cx_pmx,
+    "cx": cx_cycle,
+    "two_point": cx_two_point,
+    "uniform_like": cx_uniform_like,
+    "swap_path": cx_swap_path,
+}
+PAPERS_CROSSOVERS = ("pmx", "cx", "two_point")
 
 
 def _cuts(n: int) -> tuple[int, int]:
@@ -121,4 +148,49 @@ def _two_point(first: Buffer, second: Buffer, start: int, stop: int) -> bool:
             if start <= position[side, value] < stop:
                 child[free] = value
                 free += 1
+    return True
+
+
+@kernel
+def _uniform_like(first: Buffer, second: Buffer, seed: int, _unused: int) -> bool:
+    parents, _, valid = _index(first, second)
+    if not valid:
+        return False
+    n, state = len(first), stream(seed)
+    for child in (first, second):
+        taken, gaps, count = np.zeros(n, np.bool_), np.empty(n, np.int64), 0
+        for i in range(n):
+            side = int(uniform(state) < 0.5)
+            value = parents[side if not taken[parents[side, i]] else 1 - side, i]
+            if taken[value]:
+                gaps[count] = i
+                count += 1
+            else:
+                child[i], taken[value] = value, True
+        for value in range(n):
+            if not taken[value]:
+                gap = below(state, count)
+                count -= 1
+                child[gaps[gap]], gaps[gap] = value, gaps[count]
+    return True
+
+
+@kernel
+def _swap_path(first: Buffer, second: Buffer, start: int, _unused: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    n, apart = len(first), 0
+    for i in range(n):
+        apart += first[i] != second[i]
+    for side, child in enumerate((first, second)):
+        closed = 0  # positions at which the child has come to agree with its other parent
+        for step in range(n):
+            i = (start + step) % n
+            wanted = parents[1 - side, i]
+            if 2 * closed < apart and child[i] != wanted:
+                j = position[side, wanted]
+                child[i], child[j] = wanted, child[i]
+                position[side, child[j]] = j
+                closed += 1 + (child[j] == parents[1 - side, j])
     return True

@@ -7,7 +7,7 @@ from .chance import distinct_pair
 
 
 def mut_swap(individual: Any) -> tuple[Any]:
-    """Exchange the values at two different positions, in place."""
+    """Exchange the values at two different positions of `individual`, in place."""
     if len(individual) > 1:
         i, j = distinct_pair(len(individual))
         individual[i], individual[j] = individual[j], individual[i]

@@ -1,5 +1,6 @@
 """The cost kernel, and the layout of the matrices that makes it fast."""
 
+import struct
 from array import array
 from collections.abc import Sequence
 from numbers import Integral
@@ -7,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, pack, vector_kernel
+from ..compiled import Array, Buffer, Packed, kernel, pack, vector_kernel
+from ..engine.guards import Malformed
 
 
 class CostFunction:
@@ -34,13 +36,41 @@ class CostFunction:
         self._flows = flat.astype(terms, order="C")
         self._zeros = array("d", [0] * len(flows))
 
+    @property
+    def batch(self) -> int:
+        """How many permutations take about a millisecond."""
+        return max(2, 4_000_000 // self._flows.size)
+
     def evaluate(self, permutation: Any) -> tuple[float, ...]:
         totals = self._zeros[:]
-        if _costs(pack(permutation), self._distances, self._flows, totals):
+        if _costs(pack(permutation), self._distances, self._flows, totals, 1.0):
             return tuple(totals.tolist())
-        operator = getattr(getattr(permutation, "fitness", None), "bred_by", None)
-        whose = f"a child of the crossover {operator!r} is " if operator else ""
-        raise ValueError(whose + permutation_fault(permutation, len(self._distances)))
+        raise self._refusal(permutation)
+
+    def score(self, individuals: Sequence[Any]) -> None:
+        """Give our own individuals their fitness, with one call of the kernel for them all."""
+        n, m = len(self._distances), len(self._zeros)
+        joined, totals = Packed("I"), self._zeros * len(individuals)
+        for individual in individuals:
+            if len(individual) == n:
+                joined += pack(individual)
+        if not _costs(joined, self._distances, self._flows, totals, -1.0):
+            for individual in individuals:
+                self.check(individual)
+        rows = struct.iter_unpack(f"{m}d", totals)
+        for individual in individuals:
+            individual.fitness.wvalues = next(rows)
+
+    def check(self, values: Any) -> None:
+        if not _is_permutation(pack(values), len(self._distances)):
+            raise self._refusal(values)
+
+    def _refusal(self, values: Any) -> Malformed:
+        operator = getattr(getattr(values, "fitness", None), "bred_by", None)
+        sized = hasattr(values, "__len__")
+        fault = permutation_fault(values, len(self._distances)) if sized else "no sequence"
+        whose = f"a child of the operator {operator!r} is " if operator else ""
+        return Malformed(fault, whose, operator)
 
 
 def permutation_fault(values: Sequence[Any], n: int) -> str:
@@ -62,32 +92,49 @@ def _fold(matrix: Array) -> Array:
     return matrix + matrix.T - np.diag(matrix.diagonal())
 
 
-@vector_kernel
-def _costs(permutation: Buffer, distances: Array, flows: Array, totals: Buffer) -> bool:
-    """Write each objective's cost to `totals`, or return False if this is no permutation."""
-    n, (m, pairs) = len(distances), flows.shape
-    if len(permutation) != n:
-        return False
-    location = np.full(n, n, np.uint32)
+@kernel
+def _is_permutation(values: Buffer, n: int) -> bool:
+    return len(values) == n and _invert(values, 0, np.empty(n, np.uint32))
+
+
+@kernel
+def _invert(values: Buffer, start: int, location: Array) -> bool:
+    """Fill in each facility's location, if the n values from `start` on are a permutation."""
+    n = len(location)
     for i in range(n):
-        if permutation[i] >= n or location[permutation[i]] != n:
+        location[i] = n
+    for i in range(n):
+        facility = values[np.uint64(start + i)]
+        if facility >= n or location[facility] != n:
             return False
-        location[permutation[i]] = i
+        location[facility] = i
+    return True
 
-    # The distance between each pair of facilities is gathered once for all the objectives.
-    # Unsigned indices spare Numba's test for negative ones.
-    travelled = np.empty(pairs, flows.dtype)
-    start = np.uint64(0)
-    for i in range(n):
-        row, count = distances[location[i]], np.uint64(n if pairs == n * n else i + 1)
-        for j in range(count):
-            travelled[start + j] = row[location[j]]
-        start += count
 
+@vector_kernel
+def _costs(
+    permutations: Buffer, distances: Array, flows: Array, totals: Buffer, sign: float
+) -> bool:
+    """Write each permutation's costs times `sign` to `totals`, or return False for a faulty one."""
+    n, (m, pairs) = len(distances), flows.shape
+    if len(permutations) * m != len(totals) * n:
+        return False
+    location, travelled = np.empty(n, np.uint32), np.empty(pairs, flows.dtype)
     narrow = distances.dtype.type
-    for k in range(m):
-        flow, total = flows[k], narrow(0)
-        for pair in range(pairs):
-            total = narrow(total + narrow(travelled[pair]) * narrow(flow[pair]))
-        totals[k] = total
+    for place in range(len(totals) // m):
+        if not _invert(permutations, place * n, location):
+            return False
+        # The distance between each pair of facilities is gathered once for all the objectives.
+        # Unsigned indices spare Numba's test for negative ones.
+        start = np.uint64(0)
+        for i in range(n):
+            row, count = distances[location[i]], np.uint64(n if pairs == n * n else i + 1)
+            for j in range(count):
+                travelled[start + j] = row[location[j]]
+            start += count
+        for k in range(m):
+            flow, total = flows[k], narrow(0)
+            for pair in range(pairs):
+                total = narrow(total + narrow(travelled[pair]) * narrow(flow[pair]))
+            totals[place * m + k] = sign * total
     return True

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiled import Array
+from ..engine.problem import MAX_OBJECTIVES
 from .costs import CostFunction
 
 MAX_LOCATIONS = 2000
-MAX_OBJECTIVES = 30
 MAX_COST = 2**53  # DEAP, NumPy and the indicators hold costs as doubles, exact up to here
 
 

@@ -8,8 +8,8 @@ import moocore
 import numpy as np
 
 from ..compiled import Array
-from ..engine.guards import checked_in_place
-from ..engine.run import Population, Run
+from ..engine.kit import Population
+from ..engine.run import Run
 from ..operators.mutation import mut_swap, overwrite
 from ..selection.archive import Archive
 from ..selection.ranking import costs_of
@@ -24,12 +24,11 @@ class Searches:
     """
 
     def __init__(self, run: Run, directions: int) -> None:
-        self._run, self._n = run, run.instance.n_locations
-        self._swaps = SwapSearch(run.instance)
+        self._run, self._n = run, run.problem.n_locations
+        self._swaps = SwapSearch(run.problem)
         self.scales = self._swaps.scales
         self._searches, self._directions = 0, directions
-        entry = getattr(run.toolbox, "local_search", self._swaps.improve)
-        self._improve = checked_in_place(entry, "local search", self._n)
+        self._improve = run.kit.extras.get("local_search", self._swaps.improve)
         self._explored: set[tuple[float, ...]] = set()
         self._pairs = np.tril_indices(self._n, -1)
 
@@ -42,14 +41,14 @@ class Searches:
         steps = min(steps, self._run.left - self._n - 1)  # one is left for the evaluation
         if steps > 0:
             self._run.left -= self._n + steps
-            self._improve(individual, weights, steps)
+            self._run.change(self._improve, individual, weights, steps)
 
     def restart(self, member: Any, weights: Array) -> Any:
         if not self._run.active():
             return member
         fresh = self._shaken(member, self._n // 2)
         self.improve(fresh, weights)
-        return self._run.evaluated(fresh)
+        return self._evaluated(fresh)
 
     def explore(self, archive: Archive, layouts: int) -> None:
         """Offer the archive the neighbours of some members: those in its concave parts win no
@@ -85,9 +84,9 @@ class Searches:
             swaps = swaps[(costs[swaps] / self.scales).sum(axis=1).argsort(kind="stable")]
         found = []
         for swap in swaps[: min(self._n, self._run.left)]:
-            neighbour, r, s = self._run.toolbox.clone(centre), rows[swap], columns[swap]
+            neighbour, r, s = self._run.kit.clone(centre), rows[swap], columns[swap]
             neighbour[r], neighbour[s] = neighbour[s], neighbour[r]
-            found.append(self._run.evaluated(neighbour))
+            found.append(self._evaluated(neighbour))
         return found
 
     def _promising_on_the_way(self, member: Any, archive: Archive) -> Population:
@@ -99,13 +98,17 @@ class Searches:
         weights = np.array([random.expovariate(1) for _ in self.scales])
         passed = []
         for layout in self._swaps.trail(start, weights, steps).tolist():
-            twin = self._run.toolbox.clone(member)
+            twin = self._run.kit.clone(member)
             overwrite(twin, layout)
-            passed.append(self._run.evaluated(twin))
+            passed.append(self._evaluated(twin))
         return list(compress(passed, archive.would_admit(costs_of(passed))))
 
+    def _evaluated(self, individual: Any) -> Any:
+        self._run.score([individual])
+        return individual
+
     def _shaken(self, individual: Any, swaps: int) -> Any:
-        twin = self._run.toolbox.clone(individual)
+        twin = self._run.kit.clone(individual)
         for _ in range(swaps):
             mut_swap(twin)
         return twin

@@ -21,8 +21,8 @@ class Archive:
     def add(self, individuals: list[Any]) -> None:
         if not individuals:
             return
-        everyone, costs = self.members + individuals, costs_of(individuals)
-        costs = np.concatenate([self._costs, costs]) if self.members else costs
+        everyone = self.members + individuals
+        costs = costs_of(everyone)
         kept = np.flatnonzero(moocore.is_nondominated(costs))  # of equals, the first
         self.members, self._costs = [everyone[i] for i in kept.tolist()], costs[kept]
         if len(self.members) > self._capacity:

@@ -1,5 +1,6 @@
 """Reference points, and the directions through them that spread a population out."""
 
+import itertools
 from math import comb
 
 import numpy as np
@@ -14,7 +15,7 @@ _MOST_POINTS = 500
 
 
 def reference_points(m: int) -> Array:
-    """Das-Dennis points for m objectives: 91 to 495 of them, or the only one when m is 1.
+    """Das-Dennis points for `m` objectives: 91 to 495 of them, or the only one when m is 1.
 
     From 5 objectives there are two layers, the inner one shrunk by half, and as finely divided
     as 500 points allow. That gives the paper's 105, 294 and 275 at 5, 7 and 10 objectives.
@@ -29,12 +30,30 @@ def reference_points(m: int) -> Array:
     raise ValueError(f"reference points are defined for 1 to 30 objectives, not {m}")
 
 
-def weight_vectors(m: int) -> Array:
-    """One vector a member of the population: the reference points, and the centre to make
-    their number even (or 100, for a single objective)."""
+def weight_vectors(m: int, size: int | None = None) -> Array:
+    """One vector a member of the population. Without a `size` they are the reference points, and
+    the centre to make their number even (or 100, for a single objective)."""
+    if size is not None:
+        return _spread(m, size)
     points = reference_points(m)
     missing = 99 if m == 1 else len(points) % 2
     return np.concatenate([points, np.full((missing, m), 1 / m)])
+
+
+def _spread(m: int, size: int) -> Array:
+    """Points of the coarsest lattice that has enough, each the furthest from those before it."""
+    if m == 1:
+        return np.ones((size, 1))
+    divisions = next(p for p in itertools.count(1) if comb(m + p - 1, p) >= size)
+    points = uniform_reference_points(m, divisions)
+    if len(points) == size:
+        return points
+    points = np.vstack([np.full(m, 1 / m), points])
+    chosen, nearest = [0], np.full(len(points), np.inf)
+    while len(chosen) < size:
+        nearest = np.minimum(nearest, ((points - points[chosen[-1]]) ** 2).sum(axis=1).round(12))
+        chosen.append(int(nearest.argmax()))
+    return points[chosen]
 
 
 def neighbourhoods(weights: Array, size: int) -> Array:

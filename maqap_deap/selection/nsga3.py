@@ -11,16 +11,24 @@ from numpy.typing import ArrayLike
 from ..checks import whole_number
 from ..compiled import Array, kernel, shuffled, stream, uniform
 from .directions import associate, unit_columns
+from .pressure import warn_if_idle
 from .ranking import costs_of, sort_by_level
 
 _EPSILON = float(np.finfo(float).eps)
 
 
 def sel_nsga3(individuals: Sequence[Any], k: int, ref_points: ArrayLike) -> list[Any]:
-    """Choose k individuals by NSGA-III, or all of them if there are no more than k."""
+    """Choose the survivors by NSGA-III. An infinite penalty ranks last.
+
+    Args:
+        individuals: Evaluated ones, with any signs of weights.
+        k: How many to choose. If there are no more, all of them survive.
+        ref_points: One row a direction, such as `reference_points(m)`.
+    """
     k = min(whole_number("k", k, 0), len(individuals))
     if k == 0:
         return []
+    warn_if_idle(individuals, k)
     costs = costs_of(individuals)
     points = np.ascontiguousarray(ref_points, float)
     if points.shape[1:] != costs.shape[1:] or not len(points):

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..compiled import Array, kernel
 
+PENALTY = 1e100  # stands in for an infinite cost, and can still be squared
 _LANES = 128  # bytes that the compiler compares in one pass of a vector loop
 
 
@@ -27,21 +28,38 @@ def costs_of(individuals: Sequence[Any]) -> Array:
     if not packed:
         raise ValueError("selection needs every individual evaluated, on the same objectives")
     costs = np.empty((len(rows), m))
-    if (faulty := _negate(packed, costs)) >= 0:
-        raise ValueError(f"individual {faulty} has a NaN or infinite fitness: {rows[faulty]}")
+    if not _negate(packed, costs):
+        for faulty in np.flatnonzero(~(costs > -np.inf).all(axis=1))[:1]:
+            raise ValueError(
+                f"individual {faulty} has a NaN or infinitely good fitness: {rows[faulty]}"
+            )
+        return _with_finite_penalties(costs)
     return costs
 
 
+def bounded_costs_of(individuals: Sequence[Any]) -> Array:
+    """For populations that children join one by one: an infinite cost is worse than any to come."""
+    infinite = np.isinf([individual.fitness.wvalues for individual in individuals])
+    return np.where(infinite, PENALTY, costs_of(individuals))
+
+
+def _with_finite_penalties(costs: Array) -> Array:
+    """An infinite cost becomes one well beyond the worst other, which keeps every dominance."""
+    finite = np.ma.masked_invalid(costs)
+    best, worst = finite.min(axis=0).filled(0), finite.max(axis=0).filled(0)
+    return np.where(finite.mask, worst + np.maximum(worst - best, np.abs(worst)) + 1, costs)
+
+
 @kernel
-def _negate(packed: bytes, costs: Array) -> int:
-    """Fill in the costs, and return the first row that is not finite, or -1."""
+def _negate(packed: bytes, costs: Array) -> bool:
+    """Fill in the costs, and return whether all are finite."""
     wvalues, (n, m) = np.frombuffer(packed, np.float64), costs.shape
+    finite = True
     for i in range(n):
         for k in range(m):
             costs[i, k] = -wvalues[i * m + k]
-            if not abs(costs[i, k]) < np.inf:
-                return i
-    return -1
+            finite &= abs(costs[i, k]) < np.inf
+    return finite
 
 
 def sort_by_level(costs: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..compiled import Array, below, kernel, stream
 from .directions import associate, unit_columns
-from .ranking import costs_of, dominance_pairs, sort_by_level
+from .ranking import PENALTY, bounded_costs_of, dominance_pairs, sort_by_level
 
 _THETA = 5.0
 _VACANT = -1  # the level of the slot that awaits the next child
@@ -22,7 +22,7 @@ class Regions:
     """
 
     def __init__(self, population: Sequence[Any], weights: Array) -> None:
-        costs = costs_of(population)
+        costs = bounded_costs_of(population)
         slots = len(costs) + 1
         self._slots, self._vacant = [*population, None], slots - 1
         self._pack = struct.Struct(f"{costs.shape[1]}d").pack
@@ -78,7 +78,7 @@ def _admit(
     """Put the child in the vacant slot, and return the slot of whoever leaves."""
     start, stop = slot, slot + 1
     for k, value in enumerate(np.frombuffer(wvalues, np.float64)):
-        columns[k, slot] = -value
+        columns[k, slot] = min(-value, PENALTY)
         if -value < ideal[k]:  # every angle changes
             ideal[k], start, stop = -value, 0, len(level)
     _locate(start, stop, columns, ideal, units, region, pbi)

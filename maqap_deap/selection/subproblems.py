@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..compiled import Array, below, kernel, stream
-from .ranking import costs_of
+from .ranking import bounded_costs_of
 
 
 class Subproblems:
@@ -16,7 +16,7 @@ class Subproblems:
 
     def __init__(self, population: Sequence[Any], weights: Array) -> None:
         self.members = list(population)
-        self.costs = costs_of(population)
+        self.costs = bounded_costs_of(population)
         self._weights = np.where(weights == 0, 1e-4, weights)
         self._ideal = self.costs.min(axis=0)
         self._pack = struct.Struct(f"{len(self._ideal)}d").pack

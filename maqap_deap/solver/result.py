@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from deap import tools
 
 from ..compiled import Array
+from ..engine.problem import Problem
+from ..individual import evaluated_individual
 from ..qap.instance import Instance
 from ..qap.layout import Front, Layout
 from ..terminal import format_table
@@ -15,26 +18,54 @@ from ..terminal import format_table
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The non-dominated layouts of a run: row i of `objectives` is the costs of row i of
-    `permutations`. `evaluations` and `seconds` are what the run spent."""
+    """The non-dominated solutions of a run: row i of `objectives` belongs to `individuals[i]`, and
+    for an instance to row i of `permutations`. `evaluations` and `seconds` are what it spent."""
 
-    instance: Instance
-    permutations: Array = field(repr=False)
+    instance: Instance | Problem
+    permutations: Any = field(repr=False)  # None for a Problem
     objectives: Array = field(repr=False)
     evaluations: int
     seconds: float
     history: pd.DataFrame = field(repr=False)
     logbook: tools.Logbook = field(repr=False)
     settings: dict[str, Any]
+    mutation_history: pd.DataFrame | None = field(default=None, repr=False)
+    own_individuals: list[Any] | None = field(default=None, repr=False)
+
+    @property
+    def individuals(self) -> list[Any]:
+        """The solutions, each with its fitness. A `Problem`'s are of its own class."""
+        if self.own_individuals is not None:
+            return self.own_individuals
+        return list(map(evaluated_individual, self.permutations.tolist(), self.objectives.tolist()))
 
     @property
     def usage(self) -> pd.DataFrame:
         """The number of matings, by generation (rows) and operator (columns)."""
-        return (
-            self.history["uses"]
-            .unstack()
-            .reindex(columns=self.settings["crossovers"], fill_value=0)
-        )
+        return _by_generation(self.history, self.settings["crossovers"])
+
+    @property
+    def mutation_usage(self) -> pd.DataFrame:
+        """The same for the operators of a `BanditMutate`; empty without one."""
+        if self.mutation_history is None:
+            return pd.DataFrame()
+        return _by_generation(self.mutation_history, self.settings["mutations"])
+
+    @property
+    def signs(self) -> Array:
+        """By objective: what turns it into a cost, so -1 if it is maximised."""
+        weights = getattr(self.instance, "weights", [-1] * self.instance.n_objectives)
+        return -np.sign(weights).astype(int)
+
+    @property
+    def front(self) -> Front:
+        if isinstance(self.instance, Problem):
+            raise ValueError(
+                f"{self.instance.name!r} is no layout problem; choose from the result's "
+                "`individuals` by its `objectives`"
+            )
+        names = self.instance.locations, self.instance.facilities, self.instance.objectives
+        return Front(self.permutations, self.objectives, *names)
 
     def pick(self, weights: Mapping[str, float] | Sequence[float] | None = None) -> Layout:
         """One layout: the balanced compromise, or with `weights` by objective (1 if not named)."""
@@ -43,20 +74,27 @@ class Result:
     def summary(self) -> str:
         """What `maqap solve` prints."""
         stopped = "Interrupted. " if self.settings["interrupted"] else ""
-        count, uses = len(self.objectives), self.usage.sum()
-        best, worst = self.objectives.min(axis=0), self.objectives.max(axis=0)
+        count, costs = len(self.objectives), self.objectives * self.signs
+        best, worst = costs.min(axis=0) * self.signs, costs.max(axis=0) * self.signs
         ranges = pd.DataFrame({"objective": self.instance.objectives, "best": best, "worst": worst})
-        shares = ", ".join(f"{name} {n / max(uses.sum(), 1):.0%}" for name, n in uses.items())
+        noun = "solution" if isinstance(self.instance, Problem) else "layout"
+        mutations = self.mutation_history is not None
         return (
             f"{stopped}{self.settings['algorithm']} on {self.instance.name}: "
-            f"{count} non-dominated layout{'s' * (count > 1)} from {self.evaluations:,} "
-            f"evaluations in {self.seconds:.1f} s\n\n{format_table(ranges)}\n\nCrossovers: {shares}"
+            f"{count} non-dominated {noun}{'s' * (count > 1)} from {self.evaluations:,} "
+            f"evaluations in {self.seconds:.1f} s\n\n{format_table(ranges)}\n\n"
+            f"Crossovers: {_shares(self.usage)}"
+            + (f"\nMutations: {_shares(self.mutation_usage)}" if mutations else "")
         )
 
-    @property
-    def front(self) -> Front:
-        names = self.instance.locations, self.instance.facilities, self.instance.objectives
-        return Front(self.permutations, self.objectives, *names)
+
+def _by_generation(history: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    return history["uses"].unstack().reindex(columns=names, fill_value=0)
+
+
+def _shares(usage: pd.DataFrame) -> str:
+    uses = usage.sum()
+    return ", ".join(f"{name} {n / max(uses.sum(), 1):.0%}" for name, n in uses.items())
 
 
 class Interrupted(KeyboardInterrupt):

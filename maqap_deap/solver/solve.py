@@ -1,30 +1,36 @@
 """Run one algorithm on one instance."""
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack
 from itertools import chain
+from typing import Any
 
 import moocore
 import numpy as np
+import pandas as pd
 from deap import base, tools
 
-from ..algorithms.algorithm import LOOPS, Algorithm, equip, parse
-from ..bandit.mate import BanditMate
+from ..algorithms.names import LOOPS, parse
+from ..bandit.genes import snapshot
 from ..checks import whole_number
 from ..compiled import Array
 from ..engine.budget import Budget
-from ..engine.process import collecting_rarely, seeded, stopping_on_ctrl_c
-from ..engine.run import Population, Run
+from ..engine.kit import Population
+from ..engine.problem import Problem
+from ..engine.process import collecting_rarely, seeded, stopping_on_ctrl_c, timing_compilation
+from ..engine.run import Run
 from ..qap.instance import Instance
 from ..qap.layout import exact
 from ..selection.directions import weight_vectors
 from ..selection.ranking import costs_of
+from .algorithm import Algorithm
+from .assembly import assemble
 from .result import Interrupted, Result
 
 
 def solve(
-    instance: Instance,
-    algorithm: str | Algorithm = "nsga3-ts",
+    instance: Instance | Problem,
+    algorithm: str | Algorithm | None = None,
     toolbox: base.Toolbox | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
@@ -33,105 +39,112 @@ def solve(
     stats: tools.Statistics | None = None,
     callback: Callable[[float], bool | None] | None = None,
 ) -> Result:
-    """Search until `evaluations` or `seconds` are spent; with neither, for 300,000 evaluations.
+    """Search until the budget is spent. Ctrl-C raises `Interrupted`, with the result so far.
 
-    Whatever you registered in `toolbox` is what runs, and its bandit starts afresh.
-    `stats` adds its fields to the logbook, as in DEAP's own algorithms.
-    `callback` gets the share of the budget spent after each generation; True stops the run.
-    Ctrl-C raises `Interrupted`, which holds the result so far.
+    Args:
+        instance: An `Instance`, or a `Problem` of your own.
+        algorithm: A name or an `Algorithm`. By default "nsga3-ts", or "nsga3" for a `Problem`.
+        toolbox: Whatever you registered in it is what runs, and its bandits start afresh.
+        evaluations: Stop after this many; 300,000 if there is no limit at all.
+        seconds: Stop after this long. Compiling is not on the clock.
+        seed: Without `seconds`, one seed gives one result.
+        stats: Adds its fields to the logbook, as in DEAP's own algorithms.
+        callback: Gets the share of the budget spent after each generation; True stops the run.
     """
-    if not isinstance(instance, Instance):
-        raise ValueError(f"expected an Instance, such as load() returns, not {instance!r:.60}")
+    if algorithm is None:
+        algorithm = "nsga3" if isinstance(instance, Problem) else "nsga3-ts"
     algorithm = algorithm if isinstance(algorithm, Algorithm) else Algorithm(algorithm)
     budget, seed = Budget.of(evaluations, seconds), whole_number("seed", seed, 0)
-    budget.check_covers(len(weight_vectors(instance.n_objectives)), instance.name)
-    with seeded(0):
-        _warm_up(instance, parse(algorithm.name)[0])
-    with seeded(seed):
-        return _search(instance, algorithm, toolbox, budget, seed, stats, callback)
-
-
-def _search(
-    instance: Instance,
-    algorithm: Algorithm,
-    toolbox: base.Toolbox | None,
-    budget: Budget,
-    seed: int,
-    stats: tools.Statistics | None = None,
-    callback: Callable[[float], bool | None] | None = None,
-) -> Result:
-    loop = LOOPS[parse(algorithm.name)[0]][0]
-    toolbox, bandit = equip(algorithm, instance, toolbox)
-    run = Run(
-        instance,
-        toolbox,
-        bandit,
-        budget,
-        mutation_rate=algorithm.mutation_rate,
-        crossover_rate=algorithm.crossover_rate,
-    )
-    if isinstance(bandit, BanditMate):
-        bandit._restart(run.progress)
+    weights = check_run(instance, algorithm, budget)
     logbook = tools.Logbook()
     logbook.header = ["gen", "evaluations", *(stats.fields if stats else [])]
+    matings = []
 
-    with collecting_rarely(), stopping_on_ctrl_c(run.stop) as interruptions:
-        first = run.first_population()
+    with seeded(seed), collecting_rarely(), ExitStack() as stack:
+        kit = assemble(instance, algorithm, toolbox, weights, watched=callback is not None)
+        rates = {rate: getattr(algorithm, rate) for rate in ("mutation_rate", "crossover_rate")}
+        run = Run(instance, kit, budget, weights, **rates)
+        stack.enter_context(timing_compilation(run.excuse))
+        interruptions = stack.enter_context(stopping_on_ctrl_c(run.stop))
+        for bandit in kit.bandits:
+            stack.enter_context(bandit.hosted(run.progress))
+        loop, first = LOOPS[parse(algorithm.name).loop][0], run.first_population()
         for population in chain([first], loop(run, first) if run.active() else []):
             record = stats.compile(population) if stats else {}
             logbook.record(gen=len(logbook), evaluations=run.evaluations, **record)
-            bandit.next_generation()
+            matings.append(run.matings)
+            for bandit in kit.bandits:
+                bandit.next_generation()
             if callback and callback(min(run.progress(), 1.0)):
                 break
-    seconds = run.seconds()
-    if isinstance(bandit, BanditMate):
-        bandit._release()
+        spent = run.seconds()
 
-    permutations, objectives = _front(population)
+    mate, mutate = kit.mate_bandit, kit.mutate_bandit
+    settings = {
+        "algorithm": algorithm.name,
+        **budget.limits(),
+        "seed": seed,
+        "population": run.size,
+        **rates,
+        "crossovers": mate.names() if mate else [kit.crossover_name],
+        **({"mutations": mutate.names()} if mutate else {}),
+        "interrupted": bool(interruptions),
+    }
     result = Result(
         instance=instance,
-        permutations=permutations,
-        objectives=exact(objectives) if instance.distances.dtype.kind == "i" else objectives,
+        **_front(instance, population + run.elite),
         evaluations=run.evaluations,
-        seconds=seconds,
-        history=bandit.history(),
+        seconds=spent,
+        history=mate.history() if mate else _uses(kit.crossover_name, np.diff(matings)),
+        mutation_history=mutate.history() if mutate else None,
         logbook=logbook,
-        settings={
-            "algorithm": algorithm.name,
-            **budget.limits(),
-            "seed": seed,
-            "population": run.size,
-            "mutation_rate": algorithm.mutation_rate,
-            "crossover_rate": algorithm.crossover_rate,
-            "crossovers": list(bandit.operators),
-            "interrupted": bool(interruptions),
-        },
+        settings=settings,
     )
     if interruptions:
         raise Interrupted(result)
     return result
 
 
-def _front(population: Population) -> tuple[Array, Array]:
-    """The non-dominated permutations, each once, and their costs, in the order of the costs."""
-    distinct = list({tuple(individual): individual for individual in population}.values())
+def check_run(problem: Any, algorithm: Algorithm, budget: Budget) -> Array:
+    """Refuse what cannot run, and return the population's weight vectors."""
+    if not isinstance(problem, Instance | Problem):
+        advice = "; wrap it as Problem(toolbox)" if isinstance(problem, base.Toolbox) else ""
+        raise ValueError(
+            f"expected an Instance, such as load() returns, or a Problem, "
+            f"not {problem!r:.60}{advice}"
+        )
+    if isinstance(problem, Problem) and parse(algorithm.name).loop == "memetic":
+        raise ValueError(
+            f"memetic cannot run on {problem.name!r}: its swap search needs the distances and "
+            "flows of an Instance. Every other loop can"
+        )
+    if algorithm.population:
+        budget.check_covers(algorithm.population, problem.name)
+    weights = weight_vectors(problem.n_objectives, algorithm.population)
+    budget.check_covers(len(weights), problem.name)
+    return weights
+
+
+def _uses(crossover: str, matings: Array) -> pd.DataFrame:
+    """The history of a single crossover. Judging its matings would add a fifth to a run."""
+    index = pd.MultiIndex.from_product(
+        [range(1, np.count_nonzero(matings) + 1), [crossover]], names=["generation", "operator"]
+    )
+    return pd.DataFrame({"uses": matings[matings > 0]}, index, dtype="int64")
+
+
+def _front(problem: Instance | Problem, population: Population) -> dict[str, Any]:
+    """The non-dominated individuals, each once, and their objectives, best first."""
+    genes = tuple if isinstance(problem, Instance) else lambda x: repr(snapshot(x) or id(x))
+    distinct = list({genes(individual): individual for individual in population}.values())
     costs = costs_of(distinct)
     kept = np.flatnonzero(moocore.is_nondominated(costs, keep_weakly=True))
     front = [distinct[i] for i in kept[np.lexsort(costs[kept].T[::-1])]]
-    return np.array(front, np.int64), np.array([individual.fitness.values for individual in front])
-
-
-def _warm_up(instance: Instance, loop: str) -> None:
-    """Load or compile the kernels before the clock starts, so that `seconds` go to the search."""
-    for name in ("nsga3", loop):  # other loops may call its selection
-        _rehearse(name)
-    instance.evaluate(range(instance.n_locations))  # compiles once for each width of number
-
-
-@cache
-def _rehearse(loop: str) -> None:
-    toy = Instance(np.arange(36).reshape(6, 6) % 7, np.arange(180).reshape(5, 6, 6) ** 2 % 11)
-    try:
-        _search(toy, Algorithm(f"{loop}-ts"), None, Budget.of(4000, None), seed=0)
-    except Interrupted:
-        raise KeyboardInterrupt from None  # the toy's front is of no use to anyone
+    objectives = np.array([individual.fitness.values for individual in front])
+    if isinstance(problem, Problem):
+        return {"permutations": None, "objectives": objectives, "own_individuals": front}
+    whole = problem.distances.dtype.kind == "i"
+    return {
+        "permutations": np.array(front, np.int64),
+        "objectives": exact(objectives) if whole else objectives,
+    }

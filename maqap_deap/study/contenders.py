@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..algorithms.algorithm import Algorithm, parse
-from ..engine.guards import name_of
-from .user_code import fingerprint, is_users_file
+from ..algorithms.names import parse
+from ..solver.algorithm import Algorithm
+from ..user_files import is_users_file, name_of
+from .user_code import fingerprint
 
 _PARTS = ("mate", "mutate", "select", "setup")
 _RATES = ("mutation_rate", "crossover_rate")
@@ -42,7 +43,7 @@ def identify(algorithm: Algorithm) -> dict[str, str]:
     for field in (*_PARTS, *_RATES):
         if (value := getattr(algorithm, field)) != getattr(Algorithm(), field):
             words.append(f"{field}={name_of(value) if callable(value) else value}")
-    key = fingerprint([parse(algorithm.name), rates, parts])
+    key = fingerprint([tuple(parse(algorithm.name)), rates, parts])
     return {"key": key, "description": ", ".join(words)}
 
 

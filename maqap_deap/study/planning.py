@@ -8,13 +8,13 @@ from importlib.metadata import version
 from typing import Any
 
 from .. import __version__
-from ..algorithms.algorithm import Algorithm
 from ..checks import whole_number
 from ..engine.budget import Budget
 from ..formats.front_file import known_front
 from ..formats.load import load
 from ..qap.instance import Instance
 from ..selection.directions import weight_vectors
+from ..solver.algorithm import Algorithm
 from .contenders import check_distinct, identify, resolve
 from .store import Plan
 from .user_code import fingerprint, ship

@@ -1,13 +1,10 @@
 """Users' operators: sending them to other processes, and noticing when they change."""
 
-import copy
 import hashlib
 import io
 import marshal
 import random
-import site
 import sys
-import sysconfig
 from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
@@ -19,23 +16,10 @@ import numpy as np
 from deap import creator
 from numba.extending import is_jitted
 
-from ..bandit.mate import BanditMate
+from ..bandit.core import Bandit
+from ..user_files import is_users_file
 
-_LIBRARIES = tuple(
-    Path(str(folder)).resolve()
-    for folder in (
-        sysconfig.get_path("stdlib"),
-        site.getusersitepackages(),
-        *site.getsitepackages(),
-        Path(__file__).parents[1],
-    )
-)
 _CACHE: Any = type(cache(len))  # pickled only by name, unless we step in
-
-
-def is_users_file(file: str) -> bool:
-    path = Path(file).resolve()
-    return "site-packages" not in path.parts and not any(map(path.is_relative_to, _LIBRARIES))
 
 
 @cache
@@ -152,9 +136,8 @@ def _parts(value: Any) -> Any:
         if _is_users_module(value.__module__):
             return value.__bases__, _members(value)
         return value.__module__, value.__qualname__
-    if isinstance(value, BanditMate):  # every run restarts it, so what it has learnt is no matter
-        value = copy.deepcopy(value)
-        value._restart()
+    if isinstance(value, Bandit):  # every run restarts it, so what it has learnt is no matter
+        return value.settings()
     if isinstance(value, property):
         return value.fget, value.fset
     if is_jitted(value):

@@ -22,7 +22,7 @@ from typing import Any, TypeVar
 import loky
 
 from ..checks import whole_number
-from .user_code import is_users_file
+from ..user_files import is_users_file
 
 Tag = TypeVar("Tag")
 

@@ -10,7 +10,7 @@ from deap import algorithms, base, creator, tools
 from helpers import slow_levels
 
 import maqap_deap as mq
-from maqap_deap.algorithms.algorithm import LOOPS
+from maqap_deap.algorithms.names import LOOPS
 
 creator.create("Three", base.Fitness, weights=(-1.0,) * 3)
 creator.create("Vector", np.ndarray, fitness=creator.Three)
@@ -165,8 +165,8 @@ def test_ctrl_c_keeps_the_front(small):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def no_return(a, b):
-    pass
+def no_children(a, b):
+    return 7
 
 
 @pytest.mark.parametrize(
@@ -180,7 +180,7 @@ def no_return(a, b):
         ("nsga3", {"seed": -1}, "seed"),
         (mq.Algorithm(mate=tools.cxTwoPoint), {}, "'cxTwoPoint' .* more than once"),
         (mq.Algorithm(mate=mq.BanditMate({"ok": mq.cx_pmx, "bad": tools.cxTwoPoint})), {}, "'bad'"),
-        (mq.Algorithm(mate=no_return), {}, "'no_return' must return two"),
+        (mq.Algorithm(mate=no_children), {}, "'no_children' must return its children"),
         (mq.Algorithm(mate=lambda a, b: (a, a)), {}, "same object"),
         (mq.Algorithm(mutate=lambda x: (x[1:],)), {}, "mutation .* 11 values"),
         (mq.Algorithm(mutate=lambda x: x), {}, "tuple of one"),

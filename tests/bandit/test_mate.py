@@ -9,7 +9,7 @@ from deap import algorithms, base, benchmarks, creator, tools
 from helpers import Point
 
 import maqap_deap as mq
-from maqap_deap.bandit import mate as mate_module
+from maqap_deap.bandit import following
 
 creator.create("Gain", base.Fitness, weights=(1.0,))
 creator.create("Bits", list, fitness=creator.Gain)
@@ -177,7 +177,7 @@ def test_a_reset_that_erases_every_outcome_says_so():
 def test_after_solve_it_follows_a_foreign_loop_again(small):
     toolbox = mq.make_toolbox(small)
     mq.solve(small, toolbox=toolbox, evaluations=184)
-    algorithms.eaSimple(toolbox.population(20), toolbox, 1, 0, 3, verbose=False)
+    algorithms.eaMuPlusLambda(toolbox.population(20), toolbox, 20, 20, 1, 0, 3, verbose=False)
     assert len(toolbox.mate.history().uses.unstack()) == 1 + 3
 
 
@@ -215,7 +215,7 @@ def test_parents_without_fitness_are_counted():
 
 
 def test_waiting_matings_are_bounded(monkeypatch):
-    monkeypatch.setattr(mate_module, "_MAX_WAITING", 10)
+    monkeypatch.setattr(following, "MAX_WAITING", 10)
     mate = script().mate
     kept = [mate(*people(2)) for _ in range(25)]
     assert len(mate._waiting) == 10 < len(kept)

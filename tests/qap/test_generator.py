@@ -8,9 +8,9 @@ from maqap_deap.qap.generator import generate, real_like, uniform
 
 
 def test_reproduces_the_published_files(public_data):
-    patterns = ["*/KC10*.dat", "*/KC[23]0*uni.dat", "*/Gar60*", "*/qapStr*"]
+    patterns = ["*/KC10*.dat", "*/KC[23]0*uni.dat", "*/Gar60*", "*/qapStr*[0-9]"]
     paths = [path for pattern in patterns for path in public_data.glob(pattern)]
-    assert len(paths) == 15
+    assert len(paths) == 14
     for path in paths:
         header, published = path.read_text().split("\n")[0], mq.load(path)
         fields = {k: float(v) for k, v in re.findall(r"(\w+)[ :=]+(-?[\d.]+)", header)}

@@ -1,0 +1,41 @@
+"""DEAP's generational `eaSimple`, draw for draw, so that a verdict holds for such a script."""
+
+from collections.abc import Iterator
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+from deap import algorithms, tools
+
+from ..engine.kit import Population
+from ..engine.run import Run
+from ..selection.archive import Archive
+
+
+def ga(run: Run, population: Population) -> Iterator[Population]:
+    select = run.selection(partial(tools.selTournament, tournsize=3))
+    toolbox = SimpleNamespace(
+        clone=run.kit.clone, mate=partial(_mate, run), mutate=partial(_mutate, run)
+    )
+    hall_of_fame = Archive(run.size, run.kit.nsga3)  # the loop itself may lose its best
+    hall_of_fame.add(population)
+    while run.active() and (run.crossover_rate or run.mutation_rate):
+        parents = select(population, run.size)
+        offspring = algorithms.varAnd(parents, toolbox, run.crossover_rate, run.mutation_rate)
+        for child in offspring:
+            if not child.fitness.valid and run.active():
+                run.score([child])
+        population = [child for child in offspring if child.fitness.valid] or population
+        hall_of_fame.add(population)
+        run.elite = hall_of_fame.members
+        yield population
+
+
+def _mate(run: Run, first: Any, second: Any) -> tuple[Any, ...]:
+    run.matings += 1
+    return (*run.kit.mate(first, second), second)[:2]  # beside a lone child, its father stays
+
+
+def _mutate(run: Run, individual: Any) -> tuple[Any]:
+    run.change(run.kit.mutate, individual)
+    return (individual,)

@@ -1,0 +1,80 @@
+"""Warnings for scripts in which a bandit cannot do its job. Each is given once."""
+
+import inspect
+import os
+import warnings
+from collections import Counter
+from typing import Any
+from weakref import WeakValueDictionary
+
+PATIENCE = 20  # uses or generations before a warning
+_POOLS = ("multiprocessing", "concurrent", "loky", "joblib", "distributed", "scoop", "multiprocess")
+_MESSAGES = {
+    "parts": "is not learning: it gets objects without a fitness, such as parts of individuals. "
+    "Give it the whole individuals, and operators that work on the part.",
+    "unevaluated": "is not learning: most parents have no valid fitness, which this reward needs. "
+    "Evaluate them first, or use reward='novel'.",
+    "replaced": "is not learning: the children that it returns are never evaluated. "
+    "Mutate them in place, and do not copy them before they have their fitness.",
+    "bare": "is not learning: an operator returns one child without a fitness. "
+    "Write that child into the first parent, and return it.",
+    "steady": "takes every use for a generation, as this loop evaluates after each. "
+    "Call its next_generation() at the start of every generation.",
+    "forgets": "chooses at random: reset 'v2' forgets each generation's outcomes, and this "
+    "loop draws a whole generation before it evaluates. Try policy='dts'.",
+    "overrun": "has seen more generations than `generations` says. Each deme's counts as one: "
+    "multiply by the number of demes, or call its next_generation() once for all of them.",
+    "uncloned": "has overwritten the same individual twice: this loop does not clone its parents, "
+    "and children that come back without a fitness are written into them. "
+    "Clone the parents first, or let the operator return individuals.",
+    "islands": "was not used in this process. Worker processes get copies of it, and what those "
+    "learn stays there. Give each island a bandit, and return it with the island's population.",
+}
+_forks: list[None] = []
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_parent=lambda: _forks.append(None))
+
+
+class Alarms:
+    def __init__(self, owner: str) -> None:
+        self._owner = owner
+        self.heard = 0  # uses whose children were evaluated
+        self._given: set[str] = set()
+        self._lost: Counter[str] = Counter()
+        self._overwritten: WeakValueDictionary[int, Any] = WeakValueDictionary()
+        self._forks_before, self._sent = len(_forks), False
+
+    def warn(self, cause: str) -> None:
+        if cause not in self._given:
+            self._given.add(cause)
+            warnings.warn(f"{self._owner} {_MESSAGES[cause]}", stacklevel=2)
+
+    def lose(self, cause: str) -> None:
+        """A use could not be judged. That matters only if next to none can."""
+        self._lost[cause] += 1
+        # A loop may well reject its first children unevaluated, so that cause takes more proof.
+        if self._lost[cause] >= PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
+            self.warn(cause)
+
+    def overwrite(self, parents: tuple[Any, ...]) -> None:
+        """A clone is a new object each time, so a parent that comes again was not cloned."""
+        for parent in parents:
+            if id(parent) in self._overwritten:
+                self.warn("uncloned")
+            if hasattr(parent, "__weakref__"):
+                self._overwritten[id(parent)] = parent
+
+    def unused(self) -> None:
+        if self._sent or len(_forks) > self._forks_before:
+            self.warn("islands")
+
+    def __getstate__(self) -> dict[str, Any]:
+        frame = inspect.currentframe()
+        while frame and not self._sent:  # is a pool pickling us, or only a checkpoint?
+            self._sent = frame.f_globals.get("__name__", "").partition(".")[0] in _POOLS
+            frame = frame.f_back
+        return {name: vars(self)[name] for name in ("heard", "_owner", "_given", "_lost")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Alarms.__init__(self, state["_owner"])
+        vars(self).update(state)

@@ -1,0 +1,46 @@
+"""A pickled bandit's state, as earlier releases stored it."""
+
+from collections import deque
+from typing import Any
+
+from ..files import check_version
+from .alarms import Alarms
+from .following import Trial
+from .judges import FitnessJudge
+from .ledger import EARNED, JUDGED, Ledger
+
+VERSION = 2
+
+
+def upgraded(state: dict[str, Any]) -> dict[str, Any]:
+    state = dict(state)
+    version = state.pop("version")
+    check_version("this bandit's checkpoint", version, VERSION)
+    return _from_version_1(state) if version == 1 else state
+
+
+def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    arms = list(state.pop("_named").values())
+    ledger = Ledger(name for name, _ in arms)
+    for tallies in state.pop("_tallies"):
+        for tally in tallies:
+            tally[JUDGED] += tally[EARNED]  # it held the failures
+        ledger.generations.append(dict(zip(ledger.names, tallies, strict=True)))
+    waiting: deque[Trial] = deque()
+    for one, two, _, _, arm, parents, tally in state["_waiting"]:
+        waiting.append(Trial(ledger.names[arm], tally, parents, []))
+        # The children were not stored. `object()` is never None, so they are presumed alive.
+        waiting[-1].fitnesses, waiting[-1].children = [one, two], [object, object]
+    del state["_lost"], state["_warned"]
+    judge = FitnessJudge(state.pop("_reward"))
+    return state | {
+        "_alarms": Alarms("BanditMate"),
+        "_arm_of": {name: arm for arm, name in enumerate(ledger.names)},
+        "_arms": arms,
+        "_judge": judge,
+        "_ledger": ledger,
+        "_recent": deque(maxlen=1000),
+        "_rounding": None,
+        "_waiting": waiting,
+        "_witness": (),
+    }

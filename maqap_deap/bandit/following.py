@@ -1,0 +1,94 @@
+"""Following children from the operator that made them until they are evaluated."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+from weakref import ref
+
+from .ledger import Tally
+from .rewards import Values
+
+MAX_WAITING = 100_000
+
+
+class Trial:
+    """One use of an operator, whose children await their fitness.
+
+    It holds the children's fitness objects, so that a child counts even if selection drops it.
+    It holds the children weakly, which shows when they are gone and will never be evaluated.
+    """
+
+    __slots__ = (
+        "children",
+        "copies",
+        "fitnesses",
+        "name",
+        "novelties",
+        "parents",
+        "tally",
+        "verdict",
+    )
+
+    def __init__(
+        self,
+        name: str,
+        tally: Tally,
+        parents: Values,
+        children: Sequence[Any],
+        novelties: Sequence[float | None] | None = None,
+        copies: int = 0,
+    ) -> None:
+        self.copies = copies  # siblings that are not followed, as they can earn nothing
+        self.name, self.tally, self.parents = name, tally, parents
+        self.novelties = novelties  # by child: 0 for a copy of a parent, None if not known
+        self.verdict: tuple[Any, float] | None = None  # outcomes already judged, and their reward
+        self.fitnesses: list[Any] = []
+        self.children: list[Callable[[], Any]] = []
+        for child in children:
+            fitness = child.fitness
+            # Without this, a child that `varOr` throws away would pass for evaluated.
+            fitness.wvalues, fitness.bred_by = (), name
+            if hasattr(fitness, "constraint_violation"):
+                fitness.constraint_violation = None
+            self.fitnesses.append(fitness)
+            self.children.append(_watched(child))
+
+    def is_over(self) -> bool:
+        """A child is evaluated, or all are gone."""
+        for fitness in self.fitnesses:
+            if fitness.wvalues or is_infeasible(fitness):
+                return True
+        return all(child() is None for child in self.children)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: getattr(self, name) for name in self.__slots__}
+        return state | {"children": [child() for child in self.children]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+        self.children = list(map(_watched, state["children"]))
+
+
+def _watched(child: Any) -> Callable[[], Any]:
+    try:
+        return ref(child)
+    except TypeError:  # such as a tuple
+        return lambda: child
+
+
+def is_infeasible(fitness: Any) -> bool:
+    """Whether a `ConstrainedFitness` reports a violation."""
+    violations = getattr(fitness, "constraint_violation", None)
+    return violations is not None and sum(violations) > 0
+
+
+def take_finished(waiting: deque[Trial]) -> list[Trial]:
+    """Remove the trials that are over, oldest first. Looking only at the ends of the queue costs
+    the same however many wait."""
+    oldest, newest = [], []
+    while waiting and (waiting[0].is_over() or len(waiting) >= MAX_WAITING):
+        oldest.append(waiting.popleft())
+    while waiting and waiting[-1].is_over():
+        newest.append(waiting.pop())
+    return oldest + newest[::-1]

@@ -1,0 +1,45 @@
+"""What each operator was used for and earned, by generation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Tally: TypeAlias = list[float]  # indexed by the three names below
+USES, EARNED, JUDGED = range(3)
+
+
+class Ledger:
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = list(names)  # every operator so far, removed ones too
+        self.generations: list[dict[str, Tally]] = []
+
+    def enrol(self, name: str) -> None:
+        if name not in self.names:
+            self.names.append(name)
+            for generation in self.generations:
+                generation[name] = [0, 0, 0]
+
+    def open_generation(self) -> None:
+        self.generations.append({name: [0, 0, 0] for name in self.names})
+
+    def table(self, pending: Iterable[tuple[Tally, float]]) -> pd.DataFrame:
+        """Uses, successes and failures, with the `pending` rewards that are not entered yet."""
+        import numpy as np
+        import pandas as pd
+
+        rows = {id(tally): tally[:] for tallies in self.generations for tally in tallies.values()}
+        for tally, reward in pending:
+            rows[id(tally)][EARNED] += reward
+            rows[id(tally)][JUDGED] += 1
+        uses, earned, judged = np.array(list(rows.values()), float).reshape(-1, 3).T
+        earned = np.round(earned * 2**30) / 2**30  # so that the columns add up exactly
+        kind = float if (earned % 1).any() else np.int64
+        index = pd.MultiIndex.from_product(
+            [range(1, len(self.generations) + 1), self.names], names=["generation", "operator"]
+        )
+        columns = {"successes": earned.astype(kind), "failures": (judged - earned).astype(kind)}
+        return pd.DataFrame({"uses": uses.astype(np.int64)} | columns, index)

@@ -1,0 +1,32 @@
+"""The operators that a run calls, gathered from a toolbox and ready for use."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from ..bandit.core import Bandit
+
+Population: TypeAlias = list[Any]
+Selection: TypeAlias = Callable[[Population, int], Population]
+
+
+@dataclass(kw_only=True)
+class Kit:
+    population: Callable[[int], Population]  # that many new individuals
+    clone: Callable[[Any], Any]
+    mate: Callable[[Any, Any], Sequence[Any]]  # returns one child or two
+    mutate: Callable[[Any], object]  # works in place
+    evaluate: Callable[[Any], Any]
+    map: Callable[..., Any]
+    score: Callable[[Sequence[Any]], None]  # gives each individual its fitness
+    batch: int = 2  # how many individuals `score` may take between two looks at the clock
+    select: Selection | None  # the user's choice, which replaces a loop's own
+    nsga3: Selection
+    crossover_name: str
+    mate_bandit: Bandit | None
+    mutate_bandit: Bandit | None
+    extras: dict[str, Any] = field(default_factory=dict)  # entries that only some loops know
+
+    @property
+    def bandits(self) -> list[Bandit]:
+        return [bandit for bandit in (self.mate_bandit, self.mutate_bandit) if bandit]

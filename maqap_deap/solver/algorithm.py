@@ -1,0 +1,50 @@
+"""A named algorithm, with the user's changes."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from deap import base
+
+from ..algorithms.names import parse
+from ..bandit.mate import Crossover
+from ..checks import probability, whole_number
+from ..engine.kit import Selection
+
+OPERATORS = ("mate", "mutate", "select")
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A named algorithm with other operators, rates or sizes.
+
+    Args:
+        name: A loop, optionally with a mating, such as "nsga2" or "nsga3-ts-novel".
+        mate: A crossover or a `BanditMate`, in place of the name's mating.
+        mutate: A mutation or a `BanditMutate`.
+        select: In place of the loop's own selection.
+        mutation_rate: The chance that a child is mutated.
+        crossover_rate: The chance that two parents are crossed, and not only copied.
+        setup: `setup(toolbox, instance)` runs last, to register operators that need the instance.
+        population: Its size; by default that of the reference points, or 100 for one objective.
+    """
+
+    name: str = "nsga3-ts"
+    _: KW_ONLY
+    mate: Crossover | None = None
+    mutate: Callable[[Any], Any] | None = None
+    select: Selection | None = None
+    mutation_rate: float = 0.2
+    crossover_rate: float = 1.0
+    setup: Callable[[base.Toolbox, Any], object] | None = None
+    population: int | None = None
+
+    def __post_init__(self) -> None:
+        parse(self.name)
+        probability("mutation_rate", self.mutation_rate)
+        probability("crossover_rate", self.crossover_rate)
+        if self.population is not None:
+            object.__setattr__(self, "population", whole_number("population", self.population, 2))
+        for entry in (*OPERATORS, "setup"):
+            if not (getattr(self, entry) is None or callable(getattr(self, entry))):
+                raise ValueError(f"{entry} must be a function, not {getattr(self, entry)!r}")
