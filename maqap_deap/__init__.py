@@ -13,6 +13,8 @@ __version__ = "0.2.0"
 forward_old_modules()
 
 if TYPE_CHECKING:
+    from .analysis.statistics import Judgement as Judgement
+    from .analysis.statistics import judge as judge
     from .bandit.mate import BanditMate as BanditMate
     from .bandit.mutate import BanditMutate as BanditMutate
     from .bandit.policies import AdaptivePursuit as AdaptivePursuit
@@ -51,6 +53,7 @@ _MODULES = {
     "DynamicThompson": "bandit.policies",
     "Instance": "qap.instance",
     "Interrupted": "solver.result",
+    "Judgement": "analysis.statistics",
     "Layout": "qap.layout",
     "Policy": "bandit.policies",
     "ProbabilityMatching": "bandit.policies",
@@ -64,6 +67,7 @@ _MODULES = {
     "cx_swap_path": "operators.crossover",
     "cx_two_point": "operators.crossover",
     "cx_uniform_like": "operators.crossover",
+    "judge": "analysis.statistics",
     "load": "formats.load",
     "load_study": "comparison",
     "make_toolbox": "qap.toolbox",

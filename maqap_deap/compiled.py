@@ -10,20 +10,30 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from .kernel_cache import cache_for
+
 Array: TypeAlias = NDArray[Any]
 Buffer: TypeAlias = Any  # an array.array, which enters a kernel as cheaply as a NumPy array
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_REORDER = {"reassoc", "contract", "nsz", "nnan"}
 
-def kernel(function: Function) -> Function:
+
+def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use and keep the result on disk."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
+    compiled._cache = cache_for(function)
+    return cast(Function, compiled)
 
 
 def vector_kernel(function: Function) -> Function:
     """A kernel that may reorder sums, which lets the compiler use vector instructions."""
-    flags = {"reassoc", "contract", "nsz", "nnan"}
-    return cast(Function, numba.njit(cache=True, error_model="numpy", fastmath=flags)(function))
+    return kernel(function, fastmath=_REORDER)
+
+
+def search_kernel(function: Function) -> Function:
+    """A long-running vector kernel, during which other threads may run."""
+    return kernel(function, fastmath=_REORDER, nogil=True)
 
 
 class Packed(array):
@@ -42,6 +52,16 @@ def pack(values: Any) -> Packed:
         return Packed("I", struct.pack(f"{len(values)}I", *values))  # faster than from the list
     except (struct.error, TypeError):
         return Packed("I")
+
+
+def pack_list(values: list[Any]) -> Buffer:
+    """As `pack`, but into bytes where they suffice, which takes a quarter of the time."""
+    if len(values) > 256:
+        return pack(values)
+    try:
+        return bytearray(values.copy())  # only a plain list takes the quick way in
+    except (TypeError, ValueError):
+        return bytearray()
 
 
 # Kernels keep no random state. The caller draws a seed from Python's `random`, so `random.seed`

@@ -8,6 +8,7 @@ import os
 import uuid
 import warnings
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,18 @@ def write_atomically(path: Path, content: bytes | str) -> None:
         partial.unlink(missing_ok=True)
 
 
+def write_beside_if_locked(path: Path, content: bytes | str) -> Path:
+    """Windows lets nobody replace a file that Excel has open. Returns the path that was written."""
+    try:
+        write_atomically(path, content)
+    except PermissionError:
+        names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+        locked, path = path, next(name for name in names if not name.exists())
+        write_atomically(path, content)
+        warnings.warn(f"{locked} is open in another program; the new one is {path}", stacklevel=2)
+    return path
+
+
 def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
     document = {"format": kind, "version": version} | content
     write_atomically(path, json.dumps(document, indent=1, ensure_ascii=False) + "\n")
@@ -110,11 +123,15 @@ def check_version(source: Path | str, found: Any, newest: int) -> None:
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
-    """Write rows so that a spreadsheet takes no text for a formula, and shows accents."""
+    write_atomically(path, csv_text(rows))
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """The rows, written so that a spreadsheet takes no text for a formula, and shows accents."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_quote_formula, row) for row in rows)
     content = text.getvalue()
-    write_atomically(path, content if content.isascii() else "\ufeff" + content)
+    return content if content.isascii() else "\ufeff" + content
 
 
 def _quote_formula(cell: Any) -> Any:

@@ -66,7 +66,7 @@ def clone(individual: Any) -> Any:
     if type(individual) is Packed:
         twin = Packed("I", individual)
     elif type(individual) is Individual and len(individual.__dict__) == 1:
-        twin = Individual(individual.copy())
+        twin = Individual(individual)
     else:
         return copy.deepcopy(individual)
     original = individual.fitness

@@ -1,6 +1,8 @@
 """What people see on a terminal: progress and notices on standard error, and plain tables."""
 
 import math
+import re
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -79,3 +81,11 @@ def format_table(table: "pd.DataFrame") -> str:
         sides = (gaps, cells) if values.dtype.kind in "if" else (cells, gaps)
         columns.append(map(str.__add__, *sides))
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def quoted(argument: object) -> str:
+    """For a command that we suggest. Windows' shells take double quotes, and keep backslashes."""
+    text = str(argument)
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'

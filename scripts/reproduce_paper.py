@@ -13,11 +13,13 @@ import pandas as pd
 import maqap_deap as mq
 from maqap_deap.qap.generator import PAPER_INSTANCES
 from maqap_deap.report.plots import render, usage_plot
+from maqap_deap.report.tables import as_text
 
 PLOTTED = ["mqap50-5fl-n25uni", "mqap50-7fl-p00rl", "mqap50-10fl-n75rl"]
 QUICK = [*PLOTTED, "mqap50-5fl-p50rl", "mqap50-7fl-n50uni", "mqap50-10fl-p25uni"]
 RIVALS = ["moeadd", "moead", "spea2", "nsga2", "moead-dra"]
 SCORES = ["instance", "algorithm", "seed", "igd_plus", "hypervolume", "epsilon"]
+METHOD = "paper"  # Friedman's test and Holm's procedure, as its authors judge
 ALGORITHMS = 20  # the paper's 14, and the fifth stage's 6
 
 
@@ -25,6 +27,9 @@ def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="6 instances, 2 runs, a small budget")
     parser.add_argument("--runs", type=int, help="30 by default")
+    parser.add_argument("--evaluations", type=int, help="of a run; 300,000 by default")
+    parser.add_argument("--instances", type=int, help="use only the first so many")
+    parser.add_argument("--jobs", type=int, help="worker processes; by default one a core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     parser.add_argument("--out", type=Path, help="results/paper, or results/paper-quick")
     return parser.parse_args()
@@ -36,6 +41,7 @@ def main() -> None:
         (QUICK, 2, 15_000) if options.quick else (PAPER_INSTANCES, 30, 300_000)
     )
     runs = runs if options.runs is None else options.runs
+    names, evaluations = names[: options.instances], options.evaluations or evaluations
     out = options.out or Path("results", "paper-quick" if options.quick else "paper")
     instances, scores = [mq.load(name) for name in names], []
 
@@ -48,23 +54,23 @@ def main() -> None:
     def stage(label: str, title: str, contenders: list[str]) -> mq.Study:
         study = mq.compare(
             contenders, instances, runs=runs, evaluations=evaluations,
-            out=out, scheduler=options.scheduler,
+            out=out, jobs=options.jobs, scheduler=options.scheduler,
         )  # fmt: skip
-        print(f"\nStage {label}: {title}\n\n{study}", flush=True)
-        study.report(out / f"stage-{label}")
+        print(f"\nStage {label}: {title}\n\n{as_text(study, method=METHOD)}", flush=True)
+        study.report(out / f"stage-{label}", method=METHOD)
         scores.append(study.scores[SCORES].assign(stage=label))
         pd.concat(scores).set_index("stage").to_csv(out / "stages.csv", float_format="%.5g")
         return study
 
-    winners = []
+    winners, plotted = [], [name for name in PLOTTED if name in names] or names[:1]
     for reward, table, figure in (("nd", 2, 3), ("avg", 3, 2)):
         variants = [f"nsga3-ts-{reward}-{reset}" for reset in ("v1", "v2", "v3")]
         study = stage(f"1-{reward}", f"resets under the {reward} reward (table {table})", variants)
-        winners.append(study.ranking().index[0])
-        panels = {f"{v} on {name}": study.usage(name, v) for name in PLOTTED for v in variants}
+        winners.append(study.ranking(method=METHOD).index[0])
+        panels = {f"{v} on {name}": study.usage(name, v) for name in plotted for v in variants}
         (out / f"figure-{figure}.png").write_bytes(render(usage_plot(panels), "png"))
 
-    best = stage("2", "the rewards (table 4)", winners).ranking().index[0]
+    best = stage("2", "the rewards (table 4)", winners).ranking(method=METHOD).index[0]
     stage("3", "each crossover alone (table 5)", [best, "nsga3-pmx", "nsga3-2p", "nsga3-cx"])
     stage("4", "the five rivals (table 6)", [best, *RIVALS])
     stage("5-random", "choosing at random", [best, "nsga3-random"])

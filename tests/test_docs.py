@@ -80,7 +80,7 @@ def test_links_lead_somewhere():
 def test_the_papers_tables_follow_from_its_scores():
     page = (ROOT / "docs/paper.md").read_text()
     for stage, scores in pd.read_csv(ROOT / "docs/paper-scores.csv").groupby("stage"):
-        for name, row in judge(scores, "igd_plus").ranking.iterrows():
+        for name, row in judge(scores, "igd_plus", method="paper").ranking.iterrows():
             assert re.search(rf"{stage} \| `{name}` \| {row['rank']:.2f} .* {row.decision} ", page)
 
 

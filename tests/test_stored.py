@@ -4,6 +4,7 @@ import hashlib
 import json
 import pickle
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -76,3 +77,15 @@ def test_named_algorithms_keep_their_results_for_a_seed(run, digest):
     name, instance = run.split()
     result = mq.solve(mq.load(instance), name, evaluations=3001, seed=2)
     assert hashlib.sha256(result.permutations.tobytes()).hexdigest()[:12] == digest
+
+
+def test_a_study_of_version_1_carries_on_with_the_runs_that_can_be_trusted(tmp_path):
+    folder = shutil.copytree(SAMPLES / "study-1-own", tmp_path / "study")
+    before = mq.load_study(folder)
+    assert len(before.scores) == 7 and before.progress().empty and before.report().exists()
+    own = [f"{folder}/ops.py:{name}" for name in ("plain", "wrapped", "papers", "default")]
+    names = ["nsga3-cx", "moead-ts", "memetic", *own]
+    study = mq.compare(names, ["mqap6-2fl-n50uni"], runs=1, evaluations=300, jobs=1, out=folder)
+    # Only new runs have snapshots. A function's key holds its bytecode, which changes with Python.
+    again = set(study.progress().algorithm) - ({"plain"} if sys.version_info >= (3, 12) else set())
+    assert again == {"moead-ts", "memetic", "wrapped", "default"}

@@ -1,122 +1,164 @@
-"""From scores to a verdict: Friedman's test across instances, or rank-sum tests across runs."""
+"""From scores to a verdict."""
 
 from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from ..checks import look_up
 from ..compiled import Array
-from .indicators import INDICATORS
+from .friedman import against_the_first, friedman
+from .rank_sums import Duels, holm, p_value
+from .wording import verdict
 
 ALPHA = 0.05
-# With fewer, not even a win on every instance is rarer than ALPHA: 2 / 2^5 is 0.06.
-FRIEDMAN_FROM = 6
-LABELS = {"igd_plus": "IGD+", "hypervolume": "hypervolume", "epsilon": "additive epsilon"}
+LABELS = {
+    "igd_plus": "IGD+",
+    "hypervolume": "hypervolume",
+    "epsilon": "additive epsilon",
+    "best": "best value",
+}
+_METHODS = {"rank-sum": "rank-sum tests", "paper": "Friedman's test"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Judgement:
-    ranking: pd.DataFrame  # by algorithm, best first: rank, mean, p_holm, decision
-    tests: pd.DataFrame  # by instance and algorithm, against the best: effect, p, p_holm
-    friedman_p: float | None  # None when there are too few instances
+    """`ranking` has a row for each algorithm, best first, and `tests` one for each instance and
+    algorithm but the best. `sentence` is the verdict in words."""
+
+    ranking: pd.DataFrame
+    tests: pd.DataFrame
     sentence: str
+    friedman_p: float | None  # under the paper's method only
+
+    def __repr__(self) -> str:
+        return self.sentence
 
 
-def judge(scores: pd.DataFrame, indicator: str) -> Judgement:
-    sign = -1 if look_up("indicator", indicator, INDICATORS) else 1
-    losses = scores.assign(loss=sign * scores[indicator])
-    means = losses.pivot_table("loss", "instance", "algorithm", sort=False)
+def judge(
+    scores: pd.DataFrame, column: str, maximise: bool | None = None, *, method: str = "rank-sum"
+) -> Judgement:
+    """Say which algorithm is best, which are worse beyond chance, and by how much.
+
+    Args:
+        scores: A row for each run, with `instance`, `algorithm`, `run` and `column`.
+        column: The score to judge by.
+        maximise: Whether larger is better. By default no, except for a study's `hypervolume`,
+            and for its `best` where its column `maximise` says so.
+        method: "rank-sum", or "paper" for Friedman's test and Holm's procedure.
+    """
+    described = look_up("method", method, _METHODS)
+    runs = _runs(scores, column, maximise)
+    by_cell = runs.groupby(["instance", "algorithm"], sort=False)
+    instances = runs["instance"].unique()
+    means = by_cell["loss"].mean().unstack().loc[instances, runs["algorithm"].unique()]
+    for i, j in np.argwhere(means.isna().to_numpy())[:1]:
+        raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
     # Equal scores summed in another order must still tie.
     ranks = means.map(lambda mean: float(f"{mean:.12g}")).rank(axis=1)
-    ranking = pd.DataFrame({"rank": ranks.mean(), "mean": means.mean()})
-    ranking = ranking.sort_values(["rank", "mean"], kind="stable")
-    ranking["mean"] *= sign
-    best, others = ranking.index[0], ranking.index[1:]
-    tests = rank_sum_tests(losses, best)
+    ranking = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()})
+    ranking = ranking.sort_values(["rank", "loss"], kind="stable")[["rank"]]
+    order = list(ranking.index)
+    ranking["mean"] = by_cell["score"].mean().groupby("algorithm").mean()
 
-    friedman_p, mixed = None, pd.Series(False, others)
-    if len(ranks) >= FRIEDMAN_FROM:
+    losses, rows = runs["loss"].to_numpy(), by_cell.indices
+    duels = [Duels([losses[rows[instance, name]] for name in order]) for instance in instances]
+    effect, p_holm = _over_all_instances(duels)
+    tests = _instance_by_instance(duels, instances, order)
+    friedman_p = None
+    if method == "paper":
         friedman_p = friedman(ranks.to_numpy())
-        z = (ranking["rank"][others] - ranking["rank"][best]) / rank_error(*ranks.shape)
-        p_holm = pd.Series(holm(2 * stats.norm.sf(z)), others)
-        worse = (p_holm < ALPHA) & (friedman_p < ALPHA)
+        p_holm = against_the_first(ranks[order].to_numpy())
+        decisions = np.where((p_holm < ALPHA) & (friedman_p < ALPHA), "worse", "undecided").tolist()
     else:
-        p_holm = tests["p_holm"].groupby("algorithm").min()
-        wins = (tests["p_holm"] < ALPHA) & (tests["effect"] > 0.5)
-        mixed, worse = wins.groupby("algorithm").any(), p_holm < ALPHA
-    ranking["p_holm"] = p_holm
-    ranking["decision"] = ["best"] + [
-        "mixed" if mixed[name] else "worse" if worse[name] else "undecided" for name in others
-    ]
-    return Judgement(ranking, tests, friedman_p, _sentence(ranking, scores, indicator, friedman_p))
+        if len(duels) == 1:  # then they are the same tests
+            tests["p_holm"] = p_holm
+        decisions = _decisions(effect, p_holm, tests)
+    ranking["p_holm"], ranking["decision"] = [np.nan, *p_holm], ["best", *decisions]
+    ranking["effect"] = [np.nan, *effect]
+
+    medians = by_cell[["score", "loss"]].median()
+    ranking["gap"] = _gaps(medians["loss"].unstack()[order])
+    sentence = verdict(ranking, medians["score"].unstack(), LABELS.get(column, column), described)
+    return Judgement(ranking, tests, sentence, friedman_p)
 
 
-def friedman(ranks: Array) -> float:
-    """The p-value of Friedman's test, corrected for ties, for two or more columns."""
-    k = ranks.shape[1]
-    centred = ranks - (k + 1) / 2
-    spread = (centred**2).sum()
-    statistic = (k - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
-    return float(stats.chi2.sf(statistic, k - 1))
-
-
-def rank_error(instances: int, contenders: int) -> float:
-    """The standard error of a difference between two mean ranks (Demsar, 2006)."""
-    return float(np.sqrt(contenders * (contenders + 1) / (6 * instances)))
-
-
-def critical_difference(instances: int, contenders: int) -> float:
-    """The smallest difference between mean ranks that Nemenyi's test finds significant."""
-    quantile = stats.studentized_range.ppf(1 - ALPHA, contenders, np.inf) / np.sqrt(2)
-    return float(quantile) * rank_error(instances, contenders)
-
-
-def holm(p: Array) -> Array:
-    order = np.argsort(p, kind="stable")
-    adjusted = np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1)
-
-
-def rank_sum_tests(losses: pd.DataFrame, best: str) -> pd.DataFrame:
-    """Every other contender against `best` on every instance, as one family under Holm.
-
-    The effect is Vargha and Delaney's A: the chance that a run of it beats a run of the best.
-    """
-    samples = dict(iter(losses.groupby(["instance", "algorithm"], sort=False)["loss"]))
-    rows = []
-    for (instance, algorithm), own in samples.items():
-        if algorithm != best:
-            other = samples[instance, best]
-            u, p = stats.mannwhitneyu(other, own)
-            rows.append((instance, algorithm, u / (len(own) * len(other)), np.nan_to_num(p, nan=1)))
-    tests = pd.DataFrame(rows, columns=["instance", "algorithm", "effect", "p"])
-    return tests.assign(p_holm=holm(tests["p"].to_numpy())).set_index(["instance", "algorithm"])
-
-
-def _sentence(
-    ranking: pd.DataFrame, scores: pd.DataFrame, indicator: str, friedman_p: float | None
-) -> str:
-    best, instances = ranking.index[0], scores["instance"].nunique()
-    worse, mixed, undecided = (
-        _listed(list(ranking.index[ranking["decision"] == decision]))
-        for decision in ("worse", "mixed", "undecided")
+def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:
+    """The instance, algorithm, score and loss of each run, checked."""
+    if not isinstance(scores, pd.DataFrame):
+        raise ValueError(f"scores must be a DataFrame, not {scores!r:.60}")
+    for name in ("algorithm", column):
+        look_up("column", name, dict.fromkeys(scores))
+    scores = scores.reset_index(drop=True)
+    runs = pd.DataFrame(
+        {"instance": scores.get("instance", "all"), "algorithm": scores["algorithm"]}
     )
-    method = "rank-sum tests" if friedman_p is None else "Friedman's test"
-    basis = f"({LABELS[indicator]}; {method} on {instances} instance{'s' * (instances > 1)})"
-    if not worse and not mixed:
-        more = "runs" if friedman_p is None else "instances"
-        return (
-            f"The data cannot tell {_listed(list(ranking.index))} apart; more {more} might {basis}."
+    runs = runs.astype(object).assign(score=pd.to_numeric(scores[column], errors="coerce"))
+    for row, place in np.argwhere(runs.isna().to_numpy())[:1]:
+        name = ("instance", "algorithm", column)[place]
+        raise ValueError(f"row {row + 1} of the scores has {scores[name][row]!r} as its {name}")
+    if "run" in scores:
+        for row in np.flatnonzero(
+            runs[["instance", "algorithm"]].assign(run=scores["run"]).duplicated()
+        )[:1]:
+            raise ValueError(
+                f"row {row + 1} of the scores repeats run {scores['run'][row]} of "
+                f"{runs['algorithm'][row]!r} on {runs['instance'][row]!r}; each may count once"
+            )
+    if runs["algorithm"].nunique() < 2:
+        raise ValueError("a verdict needs the scores of at least two algorithms")
+    larger: Any = maximise
+    if maximise is None:
+        larger = scores.get("maximise", False) if column == "best" else column == "hypervolume"
+    runs["score"] = runs["score"].astype(float)
+    return runs.assign(loss=np.where(larger, -runs["score"], runs["score"]))
+
+
+def _over_all_instances(duels: list[Duels]) -> tuple[Array, Array]:
+    """Each other contender's effect and p-value against the first. That one was picked from the
+    data, so the correction is for all pairs, and not only for those that it is in."""
+    wins, k = np.sum([duel.wins for duel in duels], axis=0), len(duels[0].sizes)
+    pairs = combinations(range(k), 2)  # those with the first come first
+    p = [p_value(wins[i, j], [duel.stratum(i, j) for duel in duels]) for i, j in pairs]
+    effect = wins[1:, 0] / (wins[1:, 0] + wins[0, 1:])
+    return effect, holm(np.array(p))[: k - 1]
+
+
+def _instance_by_instance(duels: list[Duels], instances: Any, order: list[str]) -> pd.DataFrame:
+    """The effect is Vargha and Delaney's A: the chance that a run of it beats a run of the best."""
+    rows = [
+        (
+            duel.wins[j, 0] / (duel.sizes[j] * duel.sizes[0]),
+            p_value(duel.wins[0, j], [duel.stratum(0, j)]),
         )
-    where = " on at least one instance" if friedman_p is None and instances > 1 else ""
-    claim = f"{best} beats {worse}{where}" if worse else f"{best} ranks first"
-    caveats = [f"it loses to {mixed} on some instance"] if mixed else []
-    caveats += [f"the data cannot tell it apart from {undecided}"] if undecided else []
-    return f"{claim}{', but ' if caveats else ''}{', and '.join(caveats)} {basis}."
+        for duel in duels
+        for j in range(1, len(order))
+    ]
+    index = pd.MultiIndex.from_product([instances, order[1:]], names=["instance", "algorithm"])
+    tests = pd.DataFrame(rows, index, ["effect", "p"])
+    return tests.assign(p_holm=holm(tests["p"].to_numpy(), len(rows) * len(order) // 2))
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def _decisions(effect: Array, p_holm: Array, tests: pd.DataFrame) -> list[str]:
+    """A contender is `mixed` when significant results point both ways. One test on a single
+    instance decides nothing alone, so chance has one 5% to spend, not two."""
+    sure, ahead = (
+        c.to_numpy().reshape(-1, len(effect))
+        for c in (tests["p_holm"] < ALPHA, tests["effect"] > 0.5)
+    )
+    wins_somewhere, loses_somewhere = (sure & ahead).any(axis=0), (sure & ~ahead).any(axis=0)
+    decided = p_holm < ALPHA
+    mixed = (decided & (effect > 0.5)) | (wins_somewhere & (decided | loses_somewhere))
+    return np.select([mixed, decided], ["mixed", "worse"], "undecided").tolist()
+
+
+def _gaps(medians: pd.DataFrame) -> Array:
+    """How far each column's loss lies above the first's, in percent of the larger in size, as the
+    median over the instances."""
+    losses = medians.to_numpy()
+    first, size = losses[:, :1], np.maximum(abs(losses), abs(losses[:, :1]))
+    with np.errstate(all="ignore"):
+        gaps = np.where(np.isinf(size), np.sign(losses - first), (losses - first) / size)
+    return np.r_[np.nan, 100 * np.median(np.where(losses == first, 0, gaps), axis=0)[1:]]

@@ -49,9 +49,9 @@ class Alarms:
             self._given.add(cause)
             warnings.warn(f"{self._owner} {_MESSAGES[cause]}", stacklevel=2)
 
-    def lose(self, cause: str) -> None:
-        """A use could not be judged. That matters only if next to none can."""
-        self._lost[cause] += 1
+    def lose(self, cause: str, uses: int = 1) -> None:
+        """Some uses could not be judged. That matters only if next to none can."""
+        self._lost[cause] += uses
         # A loop may well reject its first children unevaluated, so that cause takes more proof.
         if self._lost[cause] >= PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
             self.warn(cause)

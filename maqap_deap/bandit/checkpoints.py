@@ -1,5 +1,6 @@
 """A pickled bandit's state, as earlier releases stored it."""
 
+import copyreg
 from collections import deque
 from typing import Any
 
@@ -10,6 +11,11 @@ from .judges import FitnessJudge
 from .ledger import EARNED, JUDGED, Ledger
 
 VERSION = 2
+_VERSION_1 = (
+    "_evaluated", "_evaluations", "_generations", "_judged", "_lost", "_marked", "_named",
+    "_new_generation", "_period", "_progress", "_reset", "_reward", "_tallies", "_waiting",
+    "_warned", "policy", "version",
+)  # fmt: skip
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:
@@ -28,7 +34,7 @@ def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
         ledger.generations.append(dict(zip(ledger.names, tallies, strict=True)))
     waiting: deque[Trial] = deque()
     for one, two, _, _, arm, parents, tally in state["_waiting"]:
-        waiting.append(Trial(ledger.names[arm], tally, parents, []))
+        waiting.append(Trial(ledger.names[arm], tally, parents, [], [None, None]))
         # The children were not stored. `object()` is never None, so they are presumed alive.
         waiting[-1].fitnesses, waiting[-1].children = [one, two], [object, object]
     del state["_lost"], state["_warned"]
@@ -41,6 +47,19 @@ def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
         "_ledger": ledger,
         "_recent": deque(maxlen=1000),
         "_rounding": None,
+        "_unjudged": deque(),
         "_waiting": waiting,
         "_witness": (),
     }
+
+
+def settings_of(kind: type, fresh: dict[str, Any]) -> list[Any]:
+    """A fresh bandit's state, for the keys of a study's runs. One that behaves as it did in version
+    1 is described as it was then, so that its stored runs are still found."""
+    judge, arms = fresh["_judge"], fresh["_arms"]
+    plain = kind.__name__ == "BanditMate" and isinstance(judge, FitnessJudge)
+    if not plain or judge.ruler.own_distance or len(arms) == 1:
+        return [kind, {name: value for name, value in fresh.items() if name != "_alarms"}]
+    gone = {"_lost": 0, "_named": dict(enumerate(arms)), "_reward": judge.reward, "_tallies": []}
+    state = fresh | gone | {"_warned": False, "version": 1}
+    return [copyreg.__newobj__, (kind,), {name: state[name] for name in _VERSION_1}, [], []]  # type: ignore[attr-defined]

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, Self
 from ..checks import function, look_up, whole_number
 from .alarms import PATIENCE, Alarms
 from .bench import BenchingThompson
-from .checkpoints import VERSION, upgraded
-from .following import Trial, is_infeasible, take_finished
-from .judges import FitnessJudge, NovelJudge, Outcomes
-from .ledger import EARNED, JUDGED, USES, Ledger
+from .checkpoints import VERSION, settings_of, upgraded
+from .following import Outcomes, Trial, take_finished
+from .judges import FitnessJudge, NovelJudge
+from .ledger import EARNED, JUDGED, USES, Ledger, Tally
 from .novel import Distance
 from .policies import POLICIES, AllOrNothing, Policy
 from .resets import RESETS, Reset, every_generation, never
@@ -36,7 +36,7 @@ class Bandit(Wrappable):
     __slots__ = (
         "_alarms", "_arm_of", "_arms", "_evaluated", "_evaluations", "_generations", "_judge",
         "_judged", "_ledger", "_marked", "_new_generation", "_period", "_progress", "_recent",
-        "_reset", "_rounding", "_waiting", "_witness", "policy",
+        "_reset", "_rounding", "_unjudged", "_waiting", "_witness", "policy",
     )  # fmt: skip
     _progress: Callable[[], float] | None  # set only during one of our own runs
     _witness: tuple[Any, ...]  # the latest copy's fitness, and its wvalues then
@@ -71,7 +71,7 @@ class Bandit(Wrappable):
             )
         self._set_arms([(name, function(name, operator)) for name, operator in operators.items()])
         distance = None if distance is None else function("distance", distance)
-        self._judge: NovelJudge | FitnessJudge = NovelJudge(distance)
+        self._judge: Any = NovelJudge(distance)
         if reward not in (None, "novel"):
             named = isinstance(reward, str) and look_up("reward", reward, REWARDS, "novel")
             self._judge = FitnessJudge(named or function("reward", reward), distance)
@@ -94,7 +94,7 @@ class Bandit(Wrappable):
 
     @property
     def distance(self) -> Distance | None:
-        return self._judge.novelty.own_distance
+        return self._judge.ruler.own_distance
 
     def add(self, name: str, operator: Callable[..., Any]) -> None:
         """From now on, choose `operator` too, under `name`."""
@@ -122,6 +122,14 @@ class Bandit(Wrappable):
     def update(self, child: Any) -> None:
         """Say that `child` has its fitness. Its mating is judged once its sibling has too, or
         else before the next draw. Loops that never call this are followed anyway."""
+        while self._unjudged:
+            name, parents, one, two = self._unjudged.popleft()
+            tally = self._ledger.generations[-1][name]
+            tally[USES] += 1
+            if one.wvalues:
+                both = two.wvalues and two is not one
+                children = (one.wvalues, two.wvalues) if both else (one.wvalues,)
+                self._credit(name, tally, self._judge.compare(parents, children), len(children))
         waiting = self._waiting
         while waiting and waiting[0].fitnesses[-1].wvalues and waiting[0].fitnesses[0].wvalues:
             self._learn(waiting.popleft())
@@ -137,7 +145,7 @@ class Bandit(Wrappable):
         if not self._ledger.generations:
             self._alarms.unused()
         state = random.getstate()  # a user's reward may draw
-        rewards = [(t.tally, self._reward(t, _outcomes(t))) for t in self._waiting if t.is_over()]
+        rewards = [(t.tally, self._reward(t, t.outcomes())) for t in self._waiting if t.is_over()]
         random.setstate(state)
         return self._ledger.table((tally, r) for tally, r in rewards if r is not None)
 
@@ -149,10 +157,9 @@ class Bandit(Wrappable):
 
     def settings(self) -> list[Any]:
         """All that decides its behaviour from a fresh start, and nothing that it has learnt."""
-        policy, rounded = copy.deepcopy(self.policy), self._rounding is not None
-        policy.reset(len(self._arms))
-        own = {name: value for name, value in vars(self).items() if name not in self.methods}
-        return [type(self), self._arms, policy, rounded, self._judge.fresh(), self._reset, own]
+        fresh = copy.deepcopy(self)
+        fresh._restart()
+        return settings_of(type(self), fresh.__getstate__())
 
     @contextmanager
     def hosted(self, progress: Callable[[], float]) -> Iterator[Self]:
@@ -189,7 +196,7 @@ class Bandit(Wrappable):
         if trial.fitnesses:
             self._waiting.append(trial)
         else:  # only copies: they earn nothing, but still show when the loop evaluates
-            self._credit(trial, 0.0, trial.copies)
+            self._credit(trial.name, trial.tally, 0.0, trial.copies)
             self._witness = children[0].fitness, children[0].fitness.wvalues
 
     def _give_up(self, name: str, cause: str) -> None:
@@ -197,10 +204,10 @@ class Bandit(Wrappable):
         self._alarms.lose(cause)
 
     def _catch_up(self) -> None:
-        lost = sum(not self._learn(trial) for trial in take_finished(self._waiting))
-        # While other children wait, the lost ones may be spares that the loop has rejected.
-        for _ in range(0 if self._waiting else lost):
-            self._alarms.lose("replaced")
+        heard = list(map(self._learn, take_finished(self._waiting)))
+        # Beside others that wait or were evaluated, lost children are spares that the loop rejected.
+        if not self._waiting and True not in heard:
+            self._alarms.lose("replaced", len(heard))
 
     def _hear_witness(self) -> None:
         (fitness, before), self._witness = self._witness, ()
@@ -209,13 +216,13 @@ class Bandit(Wrappable):
 
     def _learn(self, trial: Trial) -> bool:
         """Credit the trial's operator, and return whether any of its children was evaluated."""
-        outcomes = _outcomes(trial)
+        outcomes = trial.outcomes()
         reward = self._reward(trial, outcomes)
         if reward is None:
             return False
-        self._judge.close(trial, outcomes)
+        self._judge.close(trial, outcomes, reward)
         evaluated = len(outcomes) - outcomes.count(())
-        self._credit(trial, reward, evaluated + trial.copies)
+        self._credit(trial.name, trial.tally, reward, evaluated + trial.copies)
         if evaluated:
             self._alarms.heard += 1
             self._new_generation |= not self._marked
@@ -224,19 +231,17 @@ class Bandit(Wrappable):
     def _reward(self, trial: Trial, outcomes: Outcomes) -> float | None:
         if outcomes[0] == outcomes[-1] == () and not trial.copies:
             return None
-        if trial.verdict is None or trial.verdict[0] != outcomes:  # `history` may have asked
-            trial.verdict = outcomes, self._judge.score(trial, outcomes)
-        return trial.verdict[1]
+        return self._judge.score(trial, outcomes)
 
-    def _credit(self, trial: Trial, reward: float, children: int) -> None:
-        trial.tally[EARNED] += reward
-        trial.tally[JUDGED] += 1
+    def _credit(self, name: str, tally: Tally, reward: float, children: int) -> None:
+        tally[EARNED] += reward
+        tally[JUDGED] += 1
         self._judged += 1
         self._evaluated += children
-        if (arm := self._arm_of.get(trial.name)) is not None:
-            heard = self._rounding.round(trial.name, reward) if self._rounding else reward
+        if (arm := self._arm_of.get(name)) is not None:
+            heard = self._rounding.round(name, reward) if self._rounding else reward
             self.policy.update(arm, heard)
-            self._recent.append((trial.name, heard))
+            self._recent.append((name, heard))
 
     def _set_arms(self, arms: list[tuple[str, Callable[..., Any]]]) -> None:
         self._arms, self._arm_of = arms, {name: arm for arm, (name, _) in enumerate(arms)}
@@ -259,6 +264,7 @@ class Bandit(Wrappable):
         self._judge, self._rounding = self._judge.fresh(), self._rounding and AllOrNothing()
         self._ledger, self._alarms = Ledger(self._arm_of), Alarms(type(self).__name__)
         self._waiting: deque[Trial] = deque()
+        self._unjudged: deque[tuple[str, Values, Any, Any]] = deque()  # see BanditMate
         self._progress = None
         self._witness = ()
         self._judged = self._evaluated = 0
@@ -311,7 +317,3 @@ def _policy(policy: Any, novel: bool) -> Policy:
     if isinstance(policy, type) or not isinstance(policy, Policy):
         raise ValueError(f"a policy is an object with reset, choose and update, not {policy!r}")
     return policy
-
-
-def _outcomes(trial: Trial) -> Outcomes:
-    return [None if is_infeasible(fitness) else fitness.wvalues for fitness in trial.fitnesses]

@@ -9,6 +9,8 @@ from .ledger import Tally
 from .rewards import Values
 
 MAX_WAITING = 100_000
+# By child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
+Outcomes = list[tuple[float, ...] | None]
 
 
 class Trial:
@@ -23,8 +25,8 @@ class Trial:
         "copies",
         "fitnesses",
         "name",
-        "novelties",
         "parents",
+        "steps",
         "tally",
         "verdict",
     )
@@ -35,12 +37,12 @@ class Trial:
         tally: Tally,
         parents: Values,
         children: Sequence[Any],
-        novelties: Sequence[float | None] | None = None,
+        steps: Sequence[float | None],
         copies: int = 0,
     ) -> None:
         self.copies = copies  # siblings that are not followed, as they can earn nothing
         self.name, self.tally, self.parents = name, tally, parents
-        self.novelties = novelties  # by child: 0 for a copy of a parent, None if not known
+        self.steps = steps  # by child, from the nearer parent: 0 for a copy, None if unknown
         self.verdict: tuple[Any, float] | None = None  # outcomes already judged, and their reward
         self.fitnesses: list[Any] = []
         self.children: list[Callable[[], Any]] = []
@@ -58,7 +60,14 @@ class Trial:
         for fitness in self.fitnesses:
             if fitness.wvalues or is_infeasible(fitness):
                 return True
-        return all(child() is None for child in self.children)
+        return self.children[0]() is self.children[-1]() is None
+
+    def outcomes(self) -> Outcomes:
+        outcomes: Outcomes = []
+        for fitness in self.fitnesses:
+            constrained = hasattr(fitness, "constraint_violation")
+            outcomes.append(None if constrained and is_infeasible(fitness) else fitness.wvalues)
+        return outcomes
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in self.__slots__}

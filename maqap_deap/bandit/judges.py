@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .following import Trial
+from .following import Outcomes, Trial
 from .ledger import Tally
-from .novel import Distance, Novelty, Yardstick
+from .novel import Distance, Ruler, Yardstick
 from .rewards import Reward, Values
-
-# By child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
-Outcomes = list[tuple[float, ...] | None]
 
 
 class FitnessJudge:
@@ -21,29 +18,34 @@ class FitnessJudge:
     needs_evaluated_parents = True
 
     def __init__(self, reward: Reward, distance: Distance | None = None) -> None:
-        self.reward, self.novelty = reward, Novelty(distance)
+        self.reward, self.ruler = reward, Ruler(distance)
         self.latest: tuple[float, ...] = ()  # the wvalues of the last child that was judged
 
     def fresh(self) -> "FitnessJudge":
-        return FitnessJudge(self.reward, self.novelty.own_distance)
+        return FitnessJudge(self.reward, self.ruler.own_distance)
 
     def open(
         self, name: str, tally: Tally, parents: Values, genes: Any, children: Sequence[Any]
     ) -> Trial:
-        novelties = genes and [self.novelty.measure(child, genes)[0] for child in children]
-        return Trial(name, tally, parents, children, novelties)
+        return Trial(name, tally, parents, children, self.ruler.steps(children, genes))
 
     def score(self, trial: Trial, outcomes: Outcomes) -> float:
         if None in outcomes:
             return False
         children = tuple(filter(None, outcomes))
-        if len(children) == 1:  # a copy of the better parent would beat the parents' mean
-            novelty = trial.novelties[outcomes.index(children[0])] if trial.novelties else None
-            if novelty == 0 or (novelty is None and children[0] in trial.parents):
-                return False
-        if not all(trial.parents):  # any feasible child improves on an infeasible parent
-            return True
-        reward = self.reward(trial.parents, children)
+        step = trial.steps[outcomes.index(children[0])]
+        if not all(trial.parents):  # any new and feasible child improves on an infeasible parent
+            return len(children) > 1 or step != 0
+        if trial.verdict is None or trial.verdict[0] != outcomes:  # call a user's reward only once
+            trial.verdict = outcomes, self.compare(trial.parents, children, step)
+        return trial.verdict[1]
+
+    def compare(self, parents: Values, children: Values, step: float | None = None) -> float:
+        # A lone copy of the better parent would beat the parents' mean. Where its genes were not
+        # seen, its fitness gives it away.
+        if len(children) == 1 and (children[0] in parents if step is None else step == 0):
+            return False
+        reward = self.reward(parents, children)
         if reward is True or reward is False:
             return reward
         if not isinstance(reward, Real | np.bool_) or not 0 <= float(reward) <= 1:
@@ -52,50 +54,56 @@ class FitnessJudge:
             )
         return bool(reward) if reward in (0, 1) else float(reward)
 
-    def close(self, trial: Trial, outcomes: Outcomes) -> None:
+    def close(self, trial: Trial, outcomes: Outcomes, reward: float) -> None:
         self.latest = outcomes[0] or self.latest
 
 
 class NovelJudge:
-    """Applies the reward `novel`: the mean over the evaluated children of each one's novelty, if
-    it beats the middle of the recent parents, and otherwise 0."""
+    """Applies the reward `novel`: quality times novelty, as the mean over the children."""
 
     needs_evaluated_parents = False
 
     def __init__(self, distance: Distance | None = None) -> None:
-        self.novelty, self._yardstick = Novelty(distance), Yardstick()
+        self.ruler, self._yardstick = Ruler(distance), Yardstick()
 
     def fresh(self) -> "NovelJudge":
-        return NovelJudge(self.novelty.own_distance)
+        return NovelJudge(self.ruler.own_distance)
 
     def open(
         self, name: str, tally: Tally, parents: Values, genes: Any, children: Sequence[Any]
     ) -> Trial:
         """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
-        for wvalues in parents:
-            if wvalues:
-                self._yardstick.add(wvalues)
-        changed, novelties = [], []
-        for child in children:
-            novelty, nearer = self.novelty.measure(child, genes)
-            if novelty != 0:
+        self._yardstick.add_parents(parents)
+        self._yardstick.refresh()
+        steps = self.ruler.steps(children, genes)
+        if 0 not in steps:
+            return Trial(name, tally, parents, children, steps)
+        changed = []
+        for child, step in zip(children, steps, strict=True):
+            if step != 0:
                 changed.append(child)
-                novelties.append(novelty)
-            elif child.fitness.wvalues != parents[nearer]:  # it has become the other parent
-                del child.fitness.values
-        return Trial(name, tally, parents, changed, novelties, len(children) - len(changed))
+            elif all(child.fitness.wvalues != parents[i] for i in self.ruler.copied(child, genes)):
+                del child.fitness.values  # it has become the other parent
+        steps = [step for step in steps if step != 0]
+        return Trial(name, tally, parents, changed, steps, len(children) - len(changed))
 
     def score(self, trial: Trial, outcomes: Outcomes) -> float:
-        earned, count = 0.0, trial.copies
-        for wvalues, novelty in zip(outcomes, trial.novelties or (), strict=True):
+        earned, count, yardstick = 0.0, trial.copies, self._yardstick
+        for place, wvalues in enumerate(outcomes):
             count += wvalues != ()
-            if wvalues and self._yardstick.is_beaten_by(wvalues):
+            if wvalues and (quality := yardstick.quality(wvalues)):
+                step = trial.steps[place]
                 # Where the genes are out of sight, only a fitness of its own shows a child is new.
-                earned += (wvalues not in trial.parents) if novelty is None else novelty
+                earned += quality * (
+                    yardstick.novelty(step) if step else wvalues not in trial.parents
+                )
         return earned / count
 
-    def close(self, trial: Trial, outcomes: Outcomes) -> None:
-        """A mutation often gets children without a fitness. Its mutants stand in for them."""
-        if not any(trial.parents):
-            for wvalues in filter(None, outcomes):
-                self._yardstick.add(wvalues)
+    def close(self, trial: Trial, outcomes: Outcomes, reward: float) -> None:
+        if reward:  # so that a destructive operator's long steps do not set the scale
+            for place, wvalues in enumerate(outcomes):
+                if wvalues and (step := trial.steps[place]):
+                    self._yardstick.add_step(step)
+        # A mutation often gets children that have no fitness yet. Its mutants stand in for them.
+        if not (trial.parents[0] or trial.parents[-1]):
+            self._yardstick.add_parents([wvalues for wvalues in outcomes if wvalues])

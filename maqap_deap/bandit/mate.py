@@ -25,17 +25,26 @@ class BanditMate(Bandit):
             self._give_up(name, "parts")
             returned = crossover(first, second, *arguments, **keywords)
             return pair if returned is None else returned
-        # In our own runs, equal fitness is proof enough of a copy, and costs nothing to see.
-        blind = self._progress and judge.needs_evaluated_parents
-        genes = None if blind else judge.novelty.remember(pair)
+        # Our own runs say when children are evaluated, and clone the parents. A reward that needs
+        # only the fitness then takes no following, which would add a quarter to such a run.
+        quick = self._progress and judge.needs_evaluated_parents
+        genes = None if quick else judge.ruler.remember(pair)
         evaluated = (parents[0] and parents[1]) or not judge.needs_evaluated_parents
         evaluated = evaluated or all(x.fitness.valid or is_infeasible(x.fitness) for x in pair)
 
-        returned = children = crossover(first, second, *arguments, **keywords)
+        if arguments or keywords:
+            returned = children = crossover(first, second, *arguments, **keywords)
+        else:  # the same, but quicker
+            returned = children = crossover(first, second)
         in_place = type(returned) is tuple and len(returned) == 2
         if not (in_place and returned[0] is first and returned[1] is second):
             returned, children = self._as_individuals(returned, pair, name)
-        if children and evaluated:
+        if quick and evaluated:
+            one, two = children[0].fitness, children[-1].fitness
+            one.wvalues = two.wvalues = ()
+            one.bred_by = two.bred_by = name
+            self._unjudged.append((name, parents, one, two))
+        elif children and evaluated:
             self._follow(name, parents, genes, children)
         else:
             self._give_up(name, "unevaluated" if children else "bare")

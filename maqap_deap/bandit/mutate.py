@@ -19,7 +19,7 @@ class BanditMutate(Bandit):
             self._give_up(name, "parts")
             returned = mutation(individual, *arguments, **keywords)
             return (individual,) if returned is None else returned
-        before, genes = individual.fitness.wvalues, self._judge.novelty.remember([individual])
+        before, genes = individual.fitness.wvalues, self._judge.ruler.remember([individual])
 
         returned = mutation(individual, *arguments, **keywords)
         mutants = unpack(returned, (individual,), name)[:1]

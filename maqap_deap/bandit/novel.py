@@ -1,7 +1,7 @@
-"""The reward `novel`: a child earns by being good and new at once.
+"""The measures behind the reward `novel`, by which a child earns by being good and new at once.
 
-"Better than its parents" favours whichever operator changes least. So a child is measured
-against the recent parents as a whole, and earns more the further it lies from its own.
+"Better than its parents" favours whichever operator changes least. So a child is ranked among the
+recent parents as a whole, and earns more the further it lies from its own.
 """
 
 import copy
@@ -15,59 +15,88 @@ from .genes import distance, snapshot
 Distance: TypeAlias = Callable[[Any, Any], float]
 
 _PARENTS = 100  # how many recent ones a child is ranked among
-_SORT_EVERY = 25  # parents; sorting after each would cost more than all the rest
-_STEP_RATE = 0.02  # how fast the usual step follows the children's distances
+_SORT_EVERY = 40  # parents; sorting after each would cost more than all the rest
+_FLOOR = 0.25  # the share of those parents that a child must beat to earn anything
+_POWER = 1
+_STEP_RATE = 0.05  # how fast the usual step follows the children that earn
 _FULL_STEP = 2  # usual steps from the nearer parent, at which a child earns all that it can
 
 
-class Novelty:
-    """Measures how new a child is, on a scale that does not depend on the genes' units."""
+class Ruler:
+    """Measures how far children lie from their parents."""
 
     def __init__(self, own_distance: Distance | None = None) -> None:
         self.own_distance = own_distance
-        self._usual_step = 0.0
 
     def remember(self, parents: Sequence[Any]) -> list[Any]:
-        """What `measure` needs of the parents, before an operator overwrites them."""
+        """What `steps` needs of the parents, before an operator overwrites them."""
         return list(map(copy.deepcopy if self.own_distance else snapshot, parents))
 
-    def measure(self, child: Any, remembered: list[Any]) -> tuple[float | None, int]:
-        """From 0 for a copy to 1, or None if we cannot tell; and which parent is the nearer."""
-        if self.own_distance:
-            steps = [self._checked(self.own_distance(child, parent)) for parent in remembered]
-        elif (genes := snapshot(child)) is None or None in remembered:
-            return None, 0
-        else:
-            steps = [distance(genes, parent) for parent in remembered]
-        step = min(steps)
-        if step:
-            self._usual_step += (step - self._usual_step) * (_STEP_RATE if self._usual_step else 1)
-        return step and min(1.0, step / (_FULL_STEP * self._usual_step)), steps.index(step)
+    def steps(self, children: Sequence[Any], remembered: list[Any]) -> list[float | None]:
+        """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
+        steps: list[float | None] = []
+        first, last = remembered[0], remembered[-1]
+        for child in children:
+            if own := self.own_distance:
+                steps.append(min(_checked(own(child, parent)) for parent in remembered))
+            elif first and last and (genes := snapshot(child)):
+                step = distance(genes, first)
+                steps.append(step and min(step, distance(genes, last)))
+            else:
+                steps.append(None)
+        return steps
 
-    @staticmethod
-    def _checked(step: Any) -> float:
-        if not (hasattr(step, "__float__") and 0 <= step < float("inf")):
-            raise ValueError(f"distance must return a finite number of 0 or more, not {step!r}")
-        return float(step)
+    def copied(self, child: Any, remembered: list[Any]) -> list[int]:
+        """Which of the parents the child copies."""
+        measure, genes = (
+            (self.own_distance, child) if self.own_distance else (distance, snapshot(child))
+        )
+        return [place for place, parent in enumerate(remembered) if not measure(genes, parent)]
+
+
+def _checked(step: Any) -> float:
+    if not (hasattr(step, "__float__") and 0 <= step < float("inf")):
+        raise ValueError(f"distance must return a finite number of 0 or more, not {step!r}")
+    return float(step)
 
 
 class Yardstick:
-    """The recent parents' fitness. Only ranks are used, so the objectives' units do not matter."""
+    """The recent parents' fitness, and the usual step of a good child. Only ranks and ratios are
+    used, so neither the objectives' units matter nor the genes'."""
 
     def __init__(self) -> None:
         self._recent: deque[tuple[float, ...]] = deque(maxlen=_PARENTS)
         self._columns: list[list[float]] = []
         self._unsorted = 0
+        self._usual_step = self._running_step = 0.0
 
-    def add(self, wvalues: tuple[float, ...]) -> None:
-        self._recent.append(wvalues)
-        self._unsorted += 1
+    def add_parents(self, parents: Sequence[tuple[float, ...]]) -> None:
+        self._recent.extend(filter(None, parents))
+        self._unsorted += len(parents)
+
+    def refresh(self) -> None:
+        """Take in what was added. Between two calls, a child earns the same whenever it is judged."""
+        self._usual_step = self._running_step
         if self._unsorted >= _SORT_EVERY or len(self._recent) < _SORT_EVERY:
             self._columns, self._unsorted = list(map(sorted, zip(*self._recent, strict=False))), 0
 
-    def is_beaten_by(self, wvalues: tuple[float, ...]) -> bool:
-        """Whether this ranks above the middle, on average over the objectives. Ties count half."""
-        lead = 0
-        for column, value in zip(self._columns, wvalues, strict=False):
-            lead += bisect_left(column, value) + bisect_right(column, value) - len(column)
-        return lead > 0 or not self._columns
+    def add_step(self, step: float) -> None:
+        """A running geometric mean, since real-valued steps shrink by orders of magnitude."""
+        usual = self._running_step or step
+        self._running_step = usual * (step / usual) ** _STEP_RATE
+
+    def quality(self, wvalues: tuple[float, ...]) -> float:
+        """From 0 to 1, by the share of the recent parents that it beats, on average over the
+        objectives. Ties count half."""
+        if not self._columns:
+            return 1.0
+        beaten = 0
+        for objective, column in enumerate(self._columns):
+            value = wvalues[objective]
+            beaten += bisect_left(column, value) + bisect_right(column, value)
+        share = beaten / (2 * len(column) * len(self._columns))
+        return ((share - _FLOOR) / (1 - _FLOOR)) ** _POWER if share > _FLOOR else 0.0
+
+    def novelty(self, step: float) -> float:
+        """From 0 for a copy to 1 for a long step."""
+        return min(1.0, step / (_FULL_STEP * (self._usual_step or step)))

@@ -21,14 +21,18 @@ for command in (
     layouts.generate,
     studies.compare,
     studies.report,
+    studies.judge,
 ):
     app.command()(command)
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 2 on bad input, 1 when the system refuses something, and 130 on Ctrl-C."""
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # A file gets UTF-8, whatever the locale. A terminal may have to spell a name out.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: typer.echo(f"Note: {message}", err=True)
         try:

@@ -1,6 +1,5 @@
 """The commands about one instance: solve, pick, evaluate and generate."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,14 +7,25 @@ from typer import Argument, Exit, Option
 
 import maqap_deap as mq
 
-from .options import INSTANCE_HELP, Encoding, Evaluations, Overwrite, Seconds, Weights
+from .options import (
+    INSTANCE_HELP,
+    PROBLEM_HELP,
+    Encoding,
+    Evaluations,
+    Overwrite,
+    Population,
+    Seconds,
+    Weights,
+)
 
 
 def solve(
-    instance: Annotated[str, Argument(help=INSTANCE_HELP)] = "mqap50-5fl-n25uni",
+    instance: Annotated[str, Argument(help=PROBLEM_HELP)] = "mqap50-5fl-n25uni",
     algorithm: Annotated[
-        str, Option(help="memetic for the best layouts; or nsga3-cx, nsga2-ts, moead, ...")
-    ] = "nsga3-ts",
+        str | None,
+        Option(help="nsga3-ts by default; memetic for the best layouts; or nsga3-cx, moead, ..."),
+    ] = None,
+    population: Population = None,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
     seed: Annotated[int, Option(help="One seed gives one result.")] = 1,
@@ -24,12 +34,15 @@ def solve(
     encoding: Encoding = None,
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
+    from ..formats.load import load_problem
     from ..formats.result_folder import check_vacant, first_vacant
-    from ..terminal import announcing_compilation, progress_bar
+    from ..terminal import announcing_compilation, progress_bar, quoted
 
-    configured = mq.Algorithm(algorithm)
     with announcing_compilation():
-        problem = mq.load(instance, encoding=encoding)
+        problem = load_problem(instance, encoding=encoding)
+        own = isinstance(problem, mq.Problem)
+        algorithm = algorithm or ("nsga3" if own else "nsga3-ts")
+        configured = mq.Algorithm(algorithm, population=population)
         folder = out or first_vacant(Path("results", f"{problem.name}-{algorithm}"))
         check_vacant(folder, overwrite)
         with progress_bar() as bar:
@@ -42,9 +55,13 @@ def solve(
             except mq.Interrupted as interruption:
                 result = interruption.result
     folder = folder if overwrite else first_vacant(folder)  # another run may have ended meanwhile
-    mq.save_result(result, folder, overwrite=overwrite)
+    try:
+        mq.save_result(result, folder, overwrite=overwrite)
+    except PermissionError:  # on Windows, Excel locks the file that it has open
+        folder = first_vacant(folder)
+        mq.save_result(result, folder)
     print(result.summary(), end="\n\n")
-    print(f"Saved in {folder}. For one layout: maqap pick {shlex.quote(str(folder))}")
+    print(f"Saved in {folder}." + ("" if own else f" For one layout: maqap pick {quoted(folder)}"))
     if result.settings["interrupted"]:
         raise Exit(130)
 

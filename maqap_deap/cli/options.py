@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 INSTANCE_HELP = "A matrix file, a workbook, a folder of CSV files, or a name like mqap50-7fl-p00rl."
+PROBLEM_HELP = f"{INSTANCE_HELP} Or a problem of your own, as my_problem.py:name."
 
 Evaluations = Annotated[
     int | None, Option(help="Stop a run after this many; 300,000 if no --seconds is given.")
@@ -21,4 +22,9 @@ Jobs = Annotated[int | None, Option(help="Worker processes; by default one for e
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
 ]
-Indicator = Annotated[str, Option(help="Judge by igd_plus, hypervolume or epsilon.")]
+Indicator = Annotated[
+    str | None,
+    Option(help="Judge by igd_plus, hypervolume or epsilon; or by best, with one objective."),
+]
+Method = Annotated[str, Option(help="rank-sum, or paper for Friedman's test.")]
+Population = Annotated[int | None, Option(help="Its size; by default about 100 to 500.")]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
+from deap import base
+
 from ..bandit.children import move_into, unpack
 from ..user_files import name_of, users_traceback
 
@@ -31,11 +33,22 @@ def guard_crossover(mate: Callable[..., Any], check: Check | None) -> Callable[.
         in_place = type(children) is tuple and len(children) == 2
         if not (in_place and children[0] is first and children[1] is second):
             children = unpack(children, (first, second), name)[:2]
-            if not all(hasattr(child, "fitness") for child in children):
-                children = move_into((first, second), children, name)
-            if len(children) == 2 and children[0] is children[1]:
+            if (
+                len(children) == 2
+                and children[0] is children[1]
+                and hasattr(children[0], "fitness")
+            ):
                 who = getattr(children[0].fitness, "bred_by", name)
                 raise ValueError(f"the crossover {who!r} returned the same object as both children")
+            if not all(
+                type(child) is type(first) and hasattr(child, "fitness") for child in children
+            ):
+                # Bare genes, or individuals of another class, whose fitness a bandit may watch.
+                moved = move_into((first, second), children, name)
+                for parent, child in zip(moved, children, strict=True):
+                    if isinstance(getattr(child, "fitness", None), base.Fitness):
+                        parent.fitness = child.fitness
+                children = moved
         if check:
             for child in children:
                 _check(check, child, "crossover", name)

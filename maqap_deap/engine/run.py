@@ -7,6 +7,8 @@ from random import random
 from time import perf_counter
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ..compiled import Array
 from .budget import Budget
 from .guards import Malformed
@@ -80,7 +82,7 @@ class Run:
         kit = self.kit
         children: Sequence[Any] = kit.clone(mother), kit.clone(father)
         if self.crossover_rate == 1.0 or random() < self.crossover_rate:
-            children = kit.mate(*children)
+            children = kit.mate(children[0], children[1])
             self.matings += 1
         if count < 2:
             children = children[:1]
@@ -96,15 +98,25 @@ class Run:
         except Malformed as error:
             raise self._blame_crossover(error) from None
 
-    def score(self, children: Sequence[Any]) -> None:
-        """Evaluate the children, charge them to the budget, and tell the bandits."""
+    def score(self, children: Sequence[Any], tell: bool = True) -> None:
+        """Evaluate the children, charge them to the budget, and `tell` the bandits that all the
+        children that will be evaluated are."""
         try:
             self.kit.score(children)
         except Malformed as error:
             raise self._blame_crossover(error) from None
         self.left -= len(children)
+        if tell:
+            for update in self._updates:
+                update(None)
+
+    def score_in_time(self, children: Population) -> None:
+        """Evaluate as many of a whole generation as the budget allows."""
+        for start in range(0, len(children), self.kit.batch):
+            if self.active():
+                self.score(children[start : start + min(self.kit.batch, self.left)], tell=False)
         for update in self._updates:
-            update(children[-1])
+            update(None)
 
     def breed(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """`count` evaluated children, as far as the budget allows."""
@@ -122,15 +134,23 @@ class Run:
             raise ValueError(f"select returned {size} individuals, too few to breed from")
         # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
         batch = 1 if self._updates else self.kit.batch
-        while missing and perf_counter() < self._deadline:
-            brood: Population = []
-            while len(brood) < batch and len(brood) < missing:
-                i, j = draw(size)
-                brood += vary(population[i], population[j], missing - len(brood))
-            self.score(brood)
+        scored = 0
+        while missing:
+            i, j = draw(size)
+            brood = vary(population[i], population[j], missing)
             children += brood
             missing -= len(brood)
+            if not missing or len(children) - scored >= batch:
+                self.score(children[scored:])
+                scored = len(children)
+                if perf_counter() > self._deadline:
+                    break
         return children
+
+    def costs(self, population: Population) -> Array:
+        """Of the population and the elite: the objectives, negated where they are maximised."""
+        rows = [individual.fitness.wvalues for individual in population + self.elite]
+        return np.divide(rows, -np.abs(population[0].fitness.weights))
 
     def selection(self, own: Selection) -> Selection:
         """The `select` that the user chose, or else the loop's own."""

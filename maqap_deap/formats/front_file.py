@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..compiled import Array
+from ..engine.problem import Problem
 from ..files import read_text
 from ..qap.instance import Instance
 from .sheets import Cell, Sheet, read_csv, readings_of
 
 
-def known_front(source: Any, instance: Instance) -> Array:
+def known_front(source: Any, instance: Instance | Problem) -> Array:
     """Costs, a row a point, from an array or a file: costs alone, a permutation and then its
     costs (.PO), or the front.csv of a run."""
     m = instance.n_objectives
@@ -28,8 +29,8 @@ def known_front(source: Any, instance: Instance) -> Array:
     return costs
 
 
-def _read(path: Path, instance: Instance) -> list[list[float | None]]:
-    n, m = instance.n_locations, instance.n_objectives
+def _read(path: Path, instance: Instance | Problem) -> list[list[float | None]]:
+    n, m = getattr(instance, "n_locations", 0), instance.n_objectives
     lines = [line.partition("#")[0] for line in read_text(path).split("\n")]
     if path.suffix.lower() in (".csv", ".tsv") or any(re.search("[,;]", line) for line in lines):
         sheet = read_csv(path)

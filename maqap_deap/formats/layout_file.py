@@ -9,7 +9,7 @@ from ..names import name_key
 from ..qap.costs import permutation_fault
 from ..qap.instance import Instance
 from ..qap.layout import complete
-from .sheets import WORKBOOKS, Cell, Sheet, read_csv, read_workbook
+from .sheets import WORKBOOKS, Cell, Sheet, read_csv, read_sheet
 
 _PERMUTATION = re.compile(r"[\s\[(]*[0-9][0-9\s,;]*[\s\])]*")
 _PRINTED = re.compile(r"^facility {2,}location *\n(?:.+\n?)+", re.MULTILINE)
@@ -21,10 +21,7 @@ def read_layout(source: str, instance: Instance, encoding: str | None = None) ->
         return _permutation(source, "the layout", instance.n_locations)
     path = Path(source)
     if path.suffix.lower() in WORKBOOKS:
-        sheets = [sheet for sheet in read_workbook(path) if sheet.rows]
-        if len(sheets) != 1:
-            raise ValueError(f"{path} must have one sheet with a layout, not {len(sheets)}")
-        return _from_table(sheets[0], instance)
+        return _from_table(read_sheet(path), instance)
     text = read_text(path, legacy=encoding)
     if _PERMUTATION.fullmatch(text):
         return _permutation(text, str(path), instance.n_locations)

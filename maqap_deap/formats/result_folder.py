@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..compiled import Array
 from ..files import read_json, write_csv, write_json
 from ..names import name_key
 from ..qap.layout import Front, complete, exact
 from .sheets import read_csv
 
-_KIND, _VERSION = "maqap-result", 1
+_KIND, _VERSION = "maqap-result", 2
 _FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png")
 _NAMES = ("locations", "facilities", "objectives")
 
@@ -41,7 +42,27 @@ def _holds_result(folder: Path) -> bool:
     return any((folder / name).exists() for name in _FILES)
 
 
-def write_result(folder: Path, front: Front, settings: dict[str, Any], usage: pd.DataFrame) -> None:
+def write_solutions(
+    folder: Path,
+    names: Sequence[str],
+    objectives: Array,
+    individuals: list[Any],
+    settings: dict[str, Any],
+) -> None:
+    """The front of a user's own problem."""
+    pairs = zip(objectives.tolist(), individuals, strict=True)
+    rows = [[*values, str(x.tolist() if hasattr(x, "tolist") else x)] for values, x in pairs]
+    write_csv(folder / "front.csv", [[*names, "individual"], *rows])
+    write_json(
+        folder / "settings.json", _KIND, _VERSION, settings | {"problem": True, "objectives": names}
+    )
+
+
+def write_usage(path: Path, usage: pd.DataFrame) -> None:
+    write_csv(path, [["generation", *usage.columns], *usage.itertuples()])
+
+
+def write_layouts(folder: Path, front: Front, settings: dict[str, Any]) -> None:
     names = [*front.facilities, *[""] * (len(front.locations) - len(front.facilities))]
     rows = [
         [*costs, *(names[facility] for facility in permutation)]
@@ -50,7 +71,6 @@ def write_result(folder: Path, front: Front, settings: dict[str, Any], usage: pd
     write_csv(folder / "front.csv", [_headings(front.objectives, front.locations), *rows])
     settings = settings | {kind: getattr(front, kind) for kind in _NAMES}
     write_json(folder / "settings.json", _KIND, _VERSION, settings)
-    write_csv(folder / "usage.csv", [["generation", *usage.columns], *usage.itertuples()])
 
 
 def _headings(objectives: Sequence[str], locations: Sequence[str]) -> list[str]:
@@ -62,6 +82,8 @@ def read_front(folder: Path) -> Front:
     if not (folder / "settings.json").is_file():
         raise ValueError(f"{folder} holds no result of `maqap solve`: it has no settings.json")
     settings = read_json(folder / "settings.json", _KIND, _VERSION)
+    if settings.get("problem"):
+        raise ValueError(f"{folder} holds no layouts; its front.csv lists a problem's solutions")
     if missing := [kind for kind in _NAMES if kind not in settings]:
         raise ValueError(f"{folder / 'settings.json'} is damaged: it has no {missing[0]!r}")
     locations, facilities, objectives = (settings[kind] for kind in _NAMES)

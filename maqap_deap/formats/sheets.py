@@ -53,6 +53,14 @@ class Sheet:
             letters = chr(ord("A") + letter) + letters
         return ValueError(f"{self.source}, cell {letters}{cell.row}: {cause}")
 
+    def headed(self, *wanted: str) -> tuple[dict[str, Cell], list[dict[int, Cell]]]:
+        """The first row that has the `wanted` headings, by key, and the rows below it."""
+        for place, row in enumerate(self.rows):
+            headings = {cell.key: cell for cell in reversed(row.values())}
+            if headings.keys() >= set(wanted):
+                return dict(reversed(headings.items())), self.rows[place + 1 :]
+        return {}, []
+
     def number(self, cell: Cell | None) -> float | None:
         """The cell's number, or None if it is blank or a dash."""
         if cell is None or cell.value in _NOTHING:
@@ -100,6 +108,16 @@ def readings_of(value: Any) -> dict[str, float]:
 def _filled(number: int, values: Any) -> dict[int, Cell]:
     tidied = (tidy(value) if isinstance(value, str) else value for value in values)
     return {i: Cell(number, i, value) for i, value in enumerate(tidied) if value not in (None, "")}
+
+
+def read_sheet(path: Path, encoding: str | None = None) -> Sheet:
+    """A CSV file, or the one sheet of a workbook."""
+    if path.suffix.lower() not in WORKBOOKS:
+        return read_csv(path, encoding)
+    sheets = [sheet for sheet in read_workbook(path) if sheet.rows]
+    if len(sheets) != 1:
+        raise ValueError(f"{path} must have one sheet with a table, not {len(sheets)}")
+    return sheets[0]
 
 
 def read_csv(path: Path, encoding: str | None = None) -> Sheet:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, Packed, below, kernel, pack, stream, uniform
+from ..compiled import Array, Buffer, Packed, below, kernel, pack, pack_list, stream, uniform
 from .chance import distinct_pair
 
 
@@ -68,9 +68,9 @@ def _cross(
     if type(first) is type(second) is Packed and operator(first, second, start, stop):
         return first, second
     if isinstance(first, list) and isinstance(second, list):
-        one, two = pack(first), pack(second)
-        if operator(one, two, start, stop):
-            first[:], second[:] = one.tolist(), two.tolist()
+        one, two = pack_list(first), pack_list(second)
+        if len(first) == len(second) and operator(one, two, start, stop):
+            first[:], second[:] = one, two
             return first, second
 
     # Other containers and other labels: cross the labels' numbers instead.

@@ -2,13 +2,14 @@
 
 import struct
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, Packed, kernel, pack, vector_kernel
+from ..compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
 from ..engine.guards import Malformed
 
 
@@ -49,15 +50,18 @@ class CostFunction:
 
     def score(self, individuals: Sequence[Any]) -> None:
         """Give our own individuals their fitness, with one call of the kernel for them all."""
-        n, m = len(self._distances), len(self._zeros)
-        joined, totals = Packed("I"), self._zeros * len(individuals)
-        for individual in individuals:
-            if len(individual) == n:
-                joined += pack(individual)
+        n, totals = len(self._distances), self._zeros * len(individuals)
+        if type(individuals[0]) is Packed:  # only our own operators have touched these
+            joined: Buffer = array("I", b"".join(individuals))
+        else:
+            joined = bytearray() if n <= 256 else array("I")
+            for individual in individuals:
+                if len(individual) == n:
+                    joined += pack_list(individual)
         if not _costs(joined, self._distances, self._flows, totals, -1.0):
             for individual in individuals:
                 self.check(individual)
-        rows = struct.iter_unpack(f"{m}d", totals)
+        rows = _rows(len(self._zeros))(totals)
         for individual in individuals:
             individual.fitness.wvalues = next(rows)
 
@@ -71,6 +75,11 @@ class CostFunction:
         fault = permutation_fault(values, len(self._distances)) if sized else "no sequence"
         whose = f"a child of the operator {operator!r} is " if operator else ""
         return Malformed(fault, whose, operator)
+
+
+@cache
+def _rows(m: int) -> Callable[[Buffer], Iterator[tuple[float, ...]]]:
+    return struct.Struct(f"{m}d").iter_unpack
 
 
 def permutation_fault(values: Sequence[Any], n: int) -> str:

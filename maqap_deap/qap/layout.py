@@ -44,17 +44,14 @@ class Front:
     facilities: Sequence[str]
     objectives: Sequence[str]
 
-    def regrets(self) -> Array:
-        """Each cost on a scale from the front's best (0) to its worst (1)."""
-        span = np.ptp(self.costs, axis=0)
-        return (self.costs - self.costs.min(axis=0)) / np.where(span > 0, span, 1)
+    def best_row(self, weights: Mapping[str, float] | Sequence[float] | None = None) -> int:
+        """That whose largest weighted regret is least; ties go to the least sum."""
+        plain = regrets(self.costs)
+        weighted = plain * self._weights({} if weights is None else weights)
+        return np.lexsort((plain.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))[0]
 
     def pick(self, weights: Mapping[str, float] | Sequence[float] | None = None) -> Layout:
-        """The layout whose largest weighted regret is least; ties go to the least sum."""
-        importance = self._weights({} if weights is None else weights)
-        regrets = self.regrets()
-        weighted = regrets * importance
-        row = np.lexsort((regrets.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))[0]
+        importance, row = self._weights({} if weights is None else weights), self.best_row(weights)
         places = np.argsort(self.permutations[row])[: len(self.facilities)]
         table = {"facility": self.facilities, "location": [self.locations[i] for i in places]}
         cost, best = self.costs[row], self.costs.min(axis=0)
@@ -85,6 +82,12 @@ class Front:
         if not any(weights.values()):
             raise ValueError("at least one weight must be above 0")
         return np.array(list(weights.values()))
+
+
+def regrets(costs: Array) -> Array:
+    """Each cost on a scale from the front's best (0) to its worst (1)."""
+    span = np.ptp(costs, axis=0)
+    return (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
 
 
 def cost_table(instance: Instance, permutation: list[int], rival: Layout | None) -> pd.DataFrame:

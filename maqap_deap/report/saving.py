@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 
 from .. import __version__
+from ..engine.problem import Problem
 from ..files import write_atomically
-from ..formats.result_folder import check_vacant, write_result
+from ..formats.result_folder import check_vacant, write_layouts, write_solutions, write_usage
 from ..solver.result import Result
 
 
@@ -19,7 +20,7 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
     """
     from .plots import front_plot, render, usage_plot
 
-    folder, front, usage = Path(folder), result.front, result.usage
+    folder, usage = Path(folder), result.usage
     check_vacant(folder, overwrite)
     settings = {
         "release": __version__,
@@ -27,9 +28,23 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
         **result.settings,
         "spent": {"evaluations": result.evaluations, "seconds": round(result.seconds, 3)},
     }
-    write_result(folder, front, settings, usage)
-
-    title, count = f"{result.settings['algorithm']} on {result.instance.name}", len(front.costs)
-    plot = front_plot(front, f"{title}: {count} layout{'s' * (count > 1)}")
+    title, names = (
+        f"{result.settings['algorithm']} on {result.instance.name}",
+        result.instance.objectives,
+    )
+    if isinstance(result.instance, Problem):
+        write_solutions(folder, names, result.objectives, result.individuals, settings)
+        noun, balanced = "solution", None
+    else:
+        write_layouts(folder, result.front, settings)
+        noun, balanced = "layout", result.front.best_row()
+    write_usage(folder / "usage.csv", usage)
+    count = len(result.objectives)
+    heading = f"{title}: {count} {noun}{'s' * (count > 1)}"
+    plot = front_plot(result.objectives, result.signs, names, balanced, heading)
     write_atomically(folder / "front.png", render(plot, "png"))
     write_atomically(folder / "usage.png", render(usage_plot({title: usage}), "png"))
+    if result.mutation_history is not None:
+        write_usage(folder / "mutations.csv", result.mutation_usage)
+        plot = usage_plot({title: result.mutation_usage}, uses="mutations")
+        write_atomically(folder / "mutations.png", render(plot, "png"))

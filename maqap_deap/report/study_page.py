@@ -1,75 +1,87 @@
-"""The report: one self-contained page, and its tables as CSV and LaTeX."""
+"""A study's report: one self-contained page, and its tables as CSV and LaTeX."""
 
 import base64
 from pathlib import Path
 from typing import Any
 
-import jinja2
-import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from ..analysis.statistics import FRIEDMAN_FROM, LABELS, critical_difference, judge
-from ..files import write_atomically, write_csv
+from ..analysis.statistics import LABELS
+from ..files import csv_text, write_beside_if_locked
 from ..study.findings import Findings
-from ..terminal import format_cell
-from .plots import critical_difference_plot, render, usage_plot
+from . import charts
+from .pages import render_page
+from .plots import render, usage_plot
 from .tables import as_latex, ranking_table, rounded, tests_table
 
 
-def write_report(study: Findings, folder: Path, indicator: str) -> Path:
-    scores, judgement = study.scores, judge(study.scores, indicator)
+def write_report(study: Findings, folder: Path, indicator: str | None, method: str) -> Path:
+    indicator = indicator or study.indicators[0]
+    scores, judgement = study.scores, study.judgement(indicator, method=method)
     order = list(judgement.ranking.index)
-    means = scores.groupby(["instance", "algorithm"], sort=False)[[*LABELS, "seconds"]].mean()
+    by_cell = scores.groupby(["instance", "algorithm"], sort=False)
     tables = {
         "ranking": ranking_table(study, judgement, indicator),
         "tests": tests_table(judgement),
-        "means": means.reset_index(),
+        "means": by_cell[[*study.indicators, "seconds"]].mean().reset_index(),
     }
     for name, table in (tables | {"scores": scores}).items():
         cells = table.astype(object).where(table.notna(), "")
-        write_csv(folder / f"{name}.csv", [table.columns, *cells.itertuples(index=False)])
+        text = csv_text([table.columns, *cells.itertuples(index=False)])
+        write_beside_if_locked(folder / f"{name}.csv", text)
     for name, table in tables.items():
-        write_atomically(folder / f"{name}.tex", as_latex(rounded(table)))
+        write_beside_if_locked(folder / f"{name}.tex", as_latex(rounded(table)))
 
-    usage = {name: study.matings.loc[name].T for name in order if len(study.matings.loc[name]) > 1}
-    for table in usage.values():
-        table.index = pd.Index(table.index + 0.5, name="% of the generations")
-    difference = critical_difference(scores["instance"].nunique(), len(order))
-    environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, ""), autoescape=True)
-    environment.filters["cell"] = format_cell
-    page = environment.get_template("study.html").render(
+    own_units = indicator == "best"
+    others = [] if own_units else [other for other in study.indicators if other != indicator]
+    page = render_page(
+        "study.html",
         judgement=judgement,
         label=LABELS[indicator],
-        larger_is_better=indicator == "hypervolume",
-        friedman_from=FRIEDMAN_FROM,
+        curve_label=LABELS["best" if own_units else "igd_plus"],
         shortfall=study.shortfall(),
         tables={name: rounded(table) for name, table in tables.items()},
-        others={LABELS[other]: study.verdict(other) for other in LABELS if other != indicator},
-        diagram=_image(critical_difference_plot(judgement.ranking["rank"], difference)),
-        usage=_image(usage_plot(usage)) if usage else None,
+        others=[study.verdict(other, method=method) for other in others],
+        curves={
+            name: charts.curves(progress, "best" if own_units else "igd_plus", order)
+            for name, progress in study.progress().groupby("instance", sort=False)
+        },
+        fronts=_fronts(study, indicator, order),
+        usage=_usage(study.stretches("mate"), order, "matings"),
+        mutations=_usage(study.stretches("mutate"), order, "mutations"),
         boxes={
-            name: _boxes(runs, indicator, order)
+            name: charts.boxes(runs, indicator, order)
             for name, runs in scores.groupby("instance", sort=False)
         },
-        times=_boxes(scores, "seconds", order),
+        times=charts.boxes(scores, "seconds", order),
         plan=study.plan,
         releases=study.releases,
     )
-    write_atomically(folder / "report.html", page)
-    return folder / "report.html"
+    return write_beside_if_locked(folder / "report.html", page)
 
 
-def _image(figure: Figure) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
+def _fronts(study: Findings, indicator: str, order: list[str]) -> dict[str, Any]:
+    """For each instance of two objectives, the front of each contender's median run."""
+    drawn = {}
+    for instance, runs in study.scores.groupby("instance", sort=False):
+        if study.plan.instances[instance]["objectives"] == 2:
+            medians = {}
+            for name in order:
+                by_score = runs[indicator][runs["algorithm"] == name].to_numpy().argsort()
+                medians[name] = study.stored_runs(instance, name)[by_score[len(by_score) // 2]][
+                    "objectives"
+                ]
+            drawn[instance] = charts.fronts(medians)
+    return drawn
 
 
-def _boxes(runs: pd.DataFrame, column: str, order: list[str]) -> dict[str, Any]:
-    """Box plots for the page to draw itself: matplotlib would need a minute for a large study."""
-    samples = dict(iter(runs.groupby("algorithm")[column]))
-    low, high = runs[column].min(), runs[column].max()
-    rows = []
-    for name in order:
-        five = np.percentile(samples[name], [0, 25, 50, 75, 100])
-        rows.append((name, five[2], (100 * (five - low) / (high - low or 1)).round(1)))
-    return {"low": low, "high": high, "rows": rows}
+def _usage(stretches: pd.DataFrame, order: list[str], uses: str) -> str | None:
+    """A picture of the contenders that choose among operators, if there are any."""
+    counts = stretches.groupby("algorithm").size()
+    panels = {name: stretches.loc[name].T for name in order if counts.get(name, 0) > 1}
+    for table in panels.values():
+        table.index = pd.Index(table.index + 0.5, name="% of the generations")
+    if not panels:
+        return None
+    picture = render(usage_plot(panels, uses=uses), "svg")
+    return "data:image/svg+xml;base64," + base64.b64encode(picture).decode()

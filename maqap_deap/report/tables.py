@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..analysis.statistics import LABELS, Judgement, judge
+from ..analysis.statistics import LABELS, Judgement
 from ..study.findings import Findings
 from ..terminal import format_cell, format_table
 
@@ -15,12 +15,18 @@ _LATEX = str.maketrans(
 
 
 def ranking_table(study: Findings, judgement: Judgement, indicator: str) -> pd.DataFrame:
-    table = judgement.ranking.rename(columns={"mean": LABELS[indicator], "p_holm": "p (Holm)"})
+    table = verdict_table(judgement, indicator).set_index("algorithm")
     table["s/run"] = study.scores.groupby("algorithm")["seconds"].mean()
     shares = study.shares()
     # An operator that is only ever used alone needs no column to say so.
     shared = shares.loc[:, shares[shares.count(axis=1) > 1].notna().any()]
-    return table.join(100 * shared.add_prefix("% ")).reset_index()
+    table = table.join(100 * shared.add_prefix("% "))
+    return table.join(100 * study.shares("mutate").add_prefix("% mutation ")).reset_index()
+
+
+def verdict_table(judgement: Judgement, column: str) -> pd.DataFrame:
+    headings = {"mean": LABELS.get(column, f"mean {column}"), "p_holm": "p (Holm)", "gap": "gap %"}
+    return judgement.ranking.rename(columns=headings).reset_index()
 
 
 def tests_table(judgement: Judgement) -> pd.DataFrame:
@@ -30,13 +36,14 @@ def tests_table(judgement: Judgement) -> pd.DataFrame:
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
     """As many digits as a reader can use."""
     digits = {name: 1 for name in table if name.startswith("% ")}
-    return table.round(digits | {"rank": 2, "s/run": 2, "effect": 2})
+    return table.round(digits | {"rank": 2, "s/run": 2, "effect": 2, "gap %": 2})
 
 
-def as_text(study: Findings, indicator: str) -> str:
-    judgement = judge(study.scores, indicator)
+def as_text(study: Findings, indicator: str | None = None, method: str = "rank-sum") -> str:
+    indicator = indicator or study.indicators[0]
+    judgement = study.judgement(indicator, method=method)
     tables = [ranking_table(study, judgement, indicator)]
-    if judgement.friedman_p is None:
+    if 1 < study.scores["instance"].nunique() < 6:
         tables.append(tests_table(judgement))
     parts = [format_table(rounded(table)) for table in tables]
     return "\n\n".join(filter(None, [*parts, study.shortfall(), judgement.sentence]))

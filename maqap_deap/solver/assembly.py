@@ -155,7 +155,10 @@ def _for_instance(
     # The cost kernel checks every child. It can name the crossover, unless a BanditMutate's mark
     # has replaced that one's.
     early = None if our_costs and not bandit_in(mutate) else check
-    entries["mate"] = mate if sealed and _is_ours(mate) else guards.guard_crossover(mate, early)
+    if sealed and _is_ours(mate):  # a bound method is called faster than an object
+        entries["mate"] = mate.__call__ if isinstance(mate, BanditMate) else mate
+    else:
+        entries["mate"] = guards.guard_crossover(mate, early)
     entries["mutate"] = (
         mutate if mutate is mut_swap else guards.guard_in_place(mutate, "mutation", check)
     )

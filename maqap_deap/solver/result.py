@@ -30,6 +30,7 @@ class Result:
     logbook: tools.Logbook = field(repr=False)
     settings: dict[str, Any]
     mutation_history: pd.DataFrame | None = field(default=None, repr=False)
+    snapshots: Sequence[tuple[int, Array]] = field(default=(), repr=False)  # see Snapshots
     own_individuals: list[Any] | None = field(default=None, repr=False)
 
     @property

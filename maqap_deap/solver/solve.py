@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -19,6 +20,8 @@ from ..engine.kit import Population
 from ..engine.problem import Problem
 from ..engine.process import collecting_rarely, seeded, stopping_on_ctrl_c, timing_compilation
 from ..engine.run import Run
+from ..engine.snapshots import Snapshots
+from ..formats.load import check_problem
 from ..qap.instance import Instance
 from ..qap.layout import exact
 from ..selection.directions import weight_vectors
@@ -58,7 +61,7 @@ def solve(
     weights = check_run(instance, algorithm, budget)
     logbook = tools.Logbook()
     logbook.header = ["gen", "evaluations", *(stats.fields if stats else [])]
-    matings = []
+    matings, snapshots = [], Snapshots()
 
     with seeded(seed), collecting_rarely(), ExitStack() as stack:
         kit = assemble(instance, algorithm, toolbox, weights, watched=callback is not None)
@@ -73,9 +76,11 @@ def solve(
             record = stats.compile(population) if stats else {}
             logbook.record(gen=len(logbook), evaluations=run.evaluations, **record)
             matings.append(run.matings)
+            progress = min(run.progress(), 1.0)
+            snapshots.offer(progress, run.evaluations, partial(run.costs, population))
             for bandit in kit.bandits:
                 bandit.next_generation()
-            if callback and callback(min(run.progress(), 1.0)):
+            if callback and callback(progress):
                 break
         spent = run.seconds()
 
@@ -98,6 +103,7 @@ def solve(
         history=mate.history() if mate else _uses(kit.crossover_name, np.diff(matings)),
         mutation_history=mutate.history() if mutate else None,
         logbook=logbook,
+        snapshots=[taken for taken in snapshots.taken if taken[0] < run.evaluations],
         settings=settings,
     )
     if interruptions:
@@ -107,12 +113,7 @@ def solve(
 
 def check_run(problem: Any, algorithm: Algorithm, budget: Budget) -> Array:
     """Refuse what cannot run, and return the population's weight vectors."""
-    if not isinstance(problem, Instance | Problem):
-        advice = "; wrap it as Problem(toolbox)" if isinstance(problem, base.Toolbox) else ""
-        raise ValueError(
-            f"expected an Instance, such as load() returns, or a Problem, "
-            f"not {problem!r:.60}{advice}"
-        )
+    check_problem(problem)
     if isinstance(problem, Problem) and parse(algorithm.name).loop == "memetic":
         raise ValueError(
             f"memetic cannot run on {problem.name!r}: its swap search needs the distances and "
@@ -135,7 +136,7 @@ def _uses(crossover: str, matings: Array) -> pd.DataFrame:
 
 def _front(problem: Instance | Problem, population: Population) -> dict[str, Any]:
     """The non-dominated individuals, each once, and their objectives, best first."""
-    genes = tuple if isinstance(problem, Instance) else lambda x: repr(snapshot(x) or id(x))
+    genes = tuple if isinstance(problem, Instance) else lambda x: (snapshot(x), x.fitness.wvalues)
     distinct = list({genes(individual): individual for individual in population}.values())
     costs = costs_of(distinct)
     kept = np.flatnonzero(moocore.is_nondominated(costs, keep_weakly=True))

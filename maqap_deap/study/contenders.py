@@ -1,23 +1,26 @@
 """The many ways to name a contender, each turned into an `Algorithm`."""
 
-import importlib.util
-import sys
-import traceback
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-from ..algorithms.names import parse
-from ..solver.algorithm import Algorithm
-from ..user_files import is_users_file, name_of
-from .user_code import fingerprint
+from ..algorithms.names import LOOPS, parse
+from ..bandit.mutate import BanditMutate
+from ..bandit.wrapping import bandit_in
+from ..formats.python_file import import_named
+from ..solver.algorithm import OPERATORS, Algorithm
+from ..user_files import name_of
+from .fingerprint import fingerprint
 
-_PARTS = ("mate", "mutate", "select", "setup")
+_PARTS = (*OPERATORS, "setup")
 _RATES = ("mutation_rate", "crossover_rate")
 
 
-def resolve(contenders: Mapping[str, Any] | Iterable[Any]) -> dict[str, Algorithm]:
+def resolve(
+    contenders: Mapping[str, Any] | Iterable[Any], population: int | None = None
+) -> dict[str, Algorithm]:
+    """`population` serves the contenders that name none themselves."""
     if isinstance(contenders, Mapping):
         pairs = [(str(name), contender) for name, contender in contenders.items()]
     else:
@@ -26,7 +29,11 @@ def resolve(contenders: Mapping[str, Any] | Iterable[Any]) -> dict[str, Algorith
     if len(pairs) < 2:
         raise ValueError("a comparison needs at least two contenders")
     check_distinct("contenders", [name for name, _ in pairs])
-    return {name: _algorithm(name, contender) for name, contender in pairs}
+    algorithms = {name: _algorithm(name, contender) for name, contender in pairs}
+    return {
+        name: algorithm if algorithm.population else replace(algorithm, population=population)
+        for name, algorithm in algorithms.items()
+    }
 
 
 def check_distinct(kind: str, names: list[str]) -> None:
@@ -35,16 +42,34 @@ def check_distinct(kind: str, names: list[str]) -> None:
             raise ValueError(f"two {kind} are called {name!r}; give each a name of its own")
 
 
-def identify(algorithm: Algorithm) -> dict[str, str]:
+def has_own_code(algorithm: Algorithm) -> bool:
+    return any(getattr(algorithm, part) is not None for part in _PARTS)
+
+
+def identify(algorithm: Algorithm) -> dict[str, Any]:
     """A key that changes when the algorithm's results may, and a description for people."""
     parts = [getattr(algorithm, part) for part in _PARTS]
     rates = [float(getattr(algorithm, rate)) for rate in _RATES]
     words = [algorithm.name]
-    for field in (*_PARTS, *_RATES):
+    for field in (*_PARTS, *_RATES, "population"):
         if (value := getattr(algorithm, field)) != getattr(Algorithm(), field):
             words.append(f"{field}={name_of(value) if callable(value) else value}")
-    key = fingerprint([tuple(parse(algorithm.name)), rates, parts])
-    return {"key": key, "description": ", ".join(words)}
+    further = [*_revisions(algorithm), *filter(None, [algorithm.population])]
+    return {
+        "key": fingerprint([tuple(parse(algorithm.name)), rates, parts, *further]),
+        "description": ", ".join(words),
+        "bare": algorithm.name in LOOPS,  # on a Problem, that means the problem's own crossover
+    }
+
+
+def _revisions(algorithm: Algorithm) -> list[str]:
+    """What has changed a built-in algorithm's results for a seed since release 0.1."""
+    name = parse(algorithm.name)
+    if name.loop == "memetic":
+        return ["a lone copy is no success"]
+    named = algorithm.mate is None and not name.crossover and name.mating != "random"
+    learns = named or bandit_in(algorithm.mate) or algorithm.setup
+    return ["a lone copy is no success"] if learns and name.loop in ("moead", "moead-dra") else []
 
 
 def _default_name(contender: Any) -> str:
@@ -55,37 +80,16 @@ def _default_name(contender: Any) -> str:
 
 def _algorithm(name: str, contender: Any) -> Algorithm:
     if isinstance(contender, str) and ":" in contender:
-        contender = _import(*contender.rsplit(":", 1))
+        contender = import_named(contender)
     if isinstance(contender, str):
         return Algorithm(contender)
     if isinstance(contender, Algorithm):
         return contender
+    if isinstance(bandit_in(contender), BanditMutate):
+        return Algorithm("nsga3", mutate=contender)
     if callable(contender):
         return Algorithm("nsga3", mate=contender)
     raise ValueError(
-        f"contender {name!r} must be an algorithm's name, a crossover, a BanditMate or an "
+        f"contender {name!r} must be an algorithm's name, a crossover, a bandit or an "
         f"Algorithm, not {contender!r:.60}"
     )
-
-
-def _import(file: str, name: str) -> Any:
-    """What `file.py:name` refers to. The file may import its neighbours, as a script can."""
-    path = Path(file).resolve()
-    if not path.is_file():
-        raise ValueError(f"{file}: no such file; name your own operator as my_ops.py:function")
-    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec("_contender", None))
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module  # dataclasses look themselves up there
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    try:  # from the source: a cached .pyc misses an edit made within the same second
-        exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    except Exception as error:
-        report = traceback.TracebackException.from_exception(error)
-        report.stack[:] = [frame for frame in report.stack if is_users_file(frame.filename)]
-        raise ValueError(f"{file} could not be run:\n{''.join(report.format())}") from None
-    finally:
-        del sys.modules[module.__name__]
-    if not hasattr(module, name):
-        raise ValueError(f"{file} defines no {name!r}")
-    return getattr(module, name)

@@ -1,20 +1,26 @@
 """A study's stored runs, judged."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from ..analysis.statistics import judge
+from ..analysis.statistics import LABELS, Judgement, judge
 from ..checks import look_up
-from .scoring import finished_runs, score_instances
-from .store import Plan, decode_run
+from .run_file import decode_run
+from .scoring import STRETCHES, finished_runs, score_instances
+from .store import Plan
 from .workers import Workers
+
+_KINDS = {"mate": "usage", "mutate": "mutations"}
 
 
 class Findings:
     """A study's scores, with a row for each run in `scores`, and what follows from them.
 
-    An `indicator` is "igd_plus", "hypervolume" or "epsilon".
+    An `indicator` is "igd_plus", "hypervolume" or "epsilon"; or "best", in the problem's own
+    units, which is the default where every instance has one objective. A `method` is "rank-sum",
+    or "paper" for Friedman's test.
     """
 
     def __init__(self, folder: Path, workers: Workers) -> None:
@@ -22,47 +28,85 @@ class Findings:
         self.plan = plan = Plan.read(folder)
         finished = finished_runs(plan, folder)
         self._files = {instance: files for instance, (_, files) in finished.items()}
-        rows = []
-        usage: dict[tuple[str, str, str], list[float]] = {}
-        for instance, entries in score_instances(plan, folder, self._files, workers).items():
+        self._scored = score_instances(plan, folder, self._files, workers)
+        rows, self._curves = [], []
+        for instance, entries in self._scored.items():
             for algorithm, entry in entries.items():
-                names = {"instance": instance, "algorithm": algorithm}
-                for seed, run in zip(finished[instance][0], entry["runs"], strict=True):
-                    rows.append(names | {"run": seed - plan.seeds[0] + 1, "seed": seed} | run)
-                usage |= {
-                    (algorithm, name, instance): uses for name, uses in entry["usage"].items()
-                }
+                for seed, run, curve in zip(
+                    finished[instance][0], entry["runs"], entry["progress"], strict=True
+                ):
+                    names = {
+                        "instance": instance,
+                        "algorithm": algorithm,
+                        "run": seed - plan.seeds[0] + 1,
+                    }
+                    rows.append(names | {"seed": seed} | run)
+                    self._curves.append((names, curve))
         self.scores = pd.DataFrame(rows)
         self.releases = sorted(set(self.scores.pop("release")))
-        # Matings by algorithm and operator (rows) and hundredth of the run (columns).
-        index = pd.MultiIndex.from_tuples(usage, names=["algorithm", "operator", "instance"])
-        self.matings = pd.DataFrame(usage.values(), index).groupby(level=[0, 1], sort=False).sum()
+        single = "best" in self.scores and self.scores["best"].notna().all()
+        self.indicators = (["best"] if single else []) + [name for name in LABELS if name != "best"]
 
-    def ranking(self, indicator: str = "igd_plus") -> pd.DataFrame:
-        """By algorithm, best first: mean rank, mean score, and p_holm and decision against it."""
-        return judge(self.scores, indicator).ranking
+    def judgement(self, indicator: str | None = None, *, method: str = "rank-sum") -> Judgement:
+        """The ranking, the tests and the verdict together, by `indicator` and `method`."""
+        indicator = indicator or self.indicators[0]
+        look_up("indicator", indicator, dict.fromkeys(self.indicators))
+        return judge(self.scores, indicator, method=method)
 
-    def tests(self, indicator: str = "igd_plus") -> pd.DataFrame:
-        """By instance and algorithm: the rank-sum test against the best, and the effect size."""
-        return judge(self.scores, indicator).tests
+    def ranking(self, indicator: str | None = None, *, method: str = "rank-sum") -> pd.DataFrame:
+        """By algorithm, best first under `indicator`: the mean rank and score, and against the
+        best the `method`'s p_holm and decision, the effect, and the gap in percent."""
+        return self.judgement(indicator, method=method).ranking
 
-    def verdict(self, indicator: str = "igd_plus") -> str:
-        """The outcome in one sentence."""
-        return judge(self.scores, indicator).sentence
+    def tests(self, indicator: str | None = None) -> pd.DataFrame:
+        """By instance and algorithm: the rank-sum test on `indicator` against the best."""
+        return self.judgement(indicator).tests
 
-    def shares(self) -> pd.DataFrame:
-        """Each operator's share of the matings, by algorithm; NaN for one that it lacks."""
-        uses = self.matings.sum(axis=1)
+    def verdict(self, indicator: str | None = None, *, method: str = "rank-sum") -> str:
+        """The outcome by `indicator` and `method` in words, and how large the differences are."""
+        return self.judgement(indicator, method=method).sentence
+
+    def progress(self) -> pd.DataFrame:
+        """Each run's snapshots: instance, algorithm, run, evaluations and igd_plus, and with one
+        objective the best value. A run that release 0.1 stored has none."""
+        rows = [
+            names | dict(zip(curve, values, strict=True))
+            for names, curve in self._curves
+            for values in zip(*curve.values(), strict=True)
+        ]
+        columns = ["instance", "algorithm", "run", "evaluations", "igd_plus"]
+        return pd.DataFrame(rows, columns=columns + ["best"] * ("best" in self.scores))
+
+    def stretches(self, kind: str = "mate") -> pd.DataFrame:
+        """Uses of the operators of this `kind`, "mate" or "mutate": by algorithm and operator
+        (rows) and hundredth of the run (columns), summed over all instances and runs."""
+        rows = [
+            (algorithm, operator, *uses)
+            for entries in self._scored.values()
+            for algorithm, entry in entries.items()
+            for operator, uses in entry[look_up("kind", kind, _KINDS)].items()
+        ]
+        table = pd.DataFrame(rows, columns=["algorithm", "operator", *range(STRETCHES)])
+        return table.groupby(["algorithm", "operator"], sort=False).sum().astype(float)
+
+    def shares(self, kind: str = "mate") -> pd.DataFrame:
+        """Each operator's share of the uses, by algorithm; NaN for one that it lacks. The `kind`
+        "mutate" gives those of the contenders that have a `BanditMutate`."""
+        uses = self.stretches(kind).sum(axis=1)
         shares = (uses / uses.groupby("algorithm").transform("sum")).unstack()
         return shares.reindex(index=uses.index.unique(0), columns=uses.index.unique(1))
 
     def usage(self, instance: str, algorithm: str) -> pd.DataFrame:
-        """Matings by generation and operator, as the mean over the runs."""
-        paths = look_up("algorithm", algorithm, look_up("instance", instance, self._files))
-        runs = [decode_run(path.read_bytes(), path) for path in paths]
+        """The matings of `algorithm` on `instance` by generation and operator: the runs' mean."""
+        runs = self.stored_runs(instance, algorithm)
         frames = [pd.DataFrame(run["usage"], columns=run["operators"]) for run in runs]
         mean = pd.concat(frames).groupby(level=0).mean()
         return mean.set_axis(pd.RangeIndex(1, len(mean) + 1, name="generation"))
+
+    def stored_runs(self, instance: str, algorithm: str) -> list[dict[str, Any]]:
+        """The arrays of each run of `algorithm` on `instance`, in the order of the seeds."""
+        paths = look_up("algorithm", algorithm, look_up("instance", instance, self._files))
+        return [decode_run(path.read_bytes(), path) for path in paths]
 
     def shortfall(self) -> str:
         planned = len(self.plan.instances) * len(self.plan.contenders) * len(self.plan.seeds)

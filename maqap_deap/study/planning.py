@@ -1,78 +1,118 @@
-"""From what the user asked for to a study's plan."""
+"""From what the user asked for to a study's plan, and the work that it takes."""
 
 import os
-import pickle
 import platform
 from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
+
+from deap import base
 
 from .. import __version__
 from ..checks import whole_number
 from ..engine.budget import Budget
+from ..engine.problem import Problem
 from ..formats.front_file import known_front
-from ..formats.load import load
+from ..formats.load import load_problem
 from ..qap.instance import Instance
-from ..selection.directions import weight_vectors
 from ..solver.algorithm import Algorithm
-from .contenders import check_distinct, identify, resolve
+from ..solver.solve import check_run
+from .contenders import check_distinct, has_own_code, identify
+from .fingerprint import fingerprint
+from .shipping import Parcel, ship
 from .store import Plan
-from .user_code import fingerprint, ship
 
 _LIBRARIES = ("deap", "numpy", "numba", "scipy", "moocore")
 
 
+@dataclass(frozen=True)
+class Job:
+    """One contender on one instance, for any seed."""
+
+    instance: Instance | None  # a Problem travels in the parcel, to share its classes
+    parcel: Parcel  # the algorithm, and the Problem or None
+    own_code: bool
+
+
 def prepare(
-    contenders: Any,
+    algorithms: dict[str, Algorithm],
     instances: Any,
     runs: int,
     budget: Budget,
     seed: int,
-    fronts: Mapping[str, Any] | None,
-) -> tuple[Plan, dict[str, Instance], dict[str, bytes]]:
-    """The plan, its instances, and its contenders packed for the workers."""
-    algorithms, problems = resolve(contenders), _load_all(instances)
-    first_seed = whole_number("seed", seed, 0)
-    for name, problem in problems.items():
-        budget.check_covers(len(weight_vectors(problem.n_objectives)), name)
-    for name in set(fronts or ()) - problems.keys():
+    fronts: Mapping[str, Any],
+) -> tuple[Plan, dict[tuple[str, str], Job]]:
+    """The plan, and its jobs by instance and contender. Bad input is refused here."""
+    problems, seed = _load_all(instances), whole_number("seed", seed, 0)
+    for name in fronts.keys() - problems.keys():
         raise ValueError(f"there is a front for {name!r}, but the instances are {list(problems)}")
-    shipped = {name: _ship(name, algorithm) for name, algorithm in algorithms.items()}
+    alone = {name: _ship(f"contender {name!r}", a, None) for name, a in algorithms.items()}
+    jobs = {}
+    for title, problem in problems.items():
+        for name, algorithm in algorithms.items():
+            check_run(problem, algorithm, budget)
+            if isinstance(problem, Problem):
+                jobs[title, name] = Job(None, _ship(f"problem {title!r}", algorithm, problem), True)
+            else:
+                jobs[title, name] = Job(problem, alone[name], has_own_code(algorithm))
     plan = Plan(
-        instances={name: _identify(problems[name], (fronts or {}).get(name)) for name in problems},
-        contenders={name: identify(algorithm) for name, algorithm in algorithms.items()},
-        seeds=list(range(first_seed, first_seed + whole_number("runs", runs, 1))),
+        instances={name: _identify(problems[name], fronts.get(name)) for name in problems},
+        contenders=_identify_contenders(algorithms, alone, timed=budget.limits()["seconds"]),
+        seeds=list(range(seed, seed + whole_number("runs", runs, 1))),
         versions={"maqap-deap": __version__, "python": platform.python_version()}
         | {library: version(library) for library in _LIBRARIES},
         **budget.limits(),
     )
-    return plan, problems, shipped
+    return plan, jobs
 
 
-def _load_all(instances: Any) -> dict[str, Instance]:
-    sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
-    loaded = [source if isinstance(source, Instance) else load(source) for source in sources]
+def _load_all(instances: Any) -> dict[str, Instance | Problem]:
+    lone = isinstance(instances, Instance | Problem | base.Toolbox | str | os.PathLike)
+    loaded = list(map(load_problem, [instances] if lone else instances))
     if not loaded:
         raise ValueError("a comparison needs at least one instance")
+    unnamed = ("instance", "problem") if len(loaded) > 1 else ()
     names = [
-        f"instance {place}" if instance.name == "instance" and len(loaded) > 1 else instance.name
-        for place, instance in enumerate(loaded, 1)
+        f"{p.name} {place}" if p.name in unnamed else p.name for place, p in enumerate(loaded, 1)
     ]
     check_distinct("instances", names)
     return dict(zip(names, loaded, strict=True))
 
 
-def _identify(instance: Instance, front: Any) -> dict[str, Any]:
-    return {
-        "key": fingerprint([instance.distances, instance.flows]),
-        "locations": instance.n_locations,
-        "objectives": instance.n_objectives,
-        "front": None if front is None else known_front(front, instance).tolist(),
+def _identify(problem: Instance | Problem, front: Any) -> dict[str, Any]:
+    common = {
+        "objectives": problem.n_objectives,
+        "names": list(problem.objectives),
+        "front": None if front is None else known_front(front, problem).tolist(),
     }
+    if isinstance(problem, Instance):
+        key = fingerprint([problem.distances, problem.flows])
+        return {"key": key, "locations": problem.n_locations} | common
+    entries = sorted(
+        (name, entry) for name, entry in vars(problem.toolbox).items() if name != "map"
+    )
+    maximise = [weight > 0 for weight in problem.weights]
+    return {"key": fingerprint([entries, problem.weights]), "maximise": maximise} | common
 
 
-def _ship(name: str, algorithm: Algorithm) -> bytes:
+def _identify_contenders(
+    algorithms: dict[str, Algorithm], parcels: dict[str, Parcel], timed: bool
+) -> dict[str, dict[str, Any]]:
+    contenders = {name: identify(algorithm) for name, algorithm in algorithms.items()}
+    owners: dict[str, Parcel] = {}
+    for name, contender in contenders.items():
+        if has_own_code(algorithms[name]):
+            # Should a key ever miss a difference, the two contenders still get their own runs.
+            if owners.setdefault(contender["key"], parcels[name]) != parcels[name]:
+                contender["key"] = fingerprint([contender["key"], name])
+            if timed:  # release 0.1 compiled users' operators on the clock
+                contender["key"] = fingerprint([contender["key"], "rehearsed"])
+    return contenders
+
+
+def _ship(what: str, algorithm: Algorithm, problem: Problem | None) -> Parcel:
     try:
-        return ship(algorithm)
-    except (TypeError, pickle.PicklingError) as error:
-        raise ValueError(f"contender {name!r} cannot be sent to a worker: {error}") from None
+        return ship((algorithm, problem))
+    except Exception as error:  # each object that cannot be pickled has an error of its own
+        raise ValueError(f"{what} cannot be sent to a worker: {error}") from None

@@ -1,37 +1,41 @@
 """Carry out those of a plan's runs that are not stored yet."""
 
 import pickle
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from ..files import write_atomically
-from ..qap.instance import Instance
+from ..selection.directions import weight_vectors
+from ..solver.result import Result
 from ..solver.solve import solve
 from ..terminal import notify, track
-from .store import Plan, encode_run, is_stored
+from .loaded_files import digest, watching
+from .planning import Job
+from .run_file import encode_run, files_loaded_by, is_stored
+from .store import Plan
 from .workers import Failure, Workers
 
 
 def run_missing(
-    plan: Plan,
-    folder: Path,
-    problems: dict[str, Instance],
-    shipped: dict[str, bytes],
-    workers: Workers,
+    plan: Plan, folder: Path, jobs: dict[tuple[str, str], Job], workers: Workers
 ) -> None:
     # Seed by seed, so that a study that is stopped early is still a balanced one.
     wanted = {
         plan.run_file(folder, instance, contender, seed): (instance, contender, seed)
         for seed in plan.seeds
-        for instance in problems
-        for contender in shipped
+        for instance, contender in jobs
     }
+    _set_aside_stale([path for path, run in wanted.items() if jobs[run[:2]].own_code])
     missing = {path: run for path, run in wanted.items() if not is_stored(path)}
     if len(missing) < len(wanted):
         notify(f"{len(wanted) - len(missing):,} of {len(wanted):,} runs are already in {folder}.")
-    limits = plan.evaluations, plan.seconds
     tasks = (
-        (path, partial(_run, problems[instance], contender, shipped[contender], *limits, seed))
+        (
+            path,
+            partial(
+                _run, jobs[instance, contender], contender, plan.evaluations, plan.seconds, seed
+            ),
+        )
         for path, (instance, contender, seed) in missing.items()
     )
     failures: dict[str, str] = {}
@@ -49,13 +53,39 @@ def run_missing(
         raise ValueError("\n\n".join([summary, *failures.values()]))
 
 
+def _set_aside_stale(paths: list[Path]) -> None:
+    """Rename the runs that loaded a file which has changed since."""
+    now, changed = cache(digest), set()
+    for path in filter(is_stored, paths):
+        if stale := {file for file, then in files_loaded_by(path).items() if now(file) != then}:
+            changed |= stale
+            path.replace(path.with_suffix(f".{digest(str(path))}.stale"))
+    if changed:
+        notify(f"Changed since the runs that loaded them: {', '.join(sorted(changed))}. "
+               "Those runs are kept, but not used.")  # fmt: skip
+
+
 def _run(
-    instance: Instance,
-    contender: str,
-    shipped: bytes,
-    evaluations: int | None,
-    seconds: float | None,
-    seed: int,
+    job: Job, contender: str, evaluations: int | None, seconds: float | None, seed: int
 ) -> bytes:
-    algorithm = pickle.loads(shipped)  # anew for each run, so that no state carries over
-    return encode_run(solve(instance, algorithm, None, evaluations, seconds, seed), contender)
+    with watching(job.parcel.sources) as files:
+        if seconds:
+            _rehearse(job, seconds)
+        result = _solve(job, evaluations, seconds, seed)
+    return encode_run(result, contender, files)
+
+
+def _solve(job: Job, evaluations: int | None, seconds: float | None, seed: int) -> Result:
+    # Unpickled anew for each run, so that no state carries over.
+    algorithm, problem = pickle.loads(job.parcel.pickled)
+    return solve(job.instance or problem, algorithm, None, evaluations, seconds, seed)
+
+
+def _rehearse(job: Job, seconds: float) -> None:
+    """Let imports, compilers and caches do their first work off the clock: for a few matings
+    however long they take, and then for a moment more, so that every operator gets a turn."""
+    algorithm, problem = pickle.loads(job.parcel.pickled)
+    size = len(weight_vectors((job.instance or problem).n_objectives, algorithm.population))
+    if job.own_code:
+        _solve(job, size + 20, None, seed=0)
+    _solve(job, 5 * size, seconds / 10, seed=0)

@@ -10,17 +10,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..analysis.indicators import score_fronts
+from ..analysis.indicators import Scorer
 from ..compiled import Array
 from ..files import read_json, write_json
 from ..terminal import track
-from .store import Plan, decode_run, is_stored
+from .run_file import decode_run, is_stored, snapshots_of
+from .store import Plan
 from .workers import Failure, Workers
 
 RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the seeds
 
-_KIND, _VERSION = "maqap-scores", 1
-_STRETCHES = 100  # of a run, in which operator usage is summarised
+_KIND, _VERSION = "maqap-scores", 2
+STRETCHES = 100  # of a run, in which operator usage is summarised
 
 
 def finished_runs(plan: Plan, folder: Path) -> dict[str, tuple[list[int], RunFiles]]:
@@ -53,7 +54,7 @@ def finished_runs(plan: Plan, folder: Path) -> dict[str, tuple[list[int], RunFil
 def score_instances(
     plan: Plan, folder: Path, files: dict[str, RunFiles], workers: Workers
 ) -> dict[str, dict[str, Any]]:
-    """By instance and contender: each run's scores, and the operator usage."""
+    """By instance and contender: each run's scores and progress, and the operators' usage."""
     kept = {
         name: folder / "scores" / f"{_digest(files[name], plan.instances[name]['front'])}.json"
         for name in files
@@ -67,7 +68,8 @@ def score_instances(
     def tasks() -> Iterator[tuple[str, Any]]:
         for name in missing:
             contents = {path: path.read_bytes() for paths in files[name].values() for path in paths}
-            yield name, partial(_score, files[name], contents, plan.instances[name]["front"])
+            front = plan.instances[name]["front"]
+            yield name, partial(_score, files[name], contents, front, np.array(plan.signs(name)))
 
     for name, outcome in track(workers.run(tasks()), "Scoring", len(missing)):
         if isinstance(outcome, Failure):
@@ -78,37 +80,56 @@ def score_instances(
 
 
 def _digest(files: RunFiles, front: Any) -> str:
-    digest = hashlib.sha256(json.dumps([front, list(files)]).encode())
+    digest = hashlib.sha256(json.dumps([_VERSION, front, list(files)]).encode())
     for paths in files.values():
         for path in paths:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
-def _score(files: RunFiles, contents: dict[Path, bytes], front: Any) -> dict[str, Any]:
+def _score(
+    files: RunFiles, contents: dict[Path, bytes], front: Any, signs: Array
+) -> dict[str, Any]:
     runs = {path: decode_run(content, path) for path, content in contents.items()}
-    fronts = [run["objectives"] for run in runs.values()]
-    scores = score_fronts(fronts, None if front is None else np.array(front))
-    rows = {
-        path: score | {key: run[key].item() for key in ("evaluations", "seconds", "release")}
-        for (path, run), score in zip(runs.items(), scores, strict=True)
-    }
+    fronts = [run["objectives"] * signs for run in runs.values()]
+    scorer = Scorer(fronts, None if front is None else np.array(front) * signs)
+    scored = {path: _score_run(run, scorer, signs) for path, run in runs.items()}
     return {
         contender: {
-            "runs": [rows[path] for path in paths],
-            "usage": _usage([runs[path] for path in paths]),
+            "runs": [scored[path][0] for path in paths],
+            "progress": [scored[path][1] for path in paths],
+            "usage": _usage([runs[path] for path in paths], "operators", "usage"),
+            "mutations": _usage([runs[path] for path in paths], "mutations", "mutation_usage"),
         }
         for contender, paths in files.items()
     }
 
 
-def _usage(runs: list[dict[str, Any]]) -> dict[str, list[float]]:
-    """Each operator's matings in each hundredth of the generations, summed over the runs."""
+def _score_run(
+    run: dict[str, Any], scorer: Scorer, signs: Array
+) -> tuple[dict[str, Any], dict[str, list[float]]]:
+    """Its scores, and its progress by column."""
+    costs = run["objectives"] * signs
+    row: dict[str, Any] = scorer.scores(costs)
+    row |= {key: run[key].item() for key in ("evaluations", "seconds", "release")}
+    snapshots = [*snapshots_of(run), (row["evaluations"], costs)]
+    progress: dict[str, list[Any]] = {
+        "evaluations": [evaluations for evaluations, _ in snapshots],
+        "igd_plus": scorer.curve([front for _, front in snapshots], row["igd_plus"]),
+    }
+    if len(signs) == 1:
+        progress["best"] = [float(front.min() * signs[0]) for _, front in snapshots]
+        row |= {"best": progress["best"][-1], "maximise": bool(signs[0] < 0)}
+    return row, progress if "snapshots" in run else {}
+
+
+def _usage(runs: list[dict[str, Any]], names: str, table: str) -> dict[str, list[float]]:
+    """Each operator's uses in each hundredth of the generations, summed over the runs."""
     totals: dict[str, Array] = {}
-    for run in runs:
-        generations = len(run["usage"])
-        edges = np.linspace(0, generations, _STRETCHES + 1)
-        for operator, uses in zip(run["operators"].tolist(), run["usage"].T, strict=True):
+    for run in (run for run in runs if names in run):
+        generations = len(run[table])
+        edges = np.linspace(0, generations, STRETCHES + 1)
+        for operator, uses in zip(run[names].tolist(), run[table].T, strict=True):
             so_far = np.interp(edges, np.arange(generations + 1), np.r_[0, uses.cumsum()])
             totals[operator] = totals.get(operator, 0) + np.diff(so_far)
     return {operator: uses.round(3).tolist() for operator, uses in totals.items()}

@@ -4,22 +4,17 @@ A run's file is named after everything that decides its result, so a changed ins
 or budget finds no file, and the earlier runs stay where they are.
 """
 
-import io
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from filelock import FileLock, Timeout
 
-from .. import __version__
-from ..files import check_version, read_json, write_json
-from ..solver.result import Result
+from ..files import read_json, write_json
 
-_VERSION = 1
+_VERSION = 2
 _KIND = "maqap-study"
 
 
@@ -27,8 +22,8 @@ _KIND = "maqap-study"
 class Plan:
     """What a study consists of. Instances and contenders are keyed by name."""
 
-    instances: dict[str, dict[str, Any]]  # key, locations, objectives, and any known front
-    contenders: dict[str, dict[str, Any]]  # key, description
+    instances: dict[str, dict[str, Any]]  # key, objectives, any known front, and more
+    contenders: dict[str, dict[str, Any]]  # key, description, and whether its name is bare
     seeds: list[int]
     evaluations: int | None
     seconds: float | None
@@ -36,8 +31,15 @@ class Plan:
 
     def run_file(self, folder: Path, instance: str, contender: str, seed: int) -> Path:
         limits = f"e{self.evaluations or 0}-s{self.seconds or 0}"
-        name = f"{self.contenders[contender]['key']}-{limits}-{seed}.npz"
+        entry = self.contenders[contender]
+        own = "own" if "maximise" in self.instances[instance] and entry["bare"] else ""
+        name = f"{entry['key']}{own}-{limits}-{seed}.npz"
         return folder / "runs" / self.instances[instance]["key"] / name
+
+    def signs(self, instance: str) -> list[int]:
+        """By objective: what turns it into a cost."""
+        entry = self.instances[instance]
+        return [-1 if larger else 1 for larger in entry.get("maximise", [0] * entry["objectives"])]
 
     def changes_since(self, earlier: "Plan") -> list[str]:
         """What makes the earlier plan's runs of no use to this one."""
@@ -64,39 +66,6 @@ class Plan:
             return cls(**{name: document[name] for name in cls.__dataclass_fields__})
         except KeyError as error:
             raise ValueError(f"{path} is damaged: it has no {error}") from None
-
-
-def is_stored(path: Path) -> bool:
-    return zipfile.is_zipfile(path)  # false for a file that a bad copy cut short, too
-
-
-def encode_run(result: Result, contender: str) -> bytes:
-    stream, usage = io.BytesIO(), result.usage
-    np.savez_compressed(
-        stream,
-        version=_VERSION,
-        release=__version__,
-        instance=result.instance.name,
-        algorithm=contender,
-        seed=str(result.settings["seed"]),
-        evaluations=result.evaluations,
-        seconds=result.seconds,
-        objectives=result.objectives,
-        permutations=result.permutations.astype(np.uint16),
-        operators=np.array(usage.columns, str),
-        usage=usage.to_numpy(np.int32),
-    )
-    return stream.getvalue()
-
-
-def decode_run(content: bytes, path: Path) -> dict[str, Any]:
-    try:
-        with np.load(io.BytesIO(content)) as arrays:
-            run = dict(arrays)
-    except Exception as error:  # zip, zlib and NumPy each have their own
-        raise ValueError(f"{path} is damaged ({error}); delete it to run it again") from None
-    check_version(path, int(run.get("version", 0)), _VERSION)
-    return run
 
 
 @contextmanager

@@ -5,6 +5,7 @@ and Dask's own threads draw from it, so only a separate process makes a seed giv
 It also means that a crash loses one task.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -12,7 +13,14 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -54,6 +62,7 @@ class Failure:
 class Workers:
     executor: Executor
     window: int  # tasks under way at once, which bounds the memory of a large study
+    check: Callable[[], None] = lambda: None  # raises ConnectionError if the workers are gone
 
     def run(self, tasks: Iterable[tuple[Tag, Callable[[], Any]]]) -> Iterator[tuple[Tag, Any]]:
         """Each task's tag with its result or `Failure`, as they finish."""
@@ -62,15 +71,24 @@ class Workers:
         try:
             while True:
                 for tag, task in islice(queue, self.window - len(running)):
+                    self.check()
                     running[self.executor.submit(_in_child, task)] = tag
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    error = future.exception()
+                done = wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done
+                # Results go first, so that they are kept even if the cluster is gone.
+                for future in sorted(done, key=lambda future: _error(future) is not None):
+                    if error := _error(future):
+                        self.check()
                     yield running.pop(future), Failure(repr(error)) if error else future.result()
+                self.check()
         finally:
             for future in running:
                 future.cancel()
+
+
+def _error(future: Future[Any]) -> BaseException | None:
+    return CancelledError() if future.cancelled() else future.exception()
 
 
 @contextmanager
@@ -101,6 +119,10 @@ def _cluster(scheduler: Any) -> Iterator[Workers]:
     except ImportError:
         raise ValueError("a scheduler needs the dask extra: pip install '.[dask]'") from None
     with ExitStack() as stack:
+        # When a scheduler dies, Dask logs pages of tracebacks. We say it in one line.
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         client = scheduler
         if not isinstance(client, Client):
             try:
@@ -112,7 +134,13 @@ def _cluster(scheduler: Any) -> Iterator[Workers]:
         except TimeoutError:
             raise ValueError(f"no worker has joined {client.scheduler.address}") from None
         window = max(64, 4 * sum(client.nthreads().values()))
-        yield Workers(client.get_executor(pure=False), window)
+        address = client.scheduler.address
+
+        def check() -> None:
+            if client.status != "running":
+                raise ConnectionError(f"The Dask scheduler at {address} is lost.")
+
+        yield Workers(client.get_executor(pure=False), window, check)
 
 
 def _in_child(task: Callable[[], Any]) -> Any:

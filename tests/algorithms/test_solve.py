@@ -202,3 +202,54 @@ def test_a_bad_child_in_a_deap_loop_names_its_operator(small):
     toolbox.mate = mq.BanditMate({"naive": tools.cxTwoPoint})
     with pytest.raises(ValueError, match="'naive' is not a permutation"):
         algorithms.eaMuPlusLambda(toolbox.population(20), toolbox, 20, 20, 1, 0, 3, verbose=False)
+
+
+@pytest.mark.parametrize("loop", LOOPS)
+@pytest.mark.parametrize("size", [2, 7, 30])
+def test_any_population_size(small, loop, size):
+    result = mq.solve(small, mq.Algorithm(loop, population=size), evaluations=400)
+    assert result.logbook[0]["evaluations"] == result.settings["population"] == size
+    assert result.evaluations == 400
+    assert_sound(result)
+
+
+@pytest.mark.parametrize("loop", LOOPS)
+def test_a_bandit_of_mutations_learns_and_shows_in_the_result(small, loop):
+    mutate = mq.BanditMutate(
+        {"swap": mq.mut_swap, "idle": lambda x: (x,), "new": lambda x: (x[:],)}
+    )
+    result = mq.solve(small, mq.Algorithm(f"{loop}-ts", mutate=mutate, mutation_rate=1), None, 6000)
+    assert result.mutation_usage.sum().idxmax() == "swap" and "Mutations: swap" in result.summary()
+
+
+@pytest.mark.parametrize(
+    "shape", [lambda pair: None, lambda pair: pair[0], lambda pair: list(pair[0])]
+)
+@pytest.mark.parametrize("loop", ["nsga3", "moead", "moeadd", "ga"])
+@pytest.mark.parametrize("chosen", [False, True])
+def test_a_crossover_may_return_nothing_or_one_child(small, shape, loop, chosen):
+    def mate(a, b):
+        return shape(mq.cx_pmx(a, b))
+
+    algorithm = mq.Algorithm(loop, mate=mq.BanditMate({"mine": mate}) if chosen else mate)
+    assert_sound(mq.solve(small, algorithm, evaluations=400))
+
+
+def test_an_operator_added_in_a_callback_gets_lists(small):
+    toolbox = mq.make_toolbox(small)
+
+    def add_once(share):
+        if share > 0.3 and "mine" not in toolbox.mate.operators:
+            toolbox.mate.add("mine", one_point)
+            toolbox.mate.remove("cx")
+
+    usage = mq.solve(small, toolbox=toolbox, evaluations=1000, callback=add_once).usage
+    assert usage["mine"][1] == usage["cx"].iloc[-1] == 0 < usage["mine"].sum() * usage["cx"].sum()
+    assert list(mq.solve(small, "nsga2", toolbox, 200).usage) == ["pmx", "two_point", "mine"]
+
+
+def test_a_faulty_crossover_is_not_blamed_on_the_mutation(small):
+    mutate = mq.BanditMutate({"innocent": mq.mut_swap})
+    for options in ({"mutate": mutate}, {"mutate": lambda x: (x,)}, {"name": "memetic"}):
+        with pytest.raises(ValueError, match="crossover 'cxTwoPoint'"):
+            mq.solve(small, mq.Algorithm(mate=tools.cxTwoPoint, mutation_rate=1, **options))

@@ -74,7 +74,52 @@ def test_cuts_are_uniform_over_distinct_positions():
     assert min(counts.values()) > 900
 
 
-@pytest.mark.parametrize("operator", [fast for fast, _ in CROSSOVERS])
+def slow_swap_path(own, other, start, stop):
+    child, apart = list(own), sum(a != b for a, b in zip(own, other, strict=True))
+    for i in [*range(start, len(own)), *range(start)]:
+        if 2 * sum(a != b for a, b in zip(child, other, strict=True)) > apart:
+            j = child.index(other[i])
+            child[i], child[j] = child[j], child[i]
+    return child
+
+
+@given(parents, st.sampled_from(list(CONTAINERS)), st.integers(0, 999))
+def test_swap_path_goes_halfway(pair, container, seed):
+    wrap, (a, b) = CONTAINERS[container], pair
+    random.seed(seed)
+    start = int(random.random() * len(a))
+    random.seed(seed)
+    first, second = mq.cx_swap_path(wrap(a), wrap(b))
+    assert list(first) == list(wrap(slow_swap_path(a, b, start, 0)))
+    assert list(second) == list(wrap(slow_swap_path(b, a, start, 0)))
+
+
+def slow_uniform_like(a, b):
+    child = []
+    for options in zip(a, b, strict=True):
+        free = [value for value in options if value not in child]
+        child.append(random.choice(free) if free else None)
+    rest = random.sample(sorted(set(a) - set(child)), child.count(None))
+    return tuple(rest.pop() if value is None else value for value in child)
+
+
+def test_uniform_like_breeds_each_child_as_often_as_the_textbook():
+    a, b = [0, 1, 2, 3, 4, 5], [1, 2, 0, 3, 5, 4]
+    slow = Counter(slow_uniform_like(a, b) for _ in range(4000))
+    fast = Counter(tuple(child) for _ in range(2000) for child in mq.cx_uniform_like(a[:], b[:]))
+    assert fast.keys() == slow.keys() and max(abs(fast[x] - slow[x]) for x in slow) < 100
+
+
+@pytest.mark.parametrize("operator", crossover.CROSSOVERS.values())
+@pytest.mark.parametrize("n", [1, 256, 257])
+def test_children_are_permutations_that_keep_what_both_parents_agree_on(operator, n):
+    a = random.sample(range(n), n)
+    b = a[:1] + random.sample(a[1:], n - 1)
+    for child in operator(a[:], b):
+        assert sorted(child) == list(range(n)) and child[0] == a[0]
+
+
+@pytest.mark.parametrize("operator", crossover.CROSSOVERS.values())
 @pytest.mark.parametrize("second", [[0, 0, 1], [0, 1], [0, 1, 5], [0, 1, 2, 2]])
 def test_parents_that_are_no_permutations_are_refused(operator, second):
     with pytest.raises(ValueError, match="same distinct values"):

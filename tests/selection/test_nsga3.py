@@ -121,6 +121,13 @@ def test_bad_input_is_named():
         mq.sel_nsga3([*points([[1, 2]]), Point([])], 1, refs)
 
 
+@pytest.mark.parametrize("penalty", [(np.inf, np.inf), (9, np.inf)])
+def test_an_infinite_penalty_ranks_last(penalty):
+    population = points([*([i, 8 - i] for i in range(8)), penalty])
+    assert 8 not in places(mq.sel_nsga3(population, 8, mq.reference_points(2)), population)
+    assert len(mq.sel_nsga3(points([penalty] * 3), 2, mq.reference_points(2))) == 2
+
+
 def test_numbers_of_reference_points():
     counts = {m: len(mq.reference_points(m)) for m in range(2, 31)}
     assert [counts[m] for m in (5, 7, 10)] == [105, 294, 275]

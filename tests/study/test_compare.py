@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from random import shuffle
 
 import numpy as np
@@ -16,7 +17,10 @@ from distributed import Client, LocalCluster
 from filelock import FileLock
 
 import maqap_deap as mq
+from maqap_deap.analysis.indicators import Scorer
+from maqap_deap.cli import main
 from maqap_deap.study import runs, scoring
+from maqap_deap.study.run_file import decode_run, encode_run, snapshots_of
 
 INSTANCE, SETTINGS = "mqap12-3fl-n25uni", {"runs": 3, "evaluations": 400}
 AWKWARD = "a<b & c_1"
@@ -74,7 +78,7 @@ def test_runs_equal_plain_solves_and_numpy_reads_them(study):
         contender = contenders()[str(run["algorithm"])]
         algorithm = mq.Algorithm(mate=contender) if callable(contender) else contender
         result = mq.solve(mq.load(INSTANCE), algorithm, evaluations=400, seed=int(run["seed"]))
-        assert np.array_equal(run["objectives"], result.objectives) and run["version"] == 1
+        assert np.array_equal(run["objectives"], result.objectives) and run["version"] == 2
     assert study.shares().sum(axis=1).tolist() == pytest.approx([1] * 4)
     assert study.usage(INSTANCE, "bandit").sum(axis=1).tolist() == pytest.approx([46, 46, 46, 16])
 
@@ -214,3 +218,76 @@ def test_bad_input_is_refused_before_any_run(tmp_path, names, options, message):
     with pytest.raises(ValueError, match=message):
         mq.compare(names, [INSTANCE], out=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_progress_ends_at_the_score_and_the_report_opens_with_it(tmp_path):
+    mutate = mq.BanditMutate({"swap": mq.mut_swap, "idle": lambda x: (x,)})
+    names = {"cx": "nsga3-cx", "mutations": mutate}
+    study = mq.compare(names, ["mqap12-2fl-n50uni"], runs=2, evaluations=3000, jobs=1, out=tmp_path)
+    by_run = study.progress().groupby(["algorithm", "run"], sort=False)
+    assert by_run.size().between(10, 20).all() and set(by_run.evaluations.last()) == {3000}
+    assert by_run.igd_plus.last().tolist() == study.scores.igd_plus.tolist()
+    assert (by_run.igd_plus.first() > 2 * by_run.igd_plus.last()).all()
+    assert list(study.shares("mutate").index) == ["mutations"]
+    page = (tmp_path / "report.html").read_text()
+    assert page.index("<polygon") < page.index("<h2>Ranks") < page.index('class="dots"')
+    assert "% mutation swap" in page
+
+
+@pytest.mark.parametrize("m", [1, 2, 5])
+def test_stored_snapshots_score_as_the_runs_fronts_did(m):
+    instance = mq.load(f"mqap12-{m}fl-n25uni")
+    result = mq.solve(instance, evaluations=3000)
+    stored = snapshots_of(decode_run(encode_run(result, "x", {}), None))
+    scorer = Scorer([result.objectives])
+    for (evaluations, exact), (when, rough) in zip(result.snapshots, stored, strict=True):
+        assert when == evaluations
+        assert scorer.scores(rough)["igd_plus"] == pytest.approx(
+            scorer.scores(exact)["igd_plus"], abs=0.01
+        )
+
+
+def test_a_report_file_that_excel_holds_open_loses_nothing(folder, monkeypatch):
+    replace, held = Path.replace, folder / "ranking.csv"
+
+    def as_on_windows(path, target):
+        if target == held:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    (folder / "report.html").unlink()
+    with pytest.warns(UserWarning, match="ranking.csv is open in another program"):
+        assert mq.load_study(folder).report().exists()
+    assert (folder / "ranking-2.csv").read_text() == held.read_text()
+
+
+def test_a_lost_scheduler_gives_one_message_and_keeps_the_runs(tmp_path, monkeypatch):
+    write = runs.write_atomically
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "processes": False,
+        "protocol": "tcp",
+    }
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+
+        def write_and_lose(path, content):
+            write(path, content)
+            cluster.sync(cluster.scheduler.close)
+
+        monkeypatch.setattr(runs, "write_atomically", write_and_lose)
+        with pytest.raises(
+            ConnectionError, match="scheduler .* is lost. The finished runs are kept"
+        ):
+            mq.compare(
+                ["nsga3", "nsga2"], [INSTANCE], runs=100, evaluations=400,
+                scheduler=cluster.scheduler_address, out=tmp_path,
+            )  # fmt: skip
+    assert stored(tmp_path)
+
+
+def test_the_command_judges_a_studys_scores_as_the_study_does(study, capsys):
+    with pytest.raises(SystemExit):
+        main(["judge", str(study.folder / "scores.csv")])
+    assert study.verdict() in capsys.readouterr().out

@@ -1,12 +1,19 @@
+import functools
 import pickle
 import shutil
 import sys
+from types import MappingProxyType, SimpleNamespace
 
+import numpy as np
 import pytest
+from deap import base, tools
+from hypothesis import given
+from hypothesis import strategies as st
 
 import maqap_deap as mq
 from maqap_deap.study.contenders import identify, resolve
-from maqap_deap.study.user_code import ship
+from maqap_deap.study.loaded_files import watching
+from maqap_deap.study.shipping import ship
 
 OPERATOR = """
 import functools, numba, numpy as np
@@ -35,7 +42,7 @@ def load(folder, source=OPERATOR, neighbour="def value(): return 66"):
     (folder / "neighbour.py").write_text(neighbour)
     try:
         algorithm = resolve(["nsga3", f"{folder}/ops.py:crossover"])["crossover"]
-        return identify(algorithm)["key"], ship(algorithm)
+        return identify(algorithm)["key"], ship(algorithm).pickled
     finally:
         sys.path.remove(str(folder))
         del sys.modules["neighbour"]
@@ -67,3 +74,131 @@ def test_what_a_bandit_has_learnt_is_no_change(small):
 def test_names_of_one_algorithm_share_their_runs():
     keys = [identify(mq.Algorithm(n))["key"] for n in ("nsga3", "nsga3-ts-avg-v1", "nsga3-ts-v2")]
     assert keys[0] == keys[1] != keys[2]
+
+
+def logged(function):
+    @functools.wraps(function)
+    def wrapper(*arguments, **keywords):
+        return function(*arguments, **keywords)
+
+    return wrapper
+
+
+class Decorator:
+    def __init__(self, function, setting=None):
+        functools.update_wrapper(self, function)
+        self.setting = setting
+
+    def __call__(self, *arguments):
+        return self.__wrapped__(*arguments)
+
+
+@logged
+def tunable(a, b, setting):
+    return a, b
+
+
+def registered(function, **keywords):
+    toolbox = base.Toolbox()
+    toolbox.register("mate", function, **keywords)
+    return toolbox.mate
+
+
+def disguised(setting):
+    return functools.wraps(tools.cxUniform)(lambda a, b, setting=setting: (a, b))
+
+
+BOXES = [
+    lambda x: [x],
+    lambda x: {"k": x},
+    lambda x: MappingProxyType({"k": x}),
+    lambda x: SimpleNamespace(k=x),
+    lambda x: np.array([x, None], object),
+    lambda x: lambda: x,
+]
+HOLDERS = [
+    lambda x: lambda a, b: x,
+    lambda x: functools.partial(tunable, setting=x),
+    lambda x: functools.update_wrapper(functools.partial(tunable, setting=x), tunable),
+    lambda x: registered(tunable, setting=x),
+    lambda x: Decorator(tools.cxUniform, x),
+    disguised,
+]
+WRAPPERS = [logged, Decorator, registered, functools.cache, lambda f: mq.BanditMate({"f": f})]
+
+
+@given(
+    st.lists(st.sampled_from(BOXES), max_size=2),
+    st.sampled_from(HOLDERS),
+    st.lists(st.sampled_from(WRAPPERS), max_size=3),
+    st.sampled_from([(0.1, 0.2), (1, 1.0), ("a", "b"), (None, False)]),
+)
+def test_contenders_that_differ_in_one_place_get_different_keys(boxes, holder, wrappers, values):
+    def key(value):
+        mate = functools.reduce(lambda x, wrap: wrap(x), [*boxes, holder, *wrappers], value)
+        return identify(mq.Algorithm(mate=mate))["key"]
+
+    assert key(values[0]) == key(values[0]) != key(values[1])
+
+
+HELPERS = {
+    "folder": ("import lib.h\ndef mine(a, b): return lib.h.f(a, b)", "lib/h.py"),
+    "inside": ("def mine(a, b):\n from lib.h import f\n return f(a, b)", "lib/h.py"),
+    "deeper": ("def mine(a, b):\n import relay\n return relay.f(a, b)", "g.py"),
+    "by name": (
+        "import importlib\nNAME = 'g'\n"
+        "def mine(a, b): return importlib.import_module(NAME).f(a, b)",
+        "g.py",
+    ),
+    "data": (
+        "def mine(a, b):\n with open('g.txt') as g: exec(g.read(), ns := {})\n"
+        " return ns['f'](a, b)",
+        "g.txt",
+    ),
+}
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A folder of the user's. What it imports is forgotten, as between two commands."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "relay.py").write_text("from g import f")
+
+    def forget():
+        for name in ("lib", "lib.h", "relay", "g"):
+            sys.modules.pop(name, None)
+
+    yield forget
+    forget()
+
+
+def test_runs_are_reused_until_a_helper_is_edited_however_it_is_loaded(tmp_path, project, capsys):
+    names = {kind: f"ops{i}.py:mine" for i, kind in enumerate(HELPERS)}
+
+    def compare(body):
+        for i, (source, helper) in enumerate(HELPERS.values()):
+            (tmp_path / f"ops{i}.py").write_text(source)
+            (tmp_path / helper).write_text(f"def f(a, b): {body}")
+        project()
+        return mq.compare(names, ["mqap6-2fl-p00uni"], runs=1, evaluations=120, jobs=1, out="s")
+
+    compare("return a, b")
+    compare("return a, b")
+    assert "5 of 5 runs are already" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="(?s)5 of 5 runs failed.*ZeroDivisionError"):
+        compare("return 1 / 0")
+
+
+@pytest.mark.parametrize("kind", ["folder", "inside", "deeper"])
+def test_modules_that_are_imported_late_travel_too(tmp_path, project, kind):
+    source, helper = HELPERS[kind]
+    (tmp_path / "ops.py").write_text(source)
+    (tmp_path / helper).write_text("def f(a, b): return b, a")
+    parcel = ship(resolve(["nsga3", "ops.py:mine"])["mine"])
+    project()
+    (tmp_path / helper).unlink()
+    with watching(parcel.sources):
+        assert pickle.loads(parcel.pickled).mate(1, 2) == (2, 1)

@@ -1,0 +1,38 @@
+"""What `file.py:name` refers to."""
+
+import re
+import sys
+import warnings
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..user_files import users_traceback
+
+
+def is_reference(source: Any) -> bool:
+    return isinstance(source, str) and re.search(r"\.py:\w+$", source) is not None
+
+
+def import_named(reference: str) -> Any:
+    """Run the file, and take the name from it. It may import its neighbours, as a script can."""
+    file, _, name = reference.rpartition(":")
+    path = Path(file).resolve()
+    if not path.is_file():
+        raise ValueError(f"{file}: no such file; name something of your own as my_file.py:name")
+    module = ModuleType("_contender")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # dataclasses look themselves up there
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    try:  # from the source: a cached .pyc misses an edit made within the same second
+        with warnings.catch_warnings():  # a file runs once for each name that is taken from it
+            warnings.filterwarnings("ignore", "A class named .* has already been created")
+            exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except Exception as error:
+        raise ValueError(f"{file} could not be run:\n{users_traceback(error)}") from None
+    finally:
+        del sys.modules[module.__name__]
+    if not hasattr(module, name):
+        raise ValueError(f"{file} defines no {name!r}")
+    return getattr(module, name)

@@ -1,0 +1,94 @@
+"""The disk cache of the compiled kernels.
+
+Numba's own notices only changes to a kernel's own file, and numbers its entries without a lock.
+Ours names each file after all that decides it, writes it whole, and checks it before use.
+"""
+
+import hashlib
+import pickle
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.serialize import dumps
+
+from .files import write_atomically
+
+
+@cache
+def _package_digest() -> str:
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return _digest(
+        b"".join(
+            [
+                numba.__version__.encode(),
+                *(x for x in map(Path.read_bytes, sources) if b"kernel\ndef" in x),
+            ]
+        )
+    )
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+class _Files:
+    """Stands where Numba keeps its index of a kernel's compiled versions."""
+
+    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
+        module = function.__module__.rpartition(".")[2]
+        self._folder, self._stem = Path(folder), f"{module}.{function.__name__}"
+
+    def _path(self, key: Any) -> Path:
+        return self._folder / f"{self._stem}-{_package_digest()}-{_digest(repr(key).encode())}.nbc"
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # missing or damaged: Numba compiles, and saves it again
+            checksum, _, content = self._path(key).read_bytes().partition(b"\n")
+            if checksum.decode() == _digest(content):
+                return pickle.loads(content)
+        return None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        content = dumps(compiled)
+        write_atomically(self._path(key), f"{_digest(content)}\n".encode() + content)
+        for path in self._folder.glob(f"{self._stem}-*.nb?"):
+            if _package_digest() not in path.name:  # left by another release
+                path.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        """Nothing can go stale."""
+
+
+class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _Files(self.cache_path, function)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError:  # such as a full disk
+            _say_uncached()
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    try:
+        return _Cache(function)
+    except RuntimeError:  # Numba has found no folder that it may write to
+        _say_uncached()
+        return NullCache()
+
+
+@cache
+def _say_uncached() -> None:
+    warnings.warn(
+        "maqap-deap has nowhere to keep its compiled kernels, so each process compiles them "
+        "anew. Set NUMBA_CACHE_DIR to a folder that can be written to.",
+        stacklevel=2,
+    )

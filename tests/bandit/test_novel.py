@@ -1,0 +1,191 @@
+"""The default reward, the bench, and a pool that changes."""
+
+import random
+from array import array
+
+import numpy as np
+import pytest
+from deap import algorithms, base, creator, gp, tools
+
+import maqap_deap as mq
+from maqap_deap.bandit.genes import distance, snapshot
+from maqap_deap.bandit.policies import POLICIES
+
+creator.create("Height", base.Fitness, weights=(1.0,))
+creator.create("Row", list, fitness=creator.Height)
+creator.create("Bag", set, fitness=creator.Height)
+PRIMITIVES = gp.PrimitiveSet("main", 2)
+PRIMITIVES.addPrimitive(max, 2)
+
+
+def idle(a, b):
+    return a, b
+
+
+def ruin(a, b):
+    return random.choices((0, 1), k=len(a)), random.choices((0, 1), k=len(a))
+
+
+def one_max(mate, weights=(1.0,), scales=(1,), generations=25, mutate=None):
+    fitness = type("Fitness", (base.Fitness,), {"weights": weights})
+    random.seed(1)
+    population = [creator.Row(random.choices((0, 1), k=200)) for _ in range(60)]
+    for individual in population:
+        individual.fitness = fitness()
+    toolbox = base.Toolbox()
+    toolbox.evaluate = lambda bits: tuple(sum(bits) * scale for scale in scales)
+    toolbox.mate, toolbox.mutate = mate, mutate or (lambda x: tools.mutFlipBit(x, 0.01))
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    algorithms.eaSimple(population, toolbox, 0.8, 0.3, generations, verbose=False)
+    return population
+
+
+def test_it_sees_the_difference_on_an_additive_fitness():
+    mate = mq.BanditMate({"idle": idle, "two": tools.cxTwoPoint, "ruin": ruin})
+    one_max(mate)
+    summary = mate.summary()
+    assert summary.uses["two"] > 0.8 * summary.uses.sum() and summary.successes["idle"] == 0
+    assert list(summary.uses) == list(summary.successes + summary.failures)
+
+
+def test_units_and_signs_do_not_matter():
+    def history(weights, scales):
+        mate = mq.BanditMate({"one": tools.cxOnePoint, "two": tools.cxTwoPoint})
+        one_max(mate, weights, scales, generations=6)
+        return mate.history()
+
+    assert history((1.0, 1.0), (1, 1)).equals(history((-1.0, 4.0), (-1024, 2**-20)))
+
+
+def test_useless_operators_are_benched_and_retried():
+    useless = {f"{operator.__name__} {i}": operator for operator in (idle, ruin) for i in range(8)}
+    mate = mq.BanditMate({"two": tools.cxTwoPoint} | useless)
+    one_max(mate, generations=30)
+    late = mate.history().uses.unstack().loc[15:].sum()
+    assert set(mate.benched()) == set(useless) and 0 < late.drop("two").sum() < 0.15 * late.sum()
+
+
+def test_a_benched_operator_that_starts_to_pay_comes_back():
+    policy = mq.BanditMate({"a": idle, "b": idle}).policy
+
+    def play(rewards, count):
+        chosen = [policy.update(arm := policy.choose(), rewards[arm]) or arm for _ in range(count)]
+        return np.mean(chosen[-100:])
+
+    assert play([0.3, 0], 500) < 0.05 and play([0.3, 0.9], 2500) > 0.9
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_operators_come_and_go_with_the_history_kept(policy):
+    mate = mq.BanditMate({"one": tools.cxOnePoint, "idle": idle}, policy=policy)
+    one_max(mate, generations=3)
+    before = mate.history()
+    mate.add("two", tools.cxTwoPoint)
+    mate.remove("one")
+    one_max(mate, generations=3)
+    after = mate.history()
+    assert after.loc[before.index].equals(before) and list(mate.operators) == ["idle", "two"]
+    assert after.uses.unstack().loc[4:].sum()["one"] == 0 < mate.summary().uses["two"]
+
+
+def test_what_was_learnt_survives_a_change_of_the_pool():
+    mate = mq.BanditMate({"idle": idle, "spare": idle, "two": tools.cxTwoPoint})
+    one_max(mate, generations=5)
+    mate.remove("spare")
+    assert np.mean([mate.policy.choose() for _ in range(40)]) > 0.9
+    for change, message in [
+        (lambda: mate.add("two", idle), "already"),
+        (lambda: mate.remove("spare"), "unknown operator"),
+        (lambda: mq.BanditMate({"only": idle}).remove("only"), "last operator"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            change()
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_every_policy_learns_from_fractions(policy):
+    mate = mq.BanditMate({"two": tools.cxTwoPoint}, policy=policy, reward=lambda *_: 0.25)
+    one_max(mate, generations=2)
+    assert mate.summary().successes.sum() == mate.summary().uses.sum() / 4
+    chooser = POLICIES[policy]()
+    chooser.reset(2)
+    chosen = [chooser.update(arm := chooser.choose(), (0.1, 0.7)[arm]) or arm for _ in range(400)]
+    assert policy == "random" or np.mean(chosen) > 0.7
+
+
+def test_a_policy_from_before_fractions_still_hears_true_or_false():
+    class Counting:
+        def reset(self, arms):
+            self.counts = [0, 0]
+
+        def choose(self):
+            return 0
+
+        def update(self, arm, success):
+            self.counts[success] += 1
+
+    mate = mq.BanditMate({"two": tools.cxTwoPoint}, policy=Counting())
+    one_max(mate, generations=5)
+    mate(creator.Row([0, 1]), creator.Row([0, 1]))  # so that it hears the last generation
+    assert mate.policy.counts[True] == pytest.approx(mate.summary().successes.sum(), abs=1)
+
+
+@pytest.mark.parametrize("beside", [False, True])
+@pytest.mark.parametrize("reward", ["novel", "avg"])
+def test_mutations(beside, reward):
+    def climb(bits):
+        bits[random.randrange(len(bits))] = 1
+        return tools.mutFlipBit(bits, 0) if random.random() < 0.5 else climb(bits)
+
+    mutate = mq.BanditMutate({"wipe": lambda x: ([0] * 199 + [1],), "climb": climb}, reward=reward)
+    mate = mq.BanditMate({"two": tools.cxTwoPoint}) if beside else tools.cxTwoPoint
+    one_max(mate, mutate=mutate)
+    assert mutate.summary().uses["climb"] > 4 * mutate.summary().uses["wipe"]
+
+
+class Holder:
+    def __init__(self, genes):
+        self.genes = genes
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "apart"),
+    [
+        ([0, 1, 2], [0, 2, 1], 2),
+        ([0, 300, 2], [0, 1, 2], 1),
+        ([0.0, 3.0], [4.0, 0.0], 5),
+        ([0.0, np.inf], [1.0, np.inf], 1),
+        ([1, 2, 3, 4], [1, 9, 9, 9, 4], 3),
+        (list("abc"), list("abd"), 1),
+        (array("d", [0, 3]), array("d", [4, 0]), 5),
+        (np.eye(2, dtype=int), np.ones((2, 2), int), 2),
+        ({1, 2}, {2, 3, 4}, 3),
+        ({"a": 1}, {"a": 2}, 1),
+        ([[1, 2], [3, {4}]], [[1, 0], [3, {5}]], 2),
+        ([1, Holder([2, 3])], [1, Holder([2, 4])], 1),
+        (*(gp.PrimitiveTree.from_string(f"max(ARG0, {x})", PRIMITIVES) for x in (1, 2)), 1),
+    ],
+)
+def test_distances(a, b, apart):
+    assert distance(snapshot(a), snapshot(b)) == apart and distance(snapshot(a), snapshot(a)) == 0
+
+
+class Sealed:
+    """Genes that nobody can see."""
+
+    __slots__ = ("fitness", "value")
+
+    def __init__(self, value):
+        self.value, self.fitness = value, creator.Height((value,))
+
+
+@pytest.mark.parametrize("own", [None, lambda a, b: abs(a.value - b.value)])
+def test_it_learns_where_it_cannot_see_the_genes_or_is_told_the_distance(own):
+    def stepper(size):
+        return lambda a, b: (Sealed(a.value + size), Sealed(b.value + size))
+
+    mate = mq.BanditMate({"down": stepper(-1), "still": stepper(0), "up": stepper(1)}, distance=own)
+    for _ in range(200):
+        for child in mate(Sealed(0), Sealed(0)):
+            child.fitness.values = (child.value,)
+    assert mate.summary().uses["up"] > 150
