@@ -5,9 +5,10 @@ import random
 from functools import cache
 from typing import Any
 
+import numpy as np
 from deap import base
 
-from .compiled import Packed, pack
+from .compiled import Array, Packed, pack
 
 
 class Costs(base.Fitness):
@@ -56,6 +57,12 @@ def random_individual(n: int, m: int, packed: bool = False) -> Individual | Pack
 
 def evaluated_individual(permutation: list[int], costs: list[float]) -> Individual:
     individual = Individual(permutation)
+    individual.fitness = _fitness_class(len(costs))(costs)
+    return individual
+
+
+def packed_individual(permutation: Array, costs: list[float]) -> Packed:
+    individual = Packed("I", permutation.astype(np.uint32).tobytes())
     individual.fitness = _fitness_class(len(costs))(costs)
     return individual
 

@@ -19,13 +19,13 @@ def ga(run: Run, population: Population) -> Iterator[Population]:
     )
     hall_of_fame = Archive(run.size, run.kit.nsga3)  # the loop itself may lose its best
     hall_of_fame.add(population)
+    run.elite = hall_of_fame
     while run.active() and (run.crossover_rate or run.mutation_rate):
         parents = select(population, run.size)
         offspring = algorithms.varAnd(parents, toolbox, run.crossover_rate, run.mutation_rate)
         run.score_in_time([child for child in offspring if not child.fitness.valid])
         population = [child for child in offspring if child.fitness.valid] or population
         hall_of_fame.add(population)
-        run.elite = hall_of_fame.members
         yield population
 
 

@@ -122,14 +122,12 @@ class Bandit(Wrappable):
     def update(self, child: Any) -> None:
         """Say that `child` has its fitness. Its mating is judged once its sibling has too, or
         else before the next draw. Loops that never call this are followed anyway."""
-        while self._unjudged:
-            name, parents, one, two = self._unjudged.popleft()
-            tally = self._ledger.generations[-1][name]
-            tally[USES] += 1
-            if one.wvalues:
-                both = two.wvalues and two is not one
-                children = (one.wvalues, two.wvalues) if both else (one.wvalues,)
-                self._credit(name, tally, self._judge.compare(parents, children), len(children))
+        unjudged = self._unjudged
+        while unjudged and unjudged[0][0].wvalues:
+            one, two, name, tally, parents = unjudged.popleft()
+            both = two.wvalues and two is not one
+            children = (one.wvalues, two.wvalues) if both else (one.wvalues,)
+            self._credit(name, tally, self._judge.compare(parents, children), len(children))
         waiting = self._waiting
         while waiting and waiting[0].fitnesses[-1].wvalues and waiting[0].fitnesses[0].wvalues:
             self._learn(waiting.popleft())
@@ -171,6 +169,7 @@ class Bandit(Wrappable):
             self._catch_up()
         finally:
             self._progress, self._marked = None, False
+            self._unjudged.clear()
 
     def _choose(self) -> tuple[str, Callable[..., Any]]:
         if self._waiting:
@@ -205,7 +204,7 @@ class Bandit(Wrappable):
 
     def _catch_up(self) -> None:
         heard = list(map(self._learn, take_finished(self._waiting)))
-        # Beside others that wait or were evaluated, lost children are spares that the loop rejected.
+        # Beside others that wait or were evaluated, lost children are only rejected spares.
         if not self._waiting and True not in heard:
             self._alarms.lose("replaced", len(heard))
 
@@ -264,7 +263,7 @@ class Bandit(Wrappable):
         self._judge, self._rounding = self._judge.fresh(), self._rounding and AllOrNothing()
         self._ledger, self._alarms = Ledger(self._arm_of), Alarms(type(self).__name__)
         self._waiting: deque[Trial] = deque()
-        self._unjudged: deque[tuple[str, Values, Any, Any]] = deque()  # see BanditMate
+        self._unjudged: deque[tuple[Any, Any, str, Tally, Values]] = deque()  # see BanditMate
         self._progress = None
         self._witness = ()
         self._judged = self._evaluated = 0

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from .children import move_into, unpack
 from .core import Bandit
 from .following import is_infeasible
+from .ledger import USES
 
 Crossover: TypeAlias = Callable[..., Any]
 
@@ -43,7 +44,9 @@ class BanditMate(Bandit):
             one, two = children[0].fitness, children[-1].fitness
             one.wvalues = two.wvalues = ()
             one.bred_by = two.bred_by = name
-            self._unjudged.append((name, parents, one, two))
+            tally = self._ledger.generations[-1][name]
+            tally[USES] += 1
+            self._unjudged.append((one, two, name, tally, parents))
         elif children and evaluated:
             self._follow(name, parents, genes, children)
         else:

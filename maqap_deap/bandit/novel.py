@@ -17,9 +17,8 @@ Distance: TypeAlias = Callable[[Any, Any], float]
 _PARENTS = 100  # how many recent ones a child is ranked among
 _SORT_EVERY = 40  # parents; sorting after each would cost more than all the rest
 _FLOOR = 0.25  # the share of those parents that a child must beat to earn anything
-_POWER = 1
 _STEP_RATE = 0.05  # how fast the usual step follows the children that earn
-_FULL_STEP = 2  # usual steps from the nearer parent, at which a child earns all that it can
+_FULL_STEP = 3  # usual steps from the nearer parent, at which a child earns all that it can
 
 
 class Ruler:
@@ -75,7 +74,7 @@ class Yardstick:
         self._unsorted += len(parents)
 
     def refresh(self) -> None:
-        """Take in what was added. Between two calls, a child earns the same whenever it is judged."""
+        """Take in what was added. Until the next call, a child earns the same at any time."""
         self._usual_step = self._running_step
         if self._unsorted >= _SORT_EVERY or len(self._recent) < _SORT_EVERY:
             self._columns, self._unsorted = list(map(sorted, zip(*self._recent, strict=False))), 0
@@ -95,7 +94,7 @@ class Yardstick:
             value = wvalues[objective]
             beaten += bisect_left(column, value) + bisect_right(column, value)
         share = beaten / (2 * len(column) * len(self._columns))
-        return ((share - _FLOOR) / (1 - _FLOOR)) ** _POWER if share > _FLOOR else 0.0
+        return (share - _FLOOR) / (1 - _FLOOR) if share > _FLOOR else 0.0
 
     def novelty(self, step: float) -> float:
         """From 0 for a copy to 1 for a long step."""

@@ -15,6 +15,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    layouts.check,
     layouts.solve,
     layouts.pick,
     layouts.evaluate,

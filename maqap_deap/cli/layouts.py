@@ -1,7 +1,8 @@
-"""The commands about one instance: solve, pick, evaluate and generate."""
+"""The commands about one instance: check, solve, pick, evaluate and generate."""
 
+import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -10,47 +11,69 @@ import maqap_deap as mq
 from .options import (
     INSTANCE_HELP,
     PROBLEM_HELP,
-    Encoding,
     Evaluations,
+    MaxMoves,
     Overwrite,
     Population,
     Seconds,
     Weights,
+    named_numbers,
+    reads_instances,
 )
 
 
+@reads_instances
+def check(
+    instance: Annotated[str, Argument(help=INSTANCE_HELP)], *, reading: dict[str, Any]
+) -> None:
+    """Show how an instance is read: each table's role, and all that is left out."""
+    from ..formats.load import read_instance
+
+    loaded, account = read_instance(instance, **reading)
+    print(
+        f"{loaded.name}: {len(loaded.facilities)} facilities on {loaded.n_locations} locations. "
+        f"Objectives: {', '.join(loaded.objectives)}\n\n{account.in_full()}"
+    )
+    if loaded.rules and loaded.rules.has_present:
+        _print_rules("The present layout", loaded.rules.broken_today())
+
+
+@reads_instances
 def solve(
     instance: Annotated[str, Argument(help=PROBLEM_HELP)] = "mqap50-5fl-n25uni",
     algorithm: Annotated[
         str | None,
         Option(help="nsga3-ts by default; memetic for the best layouts; or nsga3-cx, moead, ..."),
     ] = None,
-    population: Population = None,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
     seed: Annotated[int, Option(help="One seed gives one result.")] = 1,
+    population: Population = None,
+    max_moves: MaxMoves = None,
+    archive: Annotated[int | None, Option(help="How many layouts memetic keeps.")] = None,
+    jobs: Annotated[int, Option(help="Threads for memetic's searches.")] = 1,
     out: Annotated[Path | None, Option(help="By default a new folder in results/.")] = None,
     overwrite: Overwrite = False,
-    encoding: Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
-    from ..formats.load import load_problem
     from ..formats.result_folder import check_vacant, first_vacant
     from ..terminal import announcing_compilation, progress_bar, quoted
 
     with announcing_compilation():
-        problem = load_problem(instance, encoding=encoding)
+        problem, from_tables = _load_aloud(instance, reading)
         own = isinstance(problem, mq.Problem)
-        algorithm = algorithm or ("nsga3" if own else "nsga3-ts")
-        configured = mq.Algorithm(algorithm, population=population)
-        folder = out or first_vacant(Path("results", f"{problem.name}-{algorithm}"))
+        name = algorithm or ("nsga3" if own else "nsga3-ts")
+        configured = mq.Algorithm(name, population=population, archive=archive)
+        folder = out or first_vacant(Path("results", f"{problem.name}-{name}"))
         check_vacant(folder, overwrite)
         with progress_bar() as bar:
             task = bar.add_task("Solving", total=1)
             try:
                 result = mq.solve(
-                    problem, configured, None, evaluations, seconds, seed,
-                    callback=lambda done: bar.update(task, completed=done),
+                    problem, configured, None, evaluations, seconds, seed, jobs=jobs,
+                    max_moves=max_moves, callback=lambda done: bar.update(task, completed=done),
                 )  # fmt: skip
             except mq.Interrupted as interruption:
                 result = interruption.result
@@ -60,8 +83,13 @@ def solve(
     except PermissionError:  # on Windows, Excel locks the file that it has open
         folder = first_vacant(folder)
         mq.save_result(result, folder)
-    print(result.summary(), end="\n\n")
-    print(f"Saved in {folder}." + ("" if own else f" For one layout: maqap pick {quoted(folder)}"))
+    print(f"{result.summary()}\n\nSaved in {folder}.")
+    if not own:
+        print(f"Open {folder / 'plan.html'}, or for one layout: maqap pick {quoted(folder)}")
+    if from_tables and not algorithm:
+        print(
+            "nsga3-ts is for studying crossovers. For far better layouts, add --algorithm memetic."
+        )
     if result.settings["interrupted"]:
         raise Exit(130)
 
@@ -69,41 +97,63 @@ def solve(
 def pick(
     folder: Annotated[Path, Argument(help="A result of `maqap solve`.")],
     weights: Weights = None,
+    max_moves: MaxMoves = None,
+    row: Annotated[
+        int | None, Option(help="This row of front.csv; 1 is below the headings.")
+    ] = None,
     out: Annotated[Path | None, Option(help="Also write the layout to this CSV file.")] = None,
+    plot: Annotated[Path | None, Option(help="Also draw it: a .png, .svg or .pdf file.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Choose one layout from a front; by default the balanced compromise."""
     from ..formats.result_folder import read_front
 
-    layout = read_front(folder).pick(_parse_weights(weights))
+    front = read_front(folder)
+    layout = front.pick(named_numbers("--weights", weights), max_moves, row)
+    for path in filter(None, (out, plot)):
+        _check_new(path, overwrite)
+    if plot:
+        from ..report.plan_plot import save_plan
+
+        save_plan(front, layout, plot)
     if out:
-        _check_new(out, overwrite)
         layout.save(out)
     print(layout)
 
 
+@reads_instances
 def evaluate(
     instance: Annotated[str, Argument(help=INSTANCE_HELP)],
     layout: Annotated[
-        str, Argument(help="A facility,location table; or a permutation, in a file or like 2,0,1.")
-    ],
+        str | None,
+        Argument(
+            help="A facility,location table; or a permutation, in a file or like 2,0,1. "
+            "By default the present layout."
+        ),
+    ] = None,
     against: Annotated[
         Path | None, Option(help="A result of `maqap solve`: show what its pick would save.")
     ] = None,
     weights: Weights = None,
-    encoding: Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
-    """Score a layout that you already have."""
-    from ..formats.layout_file import read_layout
+    """Score a layout that you already have, and list the rules that it breaks."""
+    from ..formats.layout_file import present_layout, read_layout
     from ..formats.result_folder import read_front
     from ..qap.layout import cost_table
     from ..terminal import format_table
 
     if weights and not against:
         raise ValueError("--weights chooses a layout from --against, so give that too")
-    problem = mq.load(instance, encoding=encoding)
-    rival = read_front(against).pick(_parse_weights(weights)) if against else None
-    print(format_table(cost_table(problem, read_layout(layout, problem, encoding), rival)))
+    problem = mq.load(instance, **reading)
+    rival = read_front(against).pick(named_numbers("--weights", weights)) if against else None
+    permutation = (
+        read_layout(layout, problem, reading["encoding"]) if layout else present_layout(problem)
+    )
+    print(format_table(cost_table(problem, permutation, rival)))
+    if problem.rules and problem.rules.bind:
+        _print_rules("This layout", problem.broken_rules(permutation))
 
 
 def generate(
@@ -122,19 +172,24 @@ def generate(
     print(f"Wrote {path}")
 
 
-def _parse_weights(text: str | None) -> dict[str, float]:
-    weights = {}
-    for part in text.split(",") if text else ():
-        name, _, number = part.rpartition("=")
-        try:
-            if not name or name in weights:
-                raise ValueError
-            weights[name] = float(number)
-        except ValueError:
-            raise ValueError(f"--weights takes name=number, once a name, not {part!r}") from None
-    return weights
+def _load_aloud(source: str, reading: dict[str, Any]) -> tuple[Any, bool]:
+    """The instance or problem, and whether it came from named tables. Says what a file held."""
+    from ..formats.load import load_problem, read_instance
+
+    if not os.path.exists(os.path.expanduser(source)):
+        return load_problem(source, **reading), False
+    instance, account = read_instance(source, **reading)
+    print(account.in_short(), end="\n\n", flush=True)
+    return instance, account.from_tables
+
+
+def _print_rules(subject: str, broken: list[str]) -> None:
+    count = (
+        f"breaks {len(broken)} rule{'s' * (len(broken) > 1)}:" if broken else "keeps every rule."
+    )
+    print("", f"{subject} {count}", *(f"- {sentence}" for sentence in broken), sep="\n")
 
 
 def _check_new(path: Path, overwrite: bool) -> None:
     if path.exists() and not overwrite:
-        raise ValueError(f"{path} exists; choose another --out, or add --overwrite")
+        raise ValueError(f"{path} exists; choose another name, or add --overwrite")

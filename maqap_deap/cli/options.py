@@ -1,6 +1,9 @@
 """Options that several commands share."""
 
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -28,3 +31,62 @@ Indicator = Annotated[
 ]
 Method = Annotated[str, Option(help="rank-sum, or paper for Friedman's test.")]
 Population = Annotated[int | None, Option(help="Its size; by default about 100 to 500.")]
+MaxMoves = Annotated[int | None, Option(help="Move at most this many facilities from today's.")]
+_Flag = Annotated[
+    bool | None, Option("--flows-first/--distances-first", help="The order in a matrix file.")
+]
+_READING = {
+    "encoding": Encoding,
+    "flows_first": _Flag,
+    "distances": Annotated[
+        str | None, Option(metavar="TABLE", help="The sheet or file that holds the distances.")
+    ],
+    "flow": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=TABLE",
+            help="An objective's sheet or file, or TABLE:COLUMN. Repeat for more.",
+        ),
+    ],
+    "closeness": Annotated[str | None, Option(help="Other numbers for ratings, like A=10,X=-20.")],
+    "metric": Annotated[str | None, Option(help="Between coordinates: rectilinear or straight.")],
+    "floor_distance": Annotated[float | None, Option(help="What one floor up or down counts as.")],
+}
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options for reading an instance. It gets them together as `reading`."""
+
+    @wraps(command)
+    def with_options(**arguments: Any) -> None:
+        reading = {name: arguments.pop(name) for name in _READING}
+        reading["flows"] = named_values("--flow", reading.pop("flow") or [], str)
+        reading["closeness"] = named_numbers("--closeness", reading["closeness"])
+        command(**arguments, reading=reading)
+
+    own = [p for name, p in signature(command).parameters.items() if name != "reading"]
+    more = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in _READING.items()
+    ]
+    with_options.__signature__ = Signature([*own, *more])  # type: ignore[attr-defined]
+    with_options.__annotations__ = {p.name: p.annotation for p in (*own, *more)}
+    return with_options
+
+
+def named_numbers(option: str, text: str | None) -> dict[str, float]:
+    return named_values(option, text.split(",") if text else [], float)
+
+
+def named_values(option: str, parts: list[str], kind: type) -> dict[str, Any]:
+    values = {}
+    for part in parts:
+        name, _, value = part.rpartition("=") if kind is float else part.partition("=")
+        try:
+            if not name or not value or name in values:
+                raise ValueError
+            values[name] = kind(value)
+        except ValueError:
+            form = "name=number" if kind is float else "NAME=TABLE"
+            raise ValueError(f"{option} takes {form}, once a name, not {part!r}") from None
+    return values

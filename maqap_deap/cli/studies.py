@@ -1,7 +1,7 @@
 """The commands about many runs: compare, report and judge."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option, echo
 
@@ -17,9 +17,11 @@ from .options import (
     Population,
     Scheduler,
     Seconds,
+    reads_instances,
 )
 
 
+@reads_instances
 def compare(
     contenders: Annotated[list[str], Argument(help="Algorithm names, or my_ops.py:my_crossover.")],
     instance: Annotated[list[str], Option(help=f"{PROBLEM_HELP} Repeat for more.")],
@@ -34,14 +36,15 @@ def compare(
     scheduler: Scheduler = None,
     out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/study"),
     population: Population = None,
-    encoding: Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Run the contenders on the same instances and seeds, and say which is better."""
     from ..formats.load import load_problem
 
     if front and len(front) != len(instance):
         raise ValueError("give one --front for each --instance, in the same order")
-    problems = [load_problem(source, encoding=encoding) for source in instance]
+    problems = [load_problem(source, **reading) for source in instance]
     try:
         study = mq.compare(
             contenders,

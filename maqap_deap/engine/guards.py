@@ -71,10 +71,10 @@ def guard_in_place(
             raise ValueError(
                 f"the {kind} {name!r} must return a tuple of one individual, not {returned!r:.60}"
             )
-        if check:
-            _check(check, returned[0], kind, name, own_mark=hasattr(operator, "summary"))
         if returned[0] is not individual:
             move_into([individual], returned, name)
+        if check:
+            _check(check, individual, kind, name, own_mark=hasattr(operator, "summary"))
 
     return guarded
 

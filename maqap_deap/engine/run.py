@@ -2,20 +2,29 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from random import random
 from time import perf_counter
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from ..compiled import Array
+from ..selection.ranking import signed_costs
 from .budget import Budget
 from .guards import Malformed
 from .kit import Kit, Population, Selection
 
 # A loop gets the evaluated first population, and yields its solutions after each generation.
-Loop: TypeAlias = Callable[["Run", Population], Iterator[Population]]
+Loop: TypeAlias = Callable[["Run", Population], Any]
+
+
+class Elite(Protocol):
+    """Solutions that a loop keeps beside its population, and that belong to the result too."""
+
+    def individuals(self) -> Population: ...
+
+    def costs(self) -> Array: ...
 
 
 class Run:
@@ -37,7 +46,7 @@ class Run:
         self._allowance = int(min(budget.evaluations, sys.maxsize))
         self.left = self._allowance  # evaluations
         self.matings = 0
-        self.elite: Population = []  # solutions that a loop keeps beside its population
+        self.elite: Elite | None = None
         self._updates = [bandit.update for bandit in kit.bandits]
         self._start = perf_counter()
         self._deadline = self._start + budget.seconds
@@ -48,6 +57,9 @@ class Run:
 
     def seconds(self) -> float:
         return perf_counter() - self._start
+
+    def seconds_left(self) -> float:
+        return self._deadline - perf_counter()
 
     def progress(self) -> float:
         """The share of the budget that is spent."""
@@ -148,9 +160,9 @@ class Run:
         return children
 
     def costs(self, population: Population) -> Array:
-        """Of the population and the elite: the objectives, negated where they are maximised."""
-        rows = [individual.fitness.wvalues for individual in population + self.elite]
-        return np.divide(rows, -np.abs(population[0].fitness.weights))
+        """Of the population and the elite."""
+        own = signed_costs(population)
+        return np.vstack([own, self.elite.costs()]) if self.elite else own
 
     def selection(self, own: Selection) -> Selection:
         """The `select` that the user chose, or else the loop's own."""

@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 
 from ..files import read_text
-from ..names import name_key
+from ..names import Roster
 from ..qap.costs import permutation_fault
 from ..qap.instance import Instance
-from ..qap.layout import complete
-from .sheets import WORKBOOKS, Cell, Sheet, read_csv, read_sheet
+from ..qap.scene import complete
+from .sheets import WORKBOOKS, Cell, Row, Sheet, read_csv, read_sheet
 
 _PERMUTATION = re.compile(r"[\s\[(]*[0-9][0-9\s,;]*[\s\])]*")
 _PRINTED = re.compile(r"^facility {2,}location *\n(?:.+\n?)+", re.MULTILINE)
@@ -47,26 +47,24 @@ def _permutation(text: str, source: str, n: int) -> list[int]:
 
 
 def _from_table(sheet: Sheet, instance: Instance) -> list[int]:
-    known = {
-        kind: {name_key(name): i for i, name in enumerate(names)}
-        for kind, names in (("facility", instance.facilities), ("location", instance.locations))
-    }
+    known = {"facility": Roster(instance.facilities), "location": Roster(instance.locations)}
     rows, columns = _columns(sheet, known)
     placed: dict[str, list[int]] = {"facility": [], "location": []}
     for row in rows:
-        lone = next(iter(row.values())) if len(row) == 1 else None
-        if columns["facility"] not in row or (lone and lone.key not in known["facility"]):
+        lone = row[min(row)] if len(row) == 1 else None
+        if columns["facility"] not in row or (lone and known["facility"].find(lone.text) is None):
             continue  # an empty location, or a note
         for kind, column in columns.items():
             if column not in row:
                 facility = row[columns["facility"]]
                 raise sheet.error(facility, f"{facility.text!r} has no location")
             cell = row[column]
-            if cell.key not in known[kind]:
-                raise sheet.error(cell, f"{instance.name} has no {kind} {cell.text!r}")
-            if known[kind][cell.key] in placed[kind]:
+            if (place := known[kind].find(cell.text)) is None:
+                hint = known[kind].hint(cell.text)
+                raise sheet.error(cell, f"{instance.name} has no {kind} {cell.text!r}{hint}")
+            if place in placed[kind]:
                 raise sheet.error(cell, f"the {kind} {cell.text!r} stands here a second time")
-            placed[kind].append(known[kind][cell.key])
+            placed[kind].append(place)
     if missing := [f for i, f in enumerate(instance.facilities) if i not in placed["facility"]]:
         raise ValueError(f"{sheet.source} gives no location for {', '.join(missing)}")
     return complete(
@@ -74,18 +72,27 @@ def _from_table(sheet: Sheet, instance: Instance) -> list[int]:
     )
 
 
-def _columns(
-    sheet: Sheet, known: dict[str, dict[str, int]]
-) -> tuple[list[dict[int, Cell]], dict[str, int]]:
+def _columns(sheet: Sheet, known: dict[str, Roster]) -> tuple[list[Row], dict[str, int]]:
     """The table's rows, and where its two columns are: by their headings, or else their names."""
+    headings, rows = sheet.headed(*known)
+    if headings:
+        return rows, {kind: headings[kind].column for kind in known}
     for place, row in enumerate(sheet.rows):
-        headings = {cell.key: column for column, cell in row.items()}
-        if known.keys() <= headings.keys():
-            return sheet.rows[place + 1 :], {kind: headings[kind] for kind in known}
-    for place, row in enumerate(sheet.rows):
-        found = {kind: [i for i in row if row[i].key in names] for kind, names in known.items()}
+        found = {
+            kind: [i for i in row if roster.find(row[i].text) is not None]
+            for kind, roster in known.items()
+        }
         if all(len(columns) == 1 for columns in found.values()) and len(row) > 1:
             return sheet.rows[place:], {kind: columns[0] for kind, columns in found.items()}
     raise ValueError(
         f"{sheet.source} is no permutation, and has no 'facility' and 'location' columns"
     )
+
+
+def present_layout(instance: Instance) -> list[int]:
+    places = instance.rules.present.tolist() if instance.rules else [-1]
+    if min(places) < 0:
+        raise ValueError(
+            f"give a layout: {instance.name} does not say where every facility is today"
+        )
+    return complete({i: f for f, i in enumerate(places)}, instance.n_locations)

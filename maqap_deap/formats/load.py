@@ -1,6 +1,8 @@
 """One way in for every kind of instance."""
 
 import os
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +14,79 @@ from ..qap.instance import Instance
 from .matrix_file import read_matrices
 from .named_tables import read_named_tables
 from .python_file import import_named, is_reference
+from .reading import Reading, Used, total_of
 from .sheets import WORKBOOKS
 
 
-def load(source: str | os.PathLike[str], *, encoding: str | None = None) -> Instance:
-    """Read a matrix file, a workbook or a folder of CSV files; or generate the instance of a
-    name such as mqap50-7fl-p00rl. `encoding` is for CSV files that are not in Unicode."""
-    path = Path(source).expanduser()
-    if is_benchmark_name(str(source)) and not path.is_file():
-        return generate(str(source))
-    if not path.exists():
+def load(
+    source: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    flows_first: bool | None = None,
+    distances: str | os.PathLike[str] | None = None,
+    flows: Mapping[str, str | os.PathLike[str]] | None = None,
+    closeness: Mapping[str, float] | None = None,
+    metric: str | None = None,
+    floor_distance: float | None = None,
+) -> Instance:
+    """Read an instance, with a warning for any table or column of numbers that is left out.
+
+    Args:
+        source: A matrix file, a workbook, a folder of CSV files, or a name like mqap50-7fl-p00rl.
+        encoding: Of CSV files that are not in Unicode.
+        flows_first: Whether a matrix file has its distances last. If you do not say, they are
+            first, with a warning if they look like flows.
+        distances: The sheet or file that holds the distances.
+        flows: By objective, the sheet or file that holds it, or "TABLE:COLUMN" for a column of a
+            list. No other table is then an objective.
+        closeness: Other numbers for the ratings A, E, I, O, U and X.
+        metric: For distances from coordinates: "rectilinear" (the default) or "straight".
+        floor_distance: What going up or down one floor adds to such a distance.
+    """
+    instance, reading = read_instance(
+        source, encoding=encoding, flows_first=flows_first, distances=distances, flows=flows,
+        closeness=closeness, metric=metric, floor_distance=floor_distance,
+    )  # fmt: skip
+    for text in reading.warnings():
+        warnings.warn(text, stacklevel=2)
+    return instance
+
+
+def read_instance(
+    source: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    flows_first: bool | None = None,
+    **for_tables: Any,
+) -> tuple[Instance, Reading]:
+    path, reading = Path(source).expanduser(), Reading()
+    for_tables = {name: value for name, value in for_tables.items() if value not in (None, {})}
+    generated = is_benchmark_name(str(source)) and not path.is_file()
+    if not generated and not path.exists():
         raise ValueError(f"{source}: no such file, and no benchmark name such as {NAME_EXAMPLE}")
-    if path.is_dir() or path.suffix.lower() in WORKBOOKS:
-        return read_named_tables(path, encoding)
+    if not generated and (path.is_dir() or path.suffix.lower() in WORKBOOKS):
+        if flows_first:
+            raise ValueError(
+                f"flows_first is for matrix files; in {path}, name the distances' table"
+            )
+        reading.from_tables = True
+        return read_named_tables(path, reading, encoding=encoding, **for_tables), reading
     if path.suffix.lower() in (".xls", ".xlsb", ".ods", ".numbers"):
         raise ValueError(f"{path}: save this workbook as .xlsx")
     if path.suffix.lower() in (".csv", ".tsv"):
         raise ValueError(f"{path} is a single table; give the folder that holds all the tables")
-    return read_matrices(path)
+    for name in for_tables:
+        raise ValueError(f"{name} is for workbooks and folders of tables, and {source} is neither")
+    if not generated:
+        return read_matrices(path, flows_first, reading), reading
+    instance = generate(str(source))
+    size = f"{instance.n_locations} x {instance.n_locations}"
+    for name, matrix in zip(
+        ("distances", *instance.objectives), (instance.distances, *instance.flows), strict=True
+    ):
+        role = "distances" if name == "distances" else "flows"
+        reading.used.append(Used(name, role, "generated", size, total_of(matrix)))
+    return instance, reading
 
 
 def load_problem(source: Any, **options: Any) -> Instance | Problem:

@@ -10,32 +10,62 @@ from ..compiled import Array
 from ..engine.problem import MAX_OBJECTIVES
 from ..files import check_version, read_text, write_atomically
 from ..qap.instance import Instance, check_size
+from .reading import Reading, Used, total_of
 
 _VERSION = 1
+_BOUND = "benchmark files give the optimum or a bound there"
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
 
 
-def read_matrices(path: Path) -> Instance:
-    _header(path, _lines(read_text(path, limit=2**20)))  # refuses a huge file before reading it
+def read_matrices(path: Path, flows_first: bool | None, reading: Reading) -> Instance:
+    _header(
+        path, _lines(read_text(path, limit=2**20)), Reading()
+    )  # refuses a huge file before reading it
     lines = _lines(read_text(path))
-    n, m, rows = _header(path, lines)
+    n, m, rows = _header(path, lines, reading)
     count = sum(map(len, rows.values()))
     for number, line in lines:
         rows[number] = _numbers(path, number, line)
         count += len(rows[number])
-        if count > (MAX_OBJECTIVES + 1) * n * n:
+        if count > (MAX_OBJECTIVES + 1) * n * n + 1:
             raise ValueError(
                 f"{path}, line {number}: more numbers than {n} locations and the limit of "
                 f"{MAX_OBJECTIVES} objectives allow"
             )
+    if count % (n * n) == 1 and count > 2 * n * n and len(rows[max(rows)]) == 1:
+        reading.leave_out(f"The last number, {rows.pop(max(rows))[0]:.15g},", _BOUND)
     _check_shape(path, n, m, {number: len(row) for number, row in rows.items()})
     matrices = np.concatenate(list(rows.values())).reshape(-1, n, n)
+    if flows_first is None and m is None and len(matrices) == 2 and _look_exchanged(*matrices):
+        reading.guess(
+            f"{path}: the first matrix is taken for the distances, but looks like flows, and the "
+            "second like distances. If so, the costs are right but each layout is inverted: add "
+            "--flows-first, or flows_first=True",
+            loud=True,
+        )
+    place = len(matrices) - 1 if flows_first else 0
+    for k, matrix in enumerate(matrices):
+        role = "distances" if k == place else "flows"
+        reading.used.append(Used(f"matrix {k + 1}", role, "matrix", f"{n} x {n}", total_of(matrix)))
     name = path.stem if path.suffix.lower() in (".dat", ".txt") else path.name
     try:
-        return Instance(matrices[0], matrices[1:], name=name)
+        return Instance(matrices[place], np.delete(matrices, place, axis=0), name=name)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _look_exchanged(first: Array, second: Array) -> bool:
+    """Distances are above 0, and no detour is shorter. Flows are often 0, and have no such law."""
+    apart = ~np.eye(len(first), dtype=bool)
+    if (second[apart] <= 0).any():
+        return False
+    return (first[apart] <= 0).mean() > 0.2 or (_is_metric(second) and not _is_metric(first))
+
+
+def _is_metric(matrix: Array) -> bool:
+    corner = matrix[:60, :60]  # a sample, with room for rounding
+    return bool((corner[:, None] <= 1.05 * (corner[:, :, None] + corner) + 1).all())
 
 
 def write_matrices(instance: Instance, path: Path) -> None:
@@ -55,7 +85,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _header(
-    path: Path, lines: Iterator[tuple[int, str]]
+    path: Path, lines: Iterator[tuple[int, str]], reading: Reading
 ) -> tuple[int, int | None, dict[int, Array]]:
     """n, m if it is stated, and any matrix entries that share the header's line."""
     number, line = next(lines, (0, ""))
@@ -76,8 +106,10 @@ def _header(
                 f"'facilities = N objectives = M', not {line[:40]!r}"
             )
         n, entries = int(size), _numbers(path, number, " ".join(rest))
-        if len(entries) > 1:  # a single number after n is the optimum
+        if len(entries) > 2:
             rows[number] = entries
+        elif rest:
+            reading.leave_out(f"The rest of the header, {' '.join(rest)},", _BOUND)
     try:
         check_size(n, 1 if m is None else m)
     except ValueError as error:

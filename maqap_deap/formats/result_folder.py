@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,13 @@ import pandas as pd
 
 from ..compiled import Array
 from ..files import read_json, write_csv, write_json
-from ..names import name_key
-from ..qap.layout import Front, complete, exact
-from .sheets import read_csv
+from ..names import Roster, name_key
+from ..qap.layout import Front, exact
+from ..qap.scene import Scene, complete
+from .sheets import Cell, read_csv
 
 _KIND, _VERSION = "maqap-result", 2
-_FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png")
+_FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png", "plan.html")
 _NAMES = ("locations", "facilities", "objectives")
 
 
@@ -70,6 +72,7 @@ def write_layouts(folder: Path, front: Front, settings: dict[str, Any]) -> None:
     ]
     write_csv(folder / "front.csv", [_headings(front.objectives, front.locations), *rows])
     settings = settings | {kind: getattr(front, kind) for kind in _NAMES}
+    settings["scene"] = front.scene and vars(front.scene)
     write_json(folder / "settings.json", _KIND, _VERSION, settings)
 
 
@@ -89,20 +92,30 @@ def read_front(folder: Path) -> Front:
     locations, facilities, objectives = (settings[kind] for kind in _NAMES)
     sheet, wanted = read_csv(folder / "front.csv"), _headings(objectives, locations)
     keys = [name_key(heading) for heading in wanted]
-    rows = iter(sheet.rows)
-    for row in rows:
-        headings = {cell.key: column for column, cell in row.items()}
-        if headings.keys() >= set(keys):
-            break
-    numbers = {name_key(name): i for i, name in enumerate(facilities)}
+    headings, rows = sheet.headed(*keys)
+    if not rows:
+        raise ValueError(f"{sheet.source} needs the headings {wanted[0]} to {wanted[-1]}, and rows")
+    columns, m = [headings[key].column for key in keys], len(objectives)
+    roster = Roster(facilities)
+    number_of = cache(lambda value: roster.find(Cell(0, 0, value).text))
     costs, permutations = [], []
     for row in rows:
-        cells = [row.get(headings[key]) for key in keys]
-        costs.append([sheet.number(cell) for cell in cells[: len(objectives)]])
-        placed = {i: numbers.get(c.key, -1) for i, c in enumerate(cells[len(objectives) :]) if c}
+        costs.append([sheet.number(row.get(column)) for column in columns[:m]])
+        placed: dict[int, Any] = {
+            i: number_of(row[c].value) for i, c in enumerate(columns[m:]) if c in row
+        }
+        for cell in [row[columns[m + i]] for i, facility in placed.items() if facility is None]:
+            raise sheet.error(
+                cell, f"{cell.text!r} is no facility; a spreadsheet may have changed it"
+            )
         if None in costs[-1] or sorted(placed.values()) != list(range(len(facilities))):
             raise sheet.error(row[min(row)], "this row needs every cost, and every facility once")
         permutations.append(complete(placed, len(locations)))
-    if not costs:
-        raise ValueError(f"{sheet.source} needs the headings {wanted[0]} to {wanted[-1]}, and rows")
-    return Front(np.array(permutations), exact(np.array(costs)), locations, facilities, objectives)
+    try:
+        scene = Scene(**settings["scene"]) if settings.get("scene") else None
+    except TypeError:
+        raise ValueError(
+            f"{folder / 'settings.json'} is damaged: its 'scene' is not whole"
+        ) from None
+    names = locations, facilities, objectives
+    return Front(np.array(permutations), exact(np.array(costs)), *names, scene)

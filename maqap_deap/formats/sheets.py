@@ -5,10 +5,10 @@ import io
 import math
 import re
 import warnings
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..files import read_text, unquote_formula
 from ..names import name_key, tidy
@@ -24,6 +24,11 @@ _PATTERNS = {  # by decimal mark
 }
 
 
+_ERROR = re.compile(r"#(?:N/A|NV|N/B|N/D|[^\W\d]+(?:/0)?[!?]|#{2,})|Err:\d+")  # in any language
+_UNSAVED = "#UNSAVED!"  # stands for a formula that has no result
+_INFINITE = ("\N{INFINITY}", "+\N{INFINITY}", "inf", "infinity", "infinite")
+
+
 class Cell(NamedTuple):
     row: int  # from 1
     column: int  # from 0
@@ -36,24 +41,56 @@ class Cell(NamedTuple):
 
     @property
     def key(self) -> str:
-        return name_key(self.text)
+        return _key_of(self.value)
+
+    @property
+    def is_error(self) -> bool:
+        return isinstance(self.value, str) and _ERROR.fullmatch(self.value) is not None
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it stands where a number should: as a number, or as a failed one."""
+        return bool(readings_of(self.value)) or self.is_error or self.key in _INFINITE
+
+    @property
+    def address(self) -> str:
+        letters, column = "", self.column + 1
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{letters}{self.row}"
+
+
+@lru_cache(2**16, typed=True)
+def _key_of(value: Any) -> str:
+    return name_key(Cell(0, 0, value).text)
+
+
+Row: TypeAlias = dict[int, Cell]  # the filled cells, by column
 
 
 @dataclass
 class Sheet:
     name: str
     source: str  # how messages refer to it
-    rows: list[dict[int, Cell]]  # the filled cells of the rows that have any, by column
+    rows: list[Row]  # those that have any cells
     delimiter: str = ""
+    hidden: bool = False
+    merged: dict[tuple[int, int], Cell] = field(default_factory=dict)  # by place: the filled cell
 
     def error(self, cell: Cell, cause: str) -> ValueError:
-        letters, column = "", cell.column + 1
-        while column:
-            column, letter = divmod(column - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return ValueError(f"{self.source}, cell {letters}{cell.row}: {cause}")
+        return ValueError(f"{self.source}, cell {cell.address}: {cause}")
 
-    def headed(self, *wanted: str) -> tuple[dict[str, Cell], list[dict[int, Cell]]]:
+    def checked(self, cell: Cell) -> Cell:
+        if cell.value == _UNSAVED:
+            raise self.error(cell, "a formula without a result; open the workbook and save it")
+        if cell.is_error:
+            raise self.error(
+                cell, f"{cell.text} is an error, not a number or a name; mend its formula"
+            )
+        return cell
+
+    def headed(self, *wanted: str) -> tuple[dict[str, Cell], list[Row]]:
         """The first row that has the `wanted` headings, by key, and the rows below it."""
         for place, row in enumerate(self.rows):
             headings = {cell.key: cell for cell in reversed(row.values())}
@@ -65,7 +102,17 @@ class Sheet:
         """The cell's number, or None if it is blank or a dash."""
         if cell is None or cell.value in _NOTHING:
             return None
-        readings = readings_of(cell.value)
+        if (cell.row, cell.column) in self.merged:
+            raise self.error(
+                cell,
+                f"{cell.text} is merged over several cells; unmerge them, and give each its own",
+            )
+        if cell.key in _INFINITE:
+            raise self.error(
+                cell, f"{cell.text} cannot be added up; write a large number in its place, such as "
+                "100 times the largest other one"
+            )  # fmt: skip
+        readings = readings_of(self.checked(cell).value)
         values = set(readings.values())
         if not values:
             cause = "a date, not a number" if hasattr(cell.value, "isoformat") else "not a number"
@@ -91,6 +138,7 @@ class Sheet:
         return {mark for readings in every if len(readings) == 1 for mark in readings}
 
 
+@lru_cache(2**16, typed=True)
 def readings_of(value: Any) -> dict[str, float]:
     """The finite number that a value stands for, under each decimal mark that fits it."""
     if type(value) in (int, float):
@@ -105,7 +153,7 @@ def readings_of(value: Any) -> dict[str, float]:
     return {mark: number for mark, number in found.items() if math.isfinite(number)}
 
 
-def _filled(number: int, values: Any) -> dict[int, Cell]:
+def _filled(number: int, values: Any) -> Row:
     tidied = (tidy(value) if isinstance(value, str) else value for value in values)
     return {i: Cell(number, i, value) for i, value in enumerate(tidied) if value not in (None, "")}
 
@@ -114,7 +162,7 @@ def read_sheet(path: Path, encoding: str | None = None) -> Sheet:
     """A CSV file, or the one sheet of a workbook."""
     if path.suffix.lower() not in WORKBOOKS:
         return read_csv(path, encoding)
-    sheets = [sheet for sheet in read_workbook(path) if sheet.rows]
+    sheets = [sheet for sheet in read_workbook(path) if sheet.rows and not sheet.hidden]
     if len(sheets) != 1:
         raise ValueError(f"{path} must have one sheet with a table, not {len(sheets)}")
     return sheets[0]
@@ -135,7 +183,10 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet:
         lines = split(delimiter)
         widths = [len(line) for line in lines if any(map(str.strip, line))]
         if 2 * sum(width > 1 for width in widths) >= len(widths) > 0:
-            break
+            # Semicolons also separate the items of one cell, and then the header has none.
+            by_commas = {len(line) for line in split(",") if line} if widths[0] == 1 else {1}
+            if delimiter == "," or min(by_commas) == 1:
+                break
     rows = [
         row
         for number, line in enumerate(lines, 1)
@@ -156,19 +207,20 @@ def read_workbook(path: Path) -> list[Sheet]:
     sheets = []
     for page in values.worksheets:
         sheet = Sheet(tidy(page.title), f"{path}, sheet {page.title!r}", [])
-        if page.sheet_state != "visible":
-            warnings.warn(f"{sheet.source} is hidden, and is left out", stacklevel=2)
-            continue
-        rows: dict[int, dict[int, Cell]] = {}
+        sheet.hidden = page.sheet_state != "visible"
+        rows: dict[int, Row] = {}
         # Only the cells that exist: one stray format would make `iter_rows` visit billions.
         for (row, column), cell in sorted(page._cells.items()):
-            place = Cell(row, column - 1, tidy(v) if isinstance(v := cell.value, str) else v)
-            if place.value not in (None, ""):
-                rows.setdefault(row, {})[column - 1] = place
-            elif cell.data_type == "n" and formulas[page.title].cell(row, column).data_type == "f":
-                raise sheet.error(
-                    place, "a formula without a result; open the workbook and save it"
+            value = tidy(cell.value) if isinstance(cell.value, str) else cell.value
+            if value is None and cell.data_type == "n":
+                value = (
+                    _UNSAVED if formulas[page.title].cell(row, column).data_type == "f" else None
                 )
+            if value not in (None, ""):
+                rows.setdefault(row, {})[column - 1] = Cell(row, column - 1, value)
+        for span in page.merged_cells.ranges:
+            if filled := rows.get(span.min_row, {}).get(span.min_col - 1):
+                sheet.merged |= {(row, column - 1): filled for row, column in span.cells}
         sheet.rows = list(rows.values())
         sheets.append(sheet)
     return sheets

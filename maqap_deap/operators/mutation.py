@@ -1,6 +1,6 @@
 """Mutation, by DEAP's conventions."""
 
-from collections.abc import Iterable
+from array import array
 from typing import Any
 
 from .chance import distinct_pair
@@ -14,7 +14,9 @@ def mut_swap(individual: Any) -> tuple[Any]:
     return (individual,)
 
 
-def overwrite(individual: Any, values: Iterable[Any]) -> None:
-    """Item by item, since an `array.array` takes no list as a slice."""
-    for i, value in enumerate(values):
-        individual[i] = value
+def overwrite(individual: Any, values: Any) -> None:
+    """Write an array's numbers into a list, an `array.array` or a NumPy array."""
+    numbers = values.tolist()
+    individual[:] = (
+        array(individual.typecode, numbers) if isinstance(individual, array) else numbers
+    )

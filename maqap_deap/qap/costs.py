@@ -12,41 +12,70 @@ import numpy as np
 from ..compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
 from ..engine.guards import Malformed
 
+_SPARSE = 0.04  # up to this share of pairs with any flow, visiting just those is quicker
+
 
 class CostFunction:
-    """A permutation's m costs, as floats. `bound` is a limit on their size."""
+    """A permutation's m costs, as floats. `bound` is a limit on the size of the flows' costs."""
 
-    def __init__(self, distances: Array, flows: Array, bound: float) -> None:
+    # The defaults are also what a pickle of release 0.1 lacks.
+    _placements: Array | None = None  # [objective, location, facility]
+    _pairs: Array | None = None  # with sparse flows: the facilities that each column is for
+
+    def __init__(self, distances: Array, flows: Array, bound: float, placements: Array) -> None:
+        n = len(distances)
+        if n > 100 and np.count_nonzero(used := flows.any(axis=0)) < _SPARSE * n * n:
+            self._pairs = np.array(np.nonzero(used), np.uint32)
+            flat = flows[:, used]
         # When either side is symmetric, the other can be added to its own transpose, and then
         # the lower triangle holds the whole sum.
-        lower = np.tril_indices_from(distances)
-        if np.array_equal(distances, distances.T):
-            flat = np.array([_fold(flow)[lower] for flow in flows])
+        elif np.array_equal(distances, distances.T):
+            flat = np.array([_fold(flow)[np.tri(n, dtype=bool)] for flow in flows])
         elif all(np.array_equal(flow, flow.T) for flow in flows):
-            distances, flat = _fold(distances), np.array([flow[lower] for flow in flows])
+            distances, flat = _fold(distances), flows[:, np.tri(n, dtype=bool)]
         else:
             flat = flows.reshape(len(flows), -1)
 
         # The narrowest numbers that cannot overflow. Doubles hold all other integer costs exactly.
-        largest = max(np.abs(distances).max(), flat.max(), -flat.min())
+        largest = max(np.abs(distances).max(), flat.max(initial=0), -flat.min(initial=0))
         if distances.dtype.kind == "i" and max(bound, largest) < 2**31:
             sums, terms = "int32", "int16" if largest < 2**15 else "int32"
         else:
             sums = terms = "float64"
         self._distances = distances.astype(sums, order="C")
         self._flows = flat.astype(terms, order="C")
-        self._zeros = array("d", [0] * len(flows))
+        self._zeros = array("d", [0] * (len(flows) + len(placements)))
+        if len(placements):
+            self._placements = placements
 
     @property
     def batch(self) -> int:
         """How many permutations take about a millisecond."""
-        return max(2, 4_000_000 // self._flows.size)
+        return max(2, 4_000_000 // (self._flows.size + len(self._distances)))
 
     def evaluate(self, permutation: Any) -> tuple[float, ...]:
         totals = self._zeros[:]
-        if _costs(pack(permutation), self._distances, self._flows, totals, 1.0):
+        if self._fill(pack(permutation), totals, 1.0):
             return tuple(totals.tolist())
         raise self._refusal(permutation)
+
+    def of_rows(self, layouts: Array) -> Array:
+        """The costs of layouts that are known to be permutations, a row for each."""
+        totals = self._zeros * len(layouts)
+        self._fill(array("I", layouts.astype(np.uint32).tobytes()), totals, 1.0)
+        return np.array(totals).reshape(-1, len(self._zeros))
+
+    def _fill(self, permutations: Buffer, totals: Buffer, sign: float) -> bool:
+        m = len(self._zeros)
+        if self._pairs is None:
+            valid = _costs(permutations, self._distances, self._flows, totals, m, sign)
+        else:
+            valid = _sparse_costs(
+                permutations, self._distances, self._pairs, self._flows, totals, m, sign
+            )
+        if valid and self._placements is not None:
+            _add_placements(permutations, self._placements, totals, m, sign)
+        return valid
 
     def score(self, individuals: Sequence[Any]) -> None:
         """Give our own individuals their fitness, with one call of the kernel for them all."""
@@ -58,7 +87,7 @@ class CostFunction:
             for individual in individuals:
                 if len(individual) == n:
                     joined += pack_list(individual)
-        if not _costs(joined, self._distances, self._flows, totals, -1.0):
+        if not self._fill(joined, totals, -1.0):
             for individual in individuals:
                 self.check(individual)
         rows = _rows(len(self._zeros))(totals)
@@ -122,10 +151,10 @@ def _invert(values: Buffer, start: int, location: Array) -> bool:
 
 @vector_kernel
 def _costs(
-    permutations: Buffer, distances: Array, flows: Array, totals: Buffer, sign: float
+    permutations: Buffer, distances: Array, flows: Array, totals: Buffer, m: int, sign: float
 ) -> bool:
     """Write each permutation's costs times `sign` to `totals`, or return False for a faulty one."""
-    n, (m, pairs) = len(distances), flows.shape
+    n, pairs = len(distances), flows.shape[1]
     if len(permutations) * m != len(totals) * n:
         return False
     location, travelled = np.empty(n, np.uint32), np.empty(pairs, flows.dtype)
@@ -141,9 +170,51 @@ def _costs(
             for j in range(count):
                 travelled[start + j] = row[location[j]]
             start += count
-        for k in range(m):
+        for k in range(len(flows)):
             flow, total = flows[k], narrow(0)
             for pair in range(pairs):
                 total = narrow(total + narrow(travelled[pair]) * narrow(flow[pair]))
             totals[place * m + k] = sign * total
     return True
+
+
+@vector_kernel
+def _sparse_costs(
+    permutations: Buffer,
+    distances: Array,
+    pairs: Array,
+    flows: Array,
+    totals: Buffer,
+    m: int,
+    sign: float,
+) -> bool:
+    """As `_costs`, over only these pairs of facilities."""
+    n = len(distances)
+    if len(permutations) * m != len(totals) * n:
+        return False
+    location, travelled = np.empty(n, np.uint32), np.empty(pairs.shape[1])
+    for place in range(len(totals) // m):
+        if not _invert(permutations, place * n, location):
+            return False
+        for pair in range(len(travelled)):
+            travelled[pair] = distances[location[pairs[0, pair]], location[pairs[1, pair]]]
+        for k in range(len(flows)):
+            total = 0.0
+            for pair in range(len(travelled)):
+                total += travelled[pair] * flows[k, pair]
+            totals[place * m + k] = sign * total
+    return True
+
+
+@kernel
+def _add_placements(
+    permutations: Buffer, placements: Array, totals: Buffer, m: int, sign: float
+) -> None:
+    """These are the last objectives."""
+    count, n, _ = placements.shape
+    for place in range(len(totals) // m):
+        for k in range(count):
+            total = 0.0
+            for i in range(n):
+                total += placements[k, i, permutations[place * n + i]]
+            totals[(place + 1) * m - count + k] = sign * total

@@ -1,6 +1,8 @@
 """A many-objective quadratic assignment problem."""
 
-from collections.abc import Iterable, Sequence, Sized
+import copy
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,11 @@ from numpy.typing import ArrayLike
 from ..compiled import Array
 from ..engine.problem import MAX_OBJECTIVES
 from .costs import CostFunction
+from .rules import Rules
+from .site import Site
 
 MAX_LOCATIONS = 2000
+MOVES = "moves"
 MAX_COST = 2**53  # DEAP, NumPy and the indicators hold costs as doubles, exact up to here
 
 
@@ -24,48 +29,138 @@ class Instance:
 
     def __init__(
         self,
-        distances: ArrayLike,
+        distances: ArrayLike | None,
         flows: ArrayLike,
         *,
         name: str = "instance",
         locations: Sequence[str] | None = None,
         facilities: Sequence[str] | None = None,
         objectives: Sequence[str] | None = None,
+        coordinates: Any = None,
+        floors: Any = None,
+        zones: Any = None,
+        location_areas: Any = None,
+        facility_areas: Any = None,
+        allowed: Any = None,
+        present: Any = None,
+        placements: Mapping[str, ArrayLike] | None = None,
+        metric: str | None = None,
+        floor_distance: float | None = None,
     ) -> None:
+        """`coordinates` to `present` each take a mapping by name, or a sequence in order.
+
+        Args:
+            distances: An n x n matrix, or None to work them out from the coordinates.
+            flows: A square matrix for each kind of flow.
+            name: What results and reports call it.
+            locations: Their names.
+            facilities: Their names.
+            objectives: A name for each kind of flow.
+            coordinates: Each location's x and y.
+            floors: Each location's floor.
+            zones: Each location's zone.
+            location_areas: Each location's area.
+            facility_areas: The least area that each facility needs.
+            allowed: By facility: the locations, zones or floors that it may have. One is a pin.
+            present: By facility: its location today. This adds a last objective, "moves".
+            placements: Further objectives by name: what each facility (row) costs at each location.
+            metric: For distances from coordinates: "rectilinear" (the default) or "straight".
+            floor_distance: What going up or down one floor adds to such a distance.
+        """
         matrices = _as_stack(flows)
-        n, m = _length(distances, "distances"), len(matrices)
-        check_size(n, m)
+        if distances is None and locations is None and isinstance(coordinates, Mapping):
+            locations = list(coordinates)
+        n = _length(locations or coordinates if distances is None else distances, "distances")
+        check_size(n, len(matrices))
         placed = n if facilities is None else len(facilities)
         if not 0 < placed <= n:
             raise ValueError(f"{placed} facilities do not fit on {n} locations")
 
-        self.name = name
-        self.n_locations, self.n_objectives = n, m
+        self.name, self.n_locations = name, n
         self.locations = _names("locations", locations, [str(i) for i in range(n)])
         self.facilities = _names("facilities", facilities, [str(i) for i in range(placed)])
-        self.objectives = _names("objectives", objectives, [f"cost_{k + 1}" for k in range(m)])
-
-        self.distances = _square(distances, n, "the distance matrix")
-        self.flows = np.zeros((m, n, n))
+        self.site = Site.of(self.locations, coordinates, floors, zones, location_areas)
+        if distances is None:
+            distances = self.site.distances(metric, floor_distance)
+        elif metric is not None or floor_distance is not None:
+            raise ValueError(
+                "metric and floor_distance are for coordinates, but there are distances"
+            )
+        self.distances = _matrix(distances, (n, n), "the distance matrix")
+        self.flows = np.zeros((len(matrices), n, n))
         for k, flow in enumerate(matrices):
-            self.flows[k, :placed, :placed] = _square(flow, placed, f"flow matrix {k + 1}")
-        bound = max(map(_cost_bound, [self.distances] * m, self.flows, self.objectives))
-        if not any((matrix % 1).any() for matrix in (self.distances, *self.flows)):
+            self.flows[k, :placed, :placed] = _matrix(
+                flow, (placed, placed), f"flow matrix {k + 1}"
+            )
+        self.rules = None
+        if any(given is not None and len(given) for given in (facility_areas, allowed, present)):
+            self.rules = Rules(self.site, self.facilities, facility_areas, allowed, present)
+        self._add_objectives(objectives, placements or {})
+
+        lengths = np.sort(np.abs(self.distances), axis=None)
+        bound = max(map(_cost_bound, [lengths] * len(matrices), self.flows, self.objectives))
+        if not any((matrix != np.rint(matrix)).any() for matrix in (self.distances, *self.flows)):
             self.distances = self.distances.astype(np.int64)
             self.flows = self.flows.astype(np.int64)
         # The kernel works on its own copy, which a later edit would not reach.
-        self.distances.flags.writeable = self.flows.flags.writeable = False
-        self.cost_function = CostFunction(self.distances, self.flows, bound)
+        for matrix in (self.distances, self.flows, self.placements):
+            matrix.flags.writeable = False
+        self.cost_function = CostFunction(self.distances, self.flows, bound, self.placements)
+
+    def _add_objectives(
+        self, of_flows: Sequence[str] | None, placements: Mapping[str, ArrayLike]
+    ) -> None:
+        """`placements[k, i, f]` is what facility f adds to such an objective at location i."""
+        n, placed = self.n_locations, len(self.facilities)
+        names = _names("objectives", of_flows, [f"cost_{k + 1}" for k in range(len(self.flows))])
+        tables = [
+            (
+                str(name),
+                np.pad(
+                    _matrix(table, (placed, n), f"the table {name!r}").T, [(0, 0), (0, n - placed)]
+                ),
+            )
+            for name, table in placements.items()
+        ]
+        if self.rules and self.rules.has_present:
+            tables.append((MOVES, self.rules.away))
+        self.objectives = (*names, *(name for name, _ in tables))
+        self.n_objectives = len(self.objectives)
+        check_size(n, self.n_objectives)
+        for name in [name for name in self.objectives if self.objectives.count(name) > 1][:1]:
+            raise ValueError(f"two objectives are called {name!r}; rename one")
+        self.placements = np.array([table for _, table in tables], float).reshape(-1, n, n)
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether all costs are integers."""
+        return self.distances.dtype.kind == "i" and not (self.placements % 1).any()
 
     def evaluate(self, permutation: Iterable[int]) -> tuple[float, ...]:
-        """The m costs of a permutation: exact integers if the matrices hold only integers."""
+        """The m costs of a `permutation`: exact integers if the matrices hold only integers."""
         values = permutation if isinstance(permutation, Sized) else list(permutation)
         costs = self.cost_function.evaluate(values)
-        return tuple(map(int, costs)) if self.distances.dtype.kind == "i" else costs
+        return tuple(map(int, costs)) if self.whole else costs
+
+    def broken_rules(self, permutation: Iterable[int]) -> list[str]:
+        """A sentence for each rule that the `permutation` breaks."""
+        self.cost_function.check(values := list(permutation))
+        return self.rules.broken(values) if self.rules else []
+
+    def with_max_moves(self, max_moves: int) -> "Instance":
+        """A copy whose layouts move at most `max_moves` facilities from the present one."""
+        limited = copy.copy(self)
+        limited.rules = (self.rules or Rules(self.site, self.facilities, None, None, None)).limited(
+            max_moves
+        )
+        return limited
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state.setdefault("cost_function", state.pop("_cost_function", None))  # its name in 0.1
         vars(self).update(state)
+        if "_cost_function" in state:  # pickled by release 0.1
+            self.cost_function, self.rules = vars(self).pop("_cost_function"), None
+            self.site = Site.of(self.locations)
+            self.placements = np.empty((0, self.n_locations, self.n_locations))
 
     def __repr__(self) -> str:
         size = f"{self.n_locations} locations, {self.n_objectives} objectives"
@@ -96,24 +191,26 @@ def _as_stack(flows: Any) -> Any:
         raise ValueError("flows must be a list or an array of matrices") from None
 
 
-def _square(values: Any, n: int, what: str) -> Array:
+def _matrix(values: Any, shape: tuple[int, int], what: str) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError
         matrix = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{what} must hold real numbers, in rows of equal length") from None
-    if matrix.shape != (n, n):
-        raise ValueError(f"{what} has shape {matrix.shape}, but must be {n} x {n}")
+    if matrix.shape != shape:
+        raise ValueError(f"{what} has shape {matrix.shape}, but must be {shape[0]} x {shape[1]}")
     for i, j in np.argwhere(~(np.abs(matrix) < MAX_COST))[:1]:
         cause = "too large to stay exact" if np.isfinite(matrix[i, j]) else "no finite number"
         raise ValueError(f"{what}, row {i + 1}, column {j + 1}: {matrix[i, j]} is {cause}")
     return matrix
 
 
-def _cost_bound(distances: Array, flow: Array, objective: str) -> float:
-    """No permutation costs more than the longest distances paired with the largest flows."""
-    bound = np.sort(np.abs(distances), axis=None) @ np.sort(np.abs(flow), axis=None)
+def _cost_bound(lengths: Array, flow: Array, objective: str) -> float:
+    """No permutation costs more than the longest distances paired with the largest flows.
+    `lengths` are the distances' sizes, in ascending order."""
+    amounts = np.sort(np.abs(flow[flow != 0]))
+    bound = lengths[len(lengths) - len(amounts) :] @ amounts
     if bound >= MAX_COST:
         raise ValueError(
             f"costs of {objective!r} could reach {bound:.3g}, too large to stay exact "

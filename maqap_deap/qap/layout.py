@@ -6,32 +6,45 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from ..checks import whole_number
 from ..compiled import Array
 from ..files import write_csv
 from ..names import name_key
 from ..terminal import format_table
 from .instance import MAX_COST, Instance
+from .scene import Scene, complete
+
+Weights: TypeAlias = Mapping[str, float] | Sequence[float] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Layout:
-    """`table` has each facility's location. `costs` has, by objective, the weight, the cost,
-    the best cost on the front, and the gap to that in percent."""
+    """`table` has each facility's location, and `empty` the locations without one. `costs` has, by
+    objective, the weight, the cost, the best cost on the front, and the gap to that in percent.
+    With a present layout it has today's cost and the saving too, and `moves` lists the moves."""
 
     permutation: Array
     table: pd.DataFrame
     costs: pd.DataFrame
+    moves: pd.DataFrame | None = None
+    empty: tuple[str, ...] = ()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table as a CSV file, which `maqap evaluate` reads."""
+        """Write the table to `path` as a CSV file, which `maqap evaluate` reads."""
         write_csv(Path(path), [self.table.columns, *self.table.to_numpy()])
 
     def __repr__(self) -> str:
-        return f"{format_table(self.table)}\n\n{format_table(self.costs.reset_index())}"
+        parts = [format_table(self.table), format_table(self.costs.reset_index())]
+        if self.moves is not None:
+            parts.append(format_table(self.moves) if len(self.moves) else "Nothing moves.")
+        if self.empty:
+            parts.append(f"Left empty: {', '.join(self.empty)}")
+        return "\n\n".join(parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,31 +56,77 @@ class Front:
     locations: Sequence[str]
     facilities: Sequence[str]
     objectives: Sequence[str]
+    scene: Scene | None = None  # a result of version 1 has none
 
-    def best_row(self, weights: Mapping[str, float] | Sequence[float] | None = None) -> int:
-        """That whose largest weighted regret is least; ties go to the least sum."""
-        plain = regrets(self.costs)
-        weighted = plain * self._weights({} if weights is None else weights)
-        return np.lexsort((plain.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))[0]
-
-    def pick(self, weights: Mapping[str, float] | Sequence[float] | None = None) -> Layout:
-        importance, row = self._weights({} if weights is None else weights), self.best_row(weights)
-        places = np.argsort(self.permutations[row])[: len(self.facilities)]
-        table = {"facility": self.facilities, "location": [self.locations[i] for i in places]}
-        cost, best = self.costs[row], self.costs.min(axis=0)
+    def pick(
+        self, weights: Weights = None, max_moves: int | None = None, row: int | None = None
+    ) -> Layout:
+        """The best layout for these weights, or else that in the `row`, counted from 1."""
+        if row is None:
+            place = self.best_row(weights, max_moves)
+        elif weights or max_moves is not None:
+            raise ValueError("a row is one layout already; give no weights or limit with it")
+        elif (place := whole_number("row", row, 1) - 1) >= len(self.costs):
+            raise ValueError(f"there is no row {row}: the front has {len(self.costs):,} layouts")
+        permutation, cost, best = (
+            self.permutations[place],
+            self.costs[place],
+            self.costs.min(axis=0),
+        )
+        places = np.argsort(permutation)
+        at, empty = places[: len(self.facilities)], np.sort(places[len(self.facilities) :])
         costs = {
-            "weight": importance,
+            "weight": self._weights(weights),
             "cost": cost,
             "best": best,
             "gap %": _percent(cost - best, best),
         }
+        if self.scene and self.scene.today:
+            today = np.array(self.scene.today)
+            costs |= {
+                "today": today,
+                "saving": today - cost,
+                "saving %": _percent(today - cost, today),
+            }
         return Layout(
-            self.permutations[row].copy(),
-            pd.DataFrame(table),
+            permutation.copy(),
+            pd.DataFrame(
+                {"facility": self.facilities, "location": [self.locations[i] for i in at]}
+            ),
             pd.DataFrame(costs, pd.Index(self.objectives, name="objective")),
+            self._moves(at),
+            tuple(self.locations[i] for i in empty),
         )
 
-    def _weights(self, given: Mapping[str, float] | Sequence[float]) -> Array:
+    def best_row(self, weights: Weights = None, max_moves: int | None = None) -> int:
+        """That whose largest weighted regret is least; ties go to the least sum.
+        The plan page has the same rule, in plan.js."""
+        plain = regrets(self.costs)
+        weighted = plain * self._weights(weights)
+        order = np.lexsort((plain.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))
+        if max_moves is None:
+            return order[0]
+        if not (self.scene and self.scene.present):
+            raise ValueError("a limit on the moves needs a result with a present layout")
+        moves = self.costs[order, -1]
+        if moves.min() > whole_number("max_moves", max_moves, 0):
+            raise ValueError(
+                f"every layout here takes at least {moves.min():g} moves, not {max_moves}"
+            )
+        return order[moves <= max_moves][0]
+
+    def _moves(self, at: Array) -> pd.DataFrame | None:
+        if not (self.scene and self.scene.present):
+            return None
+        rows = [
+            (facility, self.locations[old] if old >= 0 else "(new)", self.locations[new])
+            for facility, old, new in zip(self.facilities, self.scene.present, at, strict=True)
+            if old != new
+        ]
+        return pd.DataFrame(rows, columns=["move", "from", "to"])
+
+    def _weights(self, given: Weights) -> Array:
+        given = {} if given is None else given
         if not isinstance(given, Mapping):
             if len(given) != len(self.objectives):
                 raise ValueError(f"give one weight for each of {', '.join(self.objectives)}")
@@ -107,12 +166,6 @@ def cost_table(instance: Instance, permutation: list[int], rival: Layout | None)
     return table
 
 
-def complete(facility_at: dict[int, int], n: int) -> list[int]:
-    """A permutation, with the numbers past the last facility on the empty locations."""
-    spare = iter(range(len(facility_at), n))
-    return [facility_at[i] if i in facility_at else next(spare) for i in range(n)]
-
-
 def exact(costs: Array) -> Array:
     """As integers, if that is what they all are."""
     whole = np.all((costs % 1 == 0) & (abs(costs) < MAX_COST))
@@ -120,5 +173,7 @@ def exact(costs: Array) -> Array:
 
 
 def _percent(difference: Array, base: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return np.where(difference == 0, 0, 100 * difference / np.abs(base)).round(1)
+    """NaN, which shows as a blank, where the base is 0."""
+    return np.where(
+        difference == 0, 0, 100 * difference / np.where(base, np.abs(base), np.nan)
+    ).round(1)

@@ -1,19 +1,24 @@
-"""The memetic algorithm's local searches."""
+"""The memetic algorithm's tabu searches, and its exploring of the archive's neighbours."""
 
 import random
-from itertools import compress
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import moocore
 import numpy as np
 
 from ..compiled import Array
-from ..engine.kit import Population
+from ..engine.crew import Crew
 from ..engine.run import Run
+from ..operators.chance import random_order
 from ..operators.mutation import mut_swap, overwrite
-from ..selection.archive import Archive
-from ..selection.ranking import costs_of
+from .layout_archive import LayoutArchive
 from .swap_search import SwapSearch
+
+_NANOSECONDS = 1.0  # of a step, for each cell of an n x n table: an estimate, on the slow side
+_SCANNED_AT_ONCE = 400_000  # cells; the archive takes in what is found between such scans
+_TRAIL_CELLS = 200  # a search in a random direction passes this many / n layouts, and a few more
+K = {"short": 1.0, "grow": 1.0, "power": 2}
 
 
 class Searches:
@@ -23,92 +28,87 @@ class Searches:
     one evaluation. Building the table of swaps is n^3, and counts as n.
     """
 
-    def __init__(self, run: Run, directions: int) -> None:
-        self._run, self._n = run, run.problem.n_locations
-        self._swaps = SwapSearch(run.problem)
+    def __init__(self, run: Run, archive: LayoutArchive, crew: Crew, directions: int) -> None:
+        self._run, self._archive, self._crew = run, archive, crew
+        self._n, self._swaps = run.problem.n_locations, SwapSearch(run.problem)
         self.scales = self._swaps.scales
         self._searches, self._directions = 0, directions
-        self._improve = run.kit.extras.get("local_search", self._swaps.improve)
-        self._explored: set[tuple[float, ...]] = set()
-        self._pairs = np.tril_indices(self._n, -1)
+        self._own_search = run.kit.extras.get("local_search")
 
-    def improve(self, individual: Any, weights: Array) -> None:
+    def affordable(self) -> float:
+        """The steps that the rest of the budget pays for."""
+        seconds = max(self._run.seconds_left(), 0)
+        return min(self._run.left, 1e9 * seconds / (_NANOSECONDS * self._n**2))
+
+    def improve(self, child: Any, weights: Array, then: Callable[[Any], None]) -> None:
+        """Search from the child, evaluate it, and hand it on. With several jobs, that is later."""
         # Smooth landscapes reward many short searches and rugged ones a few long ones, so the
         # lengths vary, up to a limit that grows as the run goes on.
         self._searches += 1
-        longest = 1 + self._searches / self._directions
-        steps = int(self._n * longest ** random.random() ** 2)
-        steps = min(steps, self._run.left - self._n - 1)  # one is left for the evaluation
-        if steps > 0:
-            self._run.left -= self._n + steps
-            self._run.change(self._improve, individual, weights, steps)
+        longest = 1 + K["grow"] * self._searches / self._directions
+        steps = int(K["short"] * self._n * longest ** random.random() ** K["power"])
+        steps = int(min(steps, self.affordable() - self._n - 1))  # one is left for the evaluation
+        work = self._n + steps if steps > 0 else 0
+        self._run.left -= work + 1
 
-    def restart(self, member: Any, weights: Array) -> Any:
-        if not self._run.active():
-            return member
-        fresh = self._shaken(member, self._n // 2)
-        self.improve(fresh, weights)
-        return self._evaluated(fresh)
+        def finish(layout: Array | None) -> None:
+            if layout is not None:
+                overwrite(child, layout)
+            self._run.left += 1
+            self._run.score([child])
+            then(child)
 
-    def explore(self, archive: Archive, layouts: int) -> None:
-        """Offer the archive the neighbours of some members: those in its concave parts win no
-        weighted sum. Once every member has had its turn, offer all that a search passes."""
-        waiting = self._unexplored(archive)
-        for _ in range(layouts):
-            if not self._run.active() or self._run.left <= self._n + 1:
-                return
-            if waiting:
-                centre = waiting.pop(random.randrange(len(waiting)))
-                self._explored.add(centre.fitness.wvalues)
-                found = self._promising_neighbours(centre, archive)
-            else:
-                found = self._promising_on_the_way(random.choice(archive.members), archive)
-            if found:
-                archive.add(found)
-                waiting = self._unexplored(archive)
+        if not work or self._own_search:
+            if work and self._own_search:
+                self._run.change(self._own_search, child, weights, steps)
+            finish(None)
+            return
+        self._run.change(self._run.problem.cost_function.check, child)
+        layout, seed = np.array(child, np.int64), random.getrandbits(62)
+        self._submit(partial(self._swaps.search, layout, weights, steps, seed), finish, work)
 
-    def _unexplored(self, archive: Archive) -> Population:
-        members = {member.fitness.wvalues: member for member in archive.members}
-        self._explored.intersection_update(members)
-        return [member for costs, member in members.items() if costs not in self._explored]
-
-    def _promising_neighbours(self, centre: Any, archive: Archive) -> Population:
-        """Up to n neighbours that the archive would admit, evaluated."""
-        self._run.left -= self._n
-        rows, columns = self._pairs
-        changes = self._swaps.swap_changes(centre)[:, rows, columns]
-        costs = np.ascontiguousarray(changes.T) + costs_of([centre])
-        swaps = np.flatnonzero(archive.would_admit(costs))
-        if len(swaps) > 1:
-            swaps = swaps[moocore.is_nondominated(costs[swaps])]
-            swaps = swaps[(costs[swaps] / self.scales).sum(axis=1).argsort(kind="stable")]
-        found = []
-        for swap in swaps[: min(self._n, self._run.left)]:
-            neighbour, r, s = self._run.kit.clone(centre), rows[swap], columns[swap]
-            neighbour[r], neighbour[s] = neighbour[s], neighbour[r]
-            found.append(self._evaluated(neighbour))
-        return found
-
-    def _promising_on_the_way(self, member: Any, archive: Archive) -> Population:
-        """What the archive would admit of a search in a random direction, from near a member."""
-        # Every step is evaluated too, which large instances had better spend on searching.
-        steps = min(1 + 1000 // self._n, (self._run.left - self._n) // 2)
-        self._run.left -= self._n + steps
-        start = self._shaken(member, random.randint(1, self._n // 2))
-        weights = np.array([random.expovariate(1) for _ in self.scales])
-        passed = []
-        for layout in self._swaps.trail(start, weights, steps).tolist():
-            twin = self._run.kit.clone(member)
-            overwrite(twin, layout)
-            passed.append(self._evaluated(twin))
-        return list(compress(passed, archive.would_admit(costs_of(passed))))
-
-    def _evaluated(self, individual: Any) -> Any:
-        self._run.score([individual])
-        return individual
-
-    def _shaken(self, individual: Any, swaps: int) -> Any:
+    def shaken(self, individual: Any, swaps: int) -> Any:
         twin = self._run.kit.clone(individual)
         for _ in range(swaps):
             mut_swap(twin)
-        return twin
+        rules = self._run.problem.rules
+        return rules.mend(twin)[0] if rules and rules.bind else twin
+
+    def explore(self, layouts: int) -> None:
+        """Offer the archive the neighbours of some members: those in its concave parts win no
+        weighted sum. Once every member has had its turn, those of all that a search passes."""
+        n, store = self._n, self._archive.store
+        while (count := int(min(layouts, self.affordable() // (n + 2) - 1))) > 0:
+            count = min(count, 1 + _SCANNED_AT_ONCE // n**3)
+            places, front = store.take_unexplored(count, random_order), self._archive.costs()
+            if len(places):
+                count, rows = len(places), store.rows(places)
+                scan, work = partial(self._scan, rows, front), count * n
+            else:
+                count = min(count, 3 + _TRAIL_CELLS // n)
+                member = self._archive.individual(store.rows(random.randrange(len(store))))
+                start = np.array(self.shaken(member, random.randint(1, n // 2)), np.int64)
+                weights = np.array([random.expovariate(1) for _ in self.scales])
+                scan = partial(
+                    self._scan_trail, start, weights, count, random.getrandbits(62), front
+                )
+                work = n + count * (n + 1)
+            self._run.left -= work
+            self._submit(scan, self._archive.offer, work)
+            layouts -= count
+
+    def _scan(self, rows: Array, front: Array) -> Array:
+        return self._swaps.neighbours(rows, self._run.problem.cost_function.of_rows(rows), front)
+
+    def _scan_trail(
+        self, start: Array, weights: Array, steps: int, seed: int, front: Array
+    ) -> Array:
+        trail = np.empty((steps, self._n), np.int64)
+        self._swaps.search(start, weights, steps, seed, trail)
+        return self._scan(trail, front)
+
+    def _submit(self, task: Callable[[], Array], then: Callable[[Any], None], work: int) -> None:
+        def in_time() -> Array | None:  # it may have waited for a thread until the run was over
+            return task() if self._run.seconds_left() > 0 else None
+
+        self._crew.submit(in_time, then, _NANOSECONDS * work * self._n**2)

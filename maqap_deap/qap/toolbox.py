@@ -4,7 +4,7 @@ from typing import Any
 
 from deap import base, tools
 
-from ..bandit.mate import BanditMate
+from ..bandit.mate import BanditMate, Crossover
 from ..checks import look_up
 from ..individual import clone, random_individual
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
@@ -12,6 +12,7 @@ from ..operators.mutation import mut_swap
 from ..selection.directions import reference_points
 from ..selection.nsga3 import sel_nsga3
 from .instance import Instance
+from .rules import Rules
 from .swap_search import SwapSearch
 
 _SELECTIONS = {"compiled": sel_nsga3, "deap": tools.selNSGA3}
@@ -19,7 +20,7 @@ _SELECTIONS = {"compiled": sel_nsga3, "deap": tools.selNSGA3}
 
 def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Toolbox:
     """A toolbox with individual, population, clone, evaluate, our crossovers, mate, mutate,
-    local_search and select.
+    local_search and select. They keep the instance's rules, and then `repair` makes others'.
 
     Args:
         instance: What `evaluate` scores.
@@ -33,19 +34,41 @@ def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Too
     options = {"nd": "standard"} if selection == "deap" and m == 1 else {}
 
     toolbox = base.Toolbox()
-    toolbox.register("individual", random_individual, instance.n_locations, m)
+    rules = instance.rules if instance.rules and instance.rules.bind else None
+    if rules:
+        toolbox.register("individual", _lawful_individual, rules, instance.n_locations, m)
+        toolbox.register("repair", rules.mend)
+    else:
+        toolbox.register("individual", random_individual, instance.n_locations, m)
     toolbox.register("population", _population, toolbox)
     toolbox.register("clone", clone)
     toolbox.register("evaluate", instance.cost_function.evaluate)
     for entry, crossover in CROSSOVERS.items():
-        toolbox.register(entry, crossover)
+        toolbox.register(entry, Lawful(crossover, rules) if rules else crossover)
     papers = {entry: getattr(toolbox, entry) for entry in PAPERS_CROSSOVERS}
     toolbox.mate = BanditMate(papers, reward="avg")
-    toolbox.register("mutate", mut_swap)
+    toolbox.register("mutate", rules.swap if rules else mut_swap)
     toolbox.register("local_search", SwapSearch(instance).improve)
     toolbox.register("select", select, ref_points=reference_points(m), **options)
     toolbox._stock = dict(vars(toolbox))
     return toolbox
+
+
+class Lawful:
+    """A crossover whose children are mended to keep the rules."""
+
+    __slots__ = ("crossover", "rules")
+
+    def __init__(self, crossover: Crossover, rules: Rules) -> None:
+        self.crossover, self.rules = crossover, rules
+
+    def __call__(self, first: Any, second: Any) -> tuple[Any, Any]:
+        self.crossover(first, second)
+        return self.rules.mend(first)[0], self.rules.mend(second)[0]
+
+
+def _lawful_individual(rules: Rules, n: int, m: int, packed: bool = False) -> Any:
+    return rules.mend(random_individual(n, m, packed))[0]
 
 
 def stock_entries(toolbox: base.Toolbox) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from ..compiled import Array
 from ..qap.layout import regrets
 
 _MOST_LINES = 1000  # more would only fill the same area
+_UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar
@@ -32,20 +33,20 @@ _STYLE: Any = {
 
 
 @contextmanager
-def _style() -> Iterator[None]:
+def style() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-@_style()
+@style()
 def render(figure: Figure, kind: str) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format=kind, dpi=110, bbox_inches="tight", metadata={"Date": None})
+    figure.savefig(stream, format=kind, dpi=110, bbox_inches="tight", metadata=_UNDATED[kind])
     return stream.getvalue()
 
 
-@_style()
+@style()
 def front_plot(
     objectives: Array, signs: Array, names: Sequence[str], marked: int | None, title: str
 ) -> Figure:
@@ -76,7 +77,7 @@ def front_plot(
     return figure
 
 
-@_style()
+@style()
 def usage_plot(
     panels: Mapping[str, pd.DataFrame], columns: int = 3, uses: str = "matings"
 ) -> Figure:

@@ -11,13 +11,14 @@ from ..solver.result import Result
 
 
 def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write the front, the settings, the operator usage and their plots, as `maqap solve` does.
+    """Write the front, the settings, the operator usage, their plots and the plan page.
 
     Args:
         result: What `solve` returned.
         folder: Where to write. It is made if need be.
         overwrite: Whether to replace an earlier result there.
     """
+    from .plan_page import plan_page
     from .plots import front_plot, render, usage_plot
 
     folder, usage = Path(folder), result.usage
@@ -37,6 +38,7 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
         noun, balanced = "solution", None
     else:
         write_layouts(folder, result.front, settings)
+        write_atomically(folder / "plan.html", plan_page(result.front, result.instance.name))
         noun, balanced = "layout", result.front.best_row()
     write_usage(folder / "usage.csv", usage)
     count = len(result.objectives)

@@ -16,23 +16,31 @@ class Incumbents:
     def __init__(self, members: list[Any], weights: Array) -> None:
         self._members, self._weights = members, weights
         self._costs, self._genes = costs_of(members), np.array(members)
+        self._offered: list[Any] = []
+        self.replacements = 0
 
-    def offer(self, child: Any, pool: Array) -> bool:
+    def take_offered(self) -> list[Any]:
+        """All the children since the last call, whether they got a place or not."""
+        offered, self._offered = self._offered, []
+        return offered
+
+    def offer(self, child: Any, pool: Array) -> None:
         """Replace the pool's member whose weighted sum the child lowers most, if there is one.
 
         A child that resembles members can only replace one of those, and a copy replaces nobody.
         Otherwise the first good basin would take over the population.
         """
-        (costs,), genes = costs_of([child]), np.array(child)
+        self._offered.append(child)
+        costs, genes = np.negative(child.fitness.wvalues), np.array(child)
         surplus = self._costs[pool] - costs
         gains = (surplus * self._weights[pool]).sum(axis=1)
         if gains.max() <= 0 or not surplus.any(axis=1).all():
-            return False
+            return
         alike = (self._genes[pool] == genes).mean(axis=1) > _ALIKE
         if alike.any():
             gains *= alike
         if gains.max() <= 0:
-            return False
+            return
         place = pool[gains.argmax()]
         self._members[place], self._costs[place], self._genes[place] = child, costs, genes
-        return True
+        self.replacements += 1

@@ -37,6 +37,12 @@ def costs_of(individuals: Sequence[Any]) -> Array:
     return costs
 
 
+def signed_costs(individuals: Sequence[Any]) -> Array:
+    """The objectives in their own units, negated where they are maximised."""
+    rows = [individual.fitness.wvalues for individual in individuals]
+    return np.divide(rows, -np.abs(individuals[0].fitness.weights))
+
+
 def bounded_costs_of(individuals: Sequence[Any]) -> Array:
     """For populations that children join one by one: an infinite cost is worse than any to come."""
     infinite = np.isinf([individual.fitness.wvalues for individual in individuals])

@@ -27,6 +27,8 @@ class Algorithm:
         crossover_rate: The chance that two parents are crossed, and not only copied.
         setup: `setup(toolbox, instance)` runs last, to register operators that need the instance.
         population: Its size; by default that of the reference points, or 100 for one objective.
+        archive: How many layouts `memetic` keeps; by default all at two objectives, 5,000 at three
+            and 500 at more.
     """
 
     name: str = "nsga3-ts"
@@ -38,6 +40,7 @@ class Algorithm:
     crossover_rate: float = 1.0
     setup: Callable[[base.Toolbox, Any], object] | None = None
     population: int | None = None
+    archive: int | None = None
 
     def __post_init__(self) -> None:
         parse(self.name)
@@ -45,6 +48,10 @@ class Algorithm:
         probability("crossover_rate", self.crossover_rate)
         if self.population is not None:
             object.__setattr__(self, "population", whole_number("population", self.population, 2))
+        if self.archive is not None:
+            object.__setattr__(self, "archive", whole_number("archive", self.archive, 1))
+            if parse(self.name).loop != "memetic":
+                raise ValueError(f"only memetic has an archive, and {self.name} has none")
         for entry in (*OPERATORS, "setup"):
             if not (getattr(self, entry) is None or callable(getattr(self, entry))):
                 raise ValueError(f"{entry} must be a function, not {getattr(self, entry)!r}")

@@ -21,7 +21,8 @@ from ..engine.cloning import clone_any
 from ..engine.kit import Kit
 from ..engine.problem import Problem
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
-from ..operators.mutation import mut_swap
+from ..operators.mutation import mut_swap, overwrite
+from ..qap.cohesion import Cohesion
 from ..qap.instance import Instance
 from ..qap.toolbox import make_toolbox, stock_entries
 from ..selection.directions import reference_points
@@ -96,6 +97,10 @@ def _register_mating(toolbox: base.Toolbox, problem: Instance | Problem, name: s
                 f"{name!r} crosses permutations, which the individuals of {problem.name!r} are "
                 f"not; name the loop alone, {parts.loop!r}, to use the problem's own `mate`"
             )
+    elif parts.loop == "memetic":
+        cohesion = Cohesion(problem)
+        operators |= {"uniform_like": ours["uniform_like"]}
+        operators |= {"cohesive": cohesion.cross, "exchange": cohesion.exchange}
     elif parts[1:] == ("ts", "avg", "v1") and present.operators == operators:
         return None  # the toolbox's own bandit runs, so that its summary shows the run
     if parts.crossover:
@@ -123,7 +128,7 @@ def _for_problem(problem: Problem, toolbox: base.Toolbox, chosen: set[str]) -> d
         "population" in chosen or "individual" not in chosen
     )
     return {
-        "population": partial(_population, toolbox, whole, None),
+        "population": partial(_population, toolbox, whole, None, None),
         "clone": clone_any if unwrap(toolbox.clone) is copy.deepcopy else toolbox.clone,
         "mate": guards.guard_crossover(_bare(toolbox.mate), None),
         "mutate": guards.guard_in_place(toolbox.mutate, "mutation", None),
@@ -135,13 +140,19 @@ def _for_problem(problem: Problem, toolbox: base.Toolbox, chosen: set[str]) -> d
 def _for_instance(
     instance: Instance, toolbox: base.Toolbox, chosen: set[str], sealed: bool
 ) -> dict[str, Any]:
-    costs, check = instance.cost_function, instance.cost_function.check
-    entries: dict[str, Any] = {"clone": _bare(toolbox.clone), "evaluate": _bare(toolbox.evaluate)}
+    costs, rules = instance.cost_function, instance.rules
+    bound = rules is not None and rules.bind
+    check = partial(_check_and_mend, instance) if bound else costs.check
     if sealed and all(_is_ours(getattr(toolbox, entry)) for entry in chosen):
         toolbox.register("individual", toolbox.individual, packed=True)
     if not hasattr(toolbox, "population"):
         raise ValueError("the toolbox has no 'population'; start from make_toolbox(instance)")
-    entries["population"] = partial(_population, toolbox, "population" in chosen, check)
+    today = rules.anchor if rules and rules.has_present else None
+    entries: dict[str, Any] = {
+        "population": partial(_population, toolbox, "population" in chosen, check, today),
+        "clone": _bare(toolbox.clone),
+        "evaluate": _bare(toolbox.evaluate),
+    }
 
     our_costs = entries["evaluate"] == costs.evaluate
     if not our_costs:
@@ -152,28 +163,33 @@ def _for_instance(
         entries["score"] = partial(guards.score_each, entries["evaluate"])
 
     mate, mutate = _bare(toolbox.mate), _bare(toolbox.mutate)
-    # The cost kernel checks every child. It can name the crossover, unless a BanditMutate's mark
-    # has replaced that one's.
-    early = None if our_costs and not bandit_in(mutate) else check
-    if sealed and _is_ours(mate):  # a bound method is called faster than an object
+    if sealed and _is_ours(mate) and not bound:  # a bound method is called faster than an object
         entries["mate"] = mate.__call__ if isinstance(mate, BanditMate) else mate
     else:
-        entries["mate"] = guards.guard_crossover(mate, early)
-    entries["mutate"] = (
-        mutate if mutate is mut_swap else guards.guard_in_place(mutate, "mutation", check)
-    )
+        # The cost kernel checks every child. It can name the crossover, unless a BanditMutate's
+        # mark has replaced that one's.
+        later = our_costs and not bandit_in(mutate) and not bound
+        entries["mate"] = guards.guard_crossover(mate, None if later else check)
+    unchecked = mutate is mut_swap and not bound
+    entries["mutate"] = mutate if unchecked else guards.guard_in_place(mutate, "mutation", check)
+    entries["extras"] = {"our_costs": our_costs}
     if "local_search" in chosen:
-        entries["extras"] = {
-            "local_search": guards.guard_in_place(toolbox.local_search, "local search", check)
-        }
+        search = guards.guard_in_place(toolbox.local_search, "local search", check)
+        entries["extras"]["local_search"] = search
     return entries
 
 
+def _check_and_mend(instance: Any, individual: Any) -> None:
+    instance.cost_function.check(individual)
+    instance.rules.mend(individual)
+
+
 def _population(
-    toolbox: base.Toolbox, whole: bool, check: guards.Check | None, n: int
+    toolbox: base.Toolbox, whole: bool, check: guards.Check | None, today: Array | None, n: int
 ) -> list[Any]:
-    population = (
-        list(toolbox.population(n=n)) if whole else [toolbox.individual() for _ in range(n)]
+    """`today` is a layout for the first member to have."""
+    population = list(
+        toolbox.population(n=n) if whole else (toolbox.individual() for _ in range(n))
     )
     for individual in population:
         try:
@@ -181,6 +197,8 @@ def _population(
                 check(individual)
         except guards.Malformed as error:
             raise error.blame("toolbox entry", "population") from None
+    if today is not None and population:
+        overwrite(population[0], today)
     return population
 
 
@@ -195,4 +213,6 @@ def _is_ours(entry: Any) -> bool:
     entry = _bare(entry)
     if type(entry) is BanditMate:
         return entry.distance is None and all(map(_is_ours, entry.operators.values()))
+    if isinstance(getattr(entry, "__self__", None), Cohesion):
+        return True
     return entry is mut_swap or any(entry is crossover for crossover in CROSSOVERS.values())

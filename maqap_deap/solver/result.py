@@ -1,7 +1,8 @@
 """What a run found."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..compiled import Array
 from ..engine.problem import Problem
 from ..individual import evaluated_individual
 from ..qap.instance import Instance
-from ..qap.layout import Front, Layout
+from ..qap.layout import Front, Layout, Weights
+from ..qap.scene import Scene
 from ..terminal import format_table
 
 
@@ -58,7 +60,7 @@ class Result:
         weights = getattr(self.instance, "weights", [-1] * self.instance.n_objectives)
         return -np.sign(weights).astype(int)
 
-    @property
+    @cached_property
     def front(self) -> Front:
         if isinstance(self.instance, Problem):
             raise ValueError(
@@ -66,11 +68,16 @@ class Result:
                 "`individuals` by its `objectives`"
             )
         names = self.instance.locations, self.instance.facilities, self.instance.objectives
-        return Front(self.permutations, self.objectives, *names)
+        return Front(self.permutations, self.objectives, *names, Scene.of(self.instance))
 
-    def pick(self, weights: Mapping[str, float] | Sequence[float] | None = None) -> Layout:
-        """One layout: the balanced compromise, or with `weights` by objective (1 if not named)."""
-        return self.front.pick(weights)
+    def pick(self, weights: Weights = None, *, max_moves: int | None = None) -> Layout:
+        """One layout: by default the balanced compromise.
+
+        Args:
+            weights: By objective, in order or by name. One that is not named has 1.
+            max_moves: How many facilities may leave their present location.
+        """
+        return self.front.pick(weights, max_moves)
 
     def summary(self) -> str:
         """What `maqap solve` prints."""

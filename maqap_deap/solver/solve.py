@@ -1,7 +1,7 @@
 """Run one algorithm on one instance."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -14,7 +14,7 @@ from deap import base, tools
 from ..algorithms.names import LOOPS, parse
 from ..bandit.genes import snapshot
 from ..checks import whole_number
-from ..compiled import Array
+from ..compiled import Array, pack
 from ..engine.budget import Budget
 from ..engine.kit import Population
 from ..engine.problem import Problem
@@ -41,6 +41,8 @@ def solve(
     *,
     stats: tools.Statistics | None = None,
     callback: Callable[[float], bool | None] | None = None,
+    jobs: int = 1,
+    max_moves: int | None = None,
 ) -> Result:
     """Search until the budget is spent. Ctrl-C raises `Interrupted`, with the result so far.
 
@@ -53,18 +55,31 @@ def solve(
         seed: Without `seconds`, one seed gives one result.
         stats: Adds its fields to the logbook, as in DEAP's own algorithms.
         callback: Gets the share of the budget spent after each generation; True stops the run.
+        jobs: Threads for `memetic`'s searches. A seed gives one result for each number of jobs.
+        max_moves: How many facilities may leave their present location.
     """
     if algorithm is None:
         algorithm = "nsga3" if isinstance(instance, Problem) else "nsga3-ts"
     algorithm = algorithm if isinstance(algorithm, Algorithm) else Algorithm(algorithm)
     budget, seed = Budget.of(evaluations, seconds), whole_number("seed", seed, 0)
     weights = check_run(instance, algorithm, budget)
+    if whole_number("jobs", jobs, 1) > 1 and parse(algorithm.name).loop != "memetic":
+        raise ValueError(f"only memetic can use several jobs; {algorithm.name} has no searches")
+    if max_moves is not None:
+        if isinstance(instance, Problem):
+            raise ValueError(f"max_moves is for layouts, and {instance.name!r} is a Problem")
+        instance = instance.with_max_moves(max_moves)
     logbook = tools.Logbook()
     logbook.header = ["gen", "evaluations", *(stats.fields if stats else [])]
     matings, snapshots = [], Snapshots()
 
     with seeded(seed), collecting_rarely(), ExitStack() as stack:
         kit = assemble(instance, algorithm, toolbox, weights, watched=callback is not None)
+        kit.extras |= {
+            "jobs": int(jobs),
+            "archive": algorithm.archive,
+            "population": algorithm.population,
+        }
         rates = {rate: getattr(algorithm, rate) for rate in ("mutation_rate", "crossover_rate")}
         run = Run(instance, kit, budget, weights, **rates)
         stack.enter_context(timing_compilation(run.excuse))
@@ -72,7 +87,13 @@ def solve(
         for bandit in kit.bandits:
             stack.enter_context(bandit.hosted(run.progress))
         loop, first = LOOPS[parse(algorithm.name).loop][0], run.first_population()
-        for population in chain([first], loop(run, first) if run.active() else []):
+        today = (
+            first[:1]
+            if isinstance(instance, Instance) and instance.rules and instance.rules.has_present
+            else []
+        )
+        generations = stack.enter_context(closing(loop(run, first)))
+        for population in chain([first], generations if run.active() else []):
             record = stats.compile(population) if stats else {}
             logbook.record(gen=len(logbook), evaluations=run.evaluations, **record)
             matings.append(run.matings)
@@ -83,6 +104,7 @@ def solve(
             if callback and callback(progress):
                 break
         spent = run.seconds()
+        solutions = population + today + (run.elite.individuals() if run.elite else [])
 
     mate, mutate = kit.mate_bandit, kit.mutate_bandit
     settings = {
@@ -93,11 +115,14 @@ def solve(
         **rates,
         "crossovers": mate.names() if mate else [kit.crossover_name],
         **({"mutations": mutate.names()} if mutate else {}),
+        **({"jobs": jobs} if jobs > 1 else {}),
+        **({"archive": algorithm.archive} if algorithm.archive else {}),
+        **({} if max_moves is None else {"max_moves": max_moves}),
         "interrupted": bool(interruptions),
     }
     result = Result(
         instance=instance,
-        **_front(instance, population + run.elite),
+        **_front(instance, solutions),
         evaluations=run.evaluations,
         seconds=spent,
         history=mate.history() if mate else _uses(kit.crossover_name, np.diff(matings)),
@@ -136,7 +161,11 @@ def _uses(crossover: str, matings: Array) -> pd.DataFrame:
 
 def _front(problem: Instance | Problem, population: Population) -> dict[str, Any]:
     """The non-dominated individuals, each once, and their objectives, best first."""
-    genes = tuple if isinstance(problem, Instance) else lambda x: (snapshot(x), x.fitness.wvalues)
+    genes = (
+        (lambda x: pack(x).tobytes())
+        if isinstance(problem, Instance)
+        else lambda x: (snapshot(x), x.fitness.wvalues)
+    )
     distinct = list({genes(individual): individual for individual in population}.values())
     costs = costs_of(distinct)
     kept = np.flatnonzero(moocore.is_nondominated(costs, keep_weakly=True))
@@ -144,8 +173,7 @@ def _front(problem: Instance | Problem, population: Population) -> dict[str, Any
     objectives = np.array([individual.fitness.values for individual in front])
     if isinstance(problem, Problem):
         return {"permutations": None, "objectives": objectives, "own_individuals": front}
-    whole = problem.distances.dtype.kind == "i"
     return {
         "permutations": np.array(front, np.int64),
-        "objectives": exact(objectives) if whole else objectives,
+        "objectives": exact(objectives) if problem.whole else objectives,
     }

@@ -51,7 +51,7 @@ def identify(algorithm: Algorithm) -> dict[str, Any]:
     parts = [getattr(algorithm, part) for part in _PARTS]
     rates = [float(getattr(algorithm, rate)) for rate in _RATES]
     words = [algorithm.name]
-    for field in (*_PARTS, *_RATES, "population"):
+    for field in (*_PARTS, *_RATES, "population", "archive"):
         if (value := getattr(algorithm, field)) != getattr(Algorithm(), field):
             words.append(f"{field}={name_of(value) if callable(value) else value}")
     further = [*_revisions(algorithm), *filter(None, [algorithm.population])]
@@ -66,7 +66,7 @@ def _revisions(algorithm: Algorithm) -> list[str]:
     """What has changed a built-in algorithm's results for a seed since release 0.1."""
     name = parse(algorithm.name)
     if name.loop == "memetic":
-        return ["a lone copy is no success"]
+        return [f"annealing, cohesion and an archive of {algorithm.archive}"]
     named = algorithm.mate is None and not name.crossover and name.mating != "random"
     learns = named or bandit_in(algorithm.mate) or algorithm.setup
     return ["a lone copy is no success"] if learns and name.loop in ("moead", "moead-dra") else []

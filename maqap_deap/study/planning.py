@@ -87,7 +87,10 @@ def _identify(problem: Instance | Problem, front: Any) -> dict[str, Any]:
         "front": None if front is None else known_front(front, problem).tolist(),
     }
     if isinstance(problem, Instance):
-        key = fingerprint([problem.distances, problem.flows])
+        numbers: list[Any] = [problem.distances, problem.flows, *problem.placements]
+        if problem.rules and problem.rules.bind:
+            numbers += [problem.rules.legal, problem.rules.max_moves]
+        key = fingerprint(numbers)
         return {"key": key, "locations": problem.n_locations} | common
     entries = sorted(
         (name, entry) for name, entry in vars(problem.toolbox).items() if name != "map"

@@ -3,12 +3,15 @@ from itertools import combinations, permutations
 import moocore
 import numpy as np
 import pytest
-from helpers import points
+from helpers import dominates, slow_costs
 
 import maqap_deap as mq
 from maqap_deap.analysis.indicators import score_fronts
-from maqap_deap.qap import swap_search
-from maqap_deap.selection.archive import Archive
+from maqap_deap.qap import tabu
+from maqap_deap.qap.annealing import Annealer
+from maqap_deap.qap.cohesion import Cohesion
+from maqap_deap.qap.swap_search import SwapSearch
+from maqap_deap.selection.front_store import FrontStore
 
 
 def awkward(n, m, symmetric=""):
@@ -32,19 +35,20 @@ def exact_front(instance):
 @pytest.mark.parametrize("symmetric", ["", "a", "b"])
 def test_the_delta_table_stays_true_move_after_move(symmetric):
     instance, rng = awkward(7, 1, symmetric), np.random.default_rng(0)
-    search, layout = swap_search.SwapSearch(instance), rng.permutation(7)
-    distances, (flows,) = search._terms
-    placed, delta = swap_search._tables(distances, flows, layout)
+    search, layout, placed = SwapSearch(instance), rng.permutation(7), np.zeros((7, 7))
+    distances, (flows,), _ = search._terms
+    delta = tabu._tables(distances, flows, layout, placed)
     for _ in range(15):
         (now,) = instance.evaluate(layout)
         for s, r in combinations(range(7), 2):
             assert delta[r, s] == instance.evaluate(swapped(layout, r, s))[0] - now
-        swap_search._swap(distances, flows, layout, placed, delta, *rng.permutation(7)[:2])
+        tabu._swap(distances, flows, layout, placed, delta, *rng.permutation(7)[:2])
 
 
 def test_a_trail_descends_by_the_best_swap():
     instance, start = awkward(7, 1), list(range(7))
-    trail = swap_search.SwapSearch(instance).trail(start, np.ones(1), 20)
+    trail = np.empty((20, 7), np.int64)
+    SwapSearch(instance).search(np.array(start), np.ones(1), 20, 0, trail)
     neighbours = [swapped(start, r, s) for r, s in combinations(range(7), 2)]
     assert trail[:2].tolist() == [start, min(neighbours, key=instance.evaluate)]
     assert set((trail[1:] != trail[:-1]).sum(axis=1)) == {2}
@@ -76,8 +80,7 @@ def test_finds_points_that_are_far_from_all_others():
     """Opposed flows scatter the front, so that exploring members' neighbours is not enough."""
     instance = mq.load("mqap9-2fl-n90uni")
     found = mq.solve(instance, "memetic", evaluations=300_000).objectives
-    exact = exact_front(instance)
-    assert len(exact - set(map(tuple, found))) < 0.02 * len(exact)
+    assert set(map(tuple, found)) == exact_front(instance)
 
 
 def test_the_units_of_an_objective_do_not_matter():
@@ -105,13 +108,84 @@ def test_beats_the_papers_algorithm_on_equal_evaluations():
     assert ours["igd_plus"] < paper["igd_plus"] / 2
 
 
-def test_the_archive_is_bounded_and_non_dominated():
-    archive = Archive(3, lambda members, k: members[:k])
-    archive.add(points([[1, 9], [1, 9], [5, 5], [6, 6]]))
-    assert archive.would_admit(np.array([[5.0, 5], [4, 6], [9, 9]])).tolist() == [
-        False,
-        True,
-        False,
-    ]
-    archive.add(points([[4, 4], [9, 1], [8, 2]]))
-    assert [member.fitness.values for member in archive.members] == [(1, 9), (4, 4), (9, 1)]
+@pytest.mark.parametrize("m", [1, 2, 3, 5])
+def test_the_archive_holds_exactly_the_non_dominated_points(m):
+    rng = np.random.default_rng(m)
+    costs = rng.integers(0, 3000 if m == 2 else 30, (4000, m)).astype(float)
+    costs[:, -1] += 1e4 - costs[:, :-1].sum(axis=1) - 0.999 * costs[:, -1].round(-1)
+    store = FrontStore(10**6, 1, m)
+    for part in np.array_split(np.arange(4000), 7):
+        store.add(part[:, None], costs[part])
+    kept = np.flatnonzero(moocore.is_nondominated(costs))
+    assert sorted(store.rows()[:, 0]) == list(kept) and (costs[store.rows()[:, 0]] == store.costs).all()
+
+
+@pytest.mark.parametrize("select", [None, lambda pool, k: pool[:k]])
+def test_the_user_sets_the_archives_size(select):
+    instance = mq.load("mqap14-2fl-n90uni")
+    whole = mq.solve(instance, "memetic", evaluations=40_000).objectives
+    small = mq.Algorithm("memetic", archive=9, population=4, select=select)
+    thinned = mq.solve(instance, small, evaluations=40_000).objectives
+    assert 9 <= len(thinned) <= 9 + 4 and len(whole) > 200
+
+
+def test_exploring_finds_the_neighbours_that_the_front_lacks():
+    instance, layout = awkward(8, 2), list(range(8))
+    front = np.array([instance.evaluate(layout)], float)
+    found = SwapSearch(instance).neighbours(np.array([layout]), front, front)
+    everyone = [instance.evaluate(swapped(layout, r, s)) for r, s in combinations(range(8), 2)]
+    best = {c for c in everyone if not any(dominates(x, c) for x in [*everyone, front[0]])}
+    assert best <= set(map(instance.evaluate, found)) <= set(everyone)
+
+
+def thinned_out(n, symmetric, side):
+    rng, full = np.random.default_rng(n), awkward(n, 1 if side == "a" else 2, symmetric)
+    keep = np.triu(rng.random((n, n)) < 0.03)
+    keep = keep | keep.T
+    a, b = full.distances * (keep if side == "a" else 1), full.flows * (keep if side == "b" else 1)
+    return mq.Instance(a, b, placements={"rent": rng.integers(0, 99, (n, n))})
+
+
+@pytest.mark.parametrize("symmetric", ["", "a", "b"])
+@pytest.mark.parametrize("sparse_side", ["", "a", "b"])
+def test_a_cold_annealing_only_descends_and_ends_where_no_swap_helps(symmetric, sparse_side):
+    instance = thinned_out(20, symmetric, sparse_side)
+    ones = np.ones(instance.n_objectives)
+    annealer = Annealer(instance, ones)
+    walk, costs = annealer.start(range(20), ones, 1), []
+    for _ in range(600):
+        walk.advance(16, 0, 1)
+        costs.append(sum(instance.evaluate(walk.layout)))
+    assert (annealer.sparse, annealer.turned) == (bool(sparse_side), sparse_side == "a")
+    assert costs == sorted(costs, reverse=True)
+    assert all(sum(instance.evaluate(swapped(walk.layout, *pair))) >= costs[-1] for pair in combinations(range(20), 2))
+
+
+def test_sparse_flows_cost_what_they_should():
+    instance, p = thinned_out(110, "", "b"), np.random.default_rng(0).permutation(110)
+    assert instance.cost_function._pairs is not None
+    assert instance.evaluate(p)[:2] == slow_costs(instance.distances, instance.flows, p)
+
+
+def test_a_large_sparse_instance_gets_a_front_that_spreads():
+    instance = thinned_out(150, "a", "b")
+    result = mq.solve(instance, "memetic", evaluations=8000)
+    plain = mq.solve(instance, "nsga3", evaluations=8000)
+    assert result.evaluations == 8000 and len(result.objectives) > 8
+    assert (result.objectives.min(axis=0) < 0.9 * plain.objectives.min(axis=0)).all()
+
+
+@pytest.mark.parametrize("n", [20, 90])
+def test_a_seed_and_a_number_of_jobs_give_one_result(n):
+    a, b = (mq.solve(awkward(n, 2), "memetic", evaluations=60_000, jobs=2) for _ in range(2))
+    assert np.array_equal(a.permutations, b.permutations) and a.evaluations == 60_000
+
+
+def test_cohesive_children_take_whole_regions():
+    rooms = np.arange(24) // 4 * 100 + np.arange(24) % 4  # six clusters on a line
+    cohesion = Cohesion(mq.Instance(np.abs(rooms[:, None] - rooms), np.ones((24, 24))))
+    mother, father = list(range(24)), [i ^ 1 for i in range(24)]
+    for _ in range(30):
+        for child in (cohesion.cross(mother[:], father[:])[0], cohesion.exchange(mother[:], father[:])[0]):
+            changed = np.flatnonzero(np.array(child) != mother)
+            assert sorted(child) == mother and 0 < len(set(changed // 4)) <= len(changed) / 4 + 3

@@ -1,4 +1,6 @@
 import json
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -41,7 +43,7 @@ def test_solve_never_overwrites_silently(maqap, tmp_path):
     for _ in range(2):
         assert "Crossovers: pmx" in maqap("solve", "--evaluations", 300)
     first, second = sorted((tmp_path / "results").iterdir())
-    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2" and len(list(first.iterdir())) == 5
+    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2" and len(list(first.iterdir())) == 6
     assert "earlier result" in maqap("solve", "--out", first, code=2)
     maqap("solve", "--evaluations", 106, "--out", first, "--overwrite")
     row = pd.read_csv(first / "front.csv").to_numpy()[0]
@@ -68,6 +70,42 @@ def test_solve_pick_and_evaluate_agree(maqap, tmp_path):
     (scored,) = {maqap("evaluate", HOSPITAL, x) for x in [*sources, layout.permutation.tolist()]}
     assert all(f"{cost:,}" in scored for cost in layout.costs.cost)
     assert "saving %" in maqap("evaluate", HOSPITAL, "layout.csv", "--against", "run")
+
+
+def test_check_and_solve_say_what_was_read(maqap, tmp_path):
+    shutil.copytree(HOSPITAL, "tables")
+    (tmp_path / "tables/mine.csv").write_text("facility,location\nKitchen,Ground east 1\n")
+    told = maqap("check", "tables", "--flow", "food=supplies")
+    assert re.search(r"supplies as food +flows +list +18 rows +\d+", told)
+    assert "nurses.csv is left out" in told and "it is a title or a note" in told
+    told = maqap("solve", "tables", "--evaluations", 106)
+    assert told.startswith("Read distances from distances; flows from doctors, nurses")
+    assert "mine.csv is left out: it is a layout" in told and "--algorithm memetic" in told
+
+
+def test_moves_rules_rows_and_plots(maqap, tmp_path):
+    tables = ROOT / "data/district-hospital"
+    assert "keeps every rule" in maqap("evaluate", tables)
+    (tmp_path / "wrong.txt").write_text(" ".join(map(str, range(18))))
+    assert "Reception is in G.1, but is allowed only in G.2" in maqap("evaluate", tables, "wrong.txt")
+    maqap("solve", tables, "--algorithm", "memetic", "--evaluations", 20_000, "--max-moves", 4, "--out", "run")
+    front = pd.read_csv("run/front.csv")
+    assert set(front.moves) == {0, 1, 2, 3, 4}
+    assert "Nothing moves" in maqap("pick", "run", "--max-moves", 0)
+    printed = maqap("pick", "run", "--max-moves", 2, "--weights", "moves=0")
+    _, costs, moves, empty = printed.strip().split("\n\n")
+    assert "saving %" in costs and len(moves.splitlines()) == 1 + 2 and empty.count(",") == 2
+    for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
+        printed = maqap("pick", "run", "--row", 3, "--plot", f"plan.{kind}")
+        assert (tmp_path / f"plan.{kind}").read_bytes().startswith(start)
+    assert f"{front.patients[2]:,}" in printed and "no row 999" in maqap("pick", "run", "--row", 999, code=2)
+
+
+def test_judge_reads_scores_as_people_save_them(maqap, tmp_path):
+    rows = [f"tour;{name};{run};{run + shift},5" for name, shift in [("a", 0), ("b", 20)] for run in range(6)]
+    (tmp_path / "s.csv").write_text("\n".join(["May", "Instance;Algorithm;Run;Profit", *rows]), "utf-16")
+    assert "a beats b" in maqap("judge", "s.csv")
+    assert "median Profit is 23 against 3" in maqap("judge", "s.csv", "--maximise", "--column", "profit")
 
 
 def test_names_stay_text_and_read_back(tmp_path):
@@ -112,6 +150,11 @@ def test_generate(maqap):
         (["solve", "--algorithm", "best"], "memetic"),
         (["solve", "--evaluations", "5"], "at least 106"),
         (["solve", "--out", "twice.csv/run"], "no folder"),
+        (["check", HOSPITAL, "--flow", "patients"], "NAME=TABLE"),
+        (["solve", "--max-moves", "2"], "needs the present layout"),
+        (["solve", "--jobs", "2"], "only memetic"),
+        (["evaluate", HOSPITAL], "give a layout"),
+        (["judge", "short.csv"], "'algorithm'"),
         (["pick", "."], "no result"),
         (["report", "."], "no study"),
         (["evaluate", HOSPITAL, "0,1,2"], "3 values"),

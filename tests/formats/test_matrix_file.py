@@ -1,4 +1,5 @@
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -20,6 +21,8 @@ def load(tmp_path, content):
     [
         "3\n" + BODY,
         "\n  3  57\n" + BODY,
+        "3 -12 57\n" + BODY,
+        "3\n" + BODY + "\n57\n",
         "3 " + " ".join(BODY.split()),
         "3\n" + re.sub(r"(\d \d) ", r"\1\n", BODY),
         "facilities: 3 objectives: 1 seed 9\n" + BODY.replace(" ", "\t"),
@@ -61,6 +64,16 @@ def test_bad_files(tmp_path, content, message):
         load(tmp_path, content)
 
 
+def test_flows_first(tmp_path):
+    flows, line = "0 9 0\n0 0 1\n0 0 0\n", "0 1 2\n1 0 1\n2 1 0\n"
+    with pytest.warns(UserWarning, match="looks like flows.*--flows-first"):
+        assert load(tmp_path, f"3\n{flows}{line}").distances[0, 1] == 9
+    with warnings.catch_warnings(action="error"):
+        assert mq.load(tmp_path / "x.dat", flows_first=False).distances[0, 1] == 9
+        assert mq.load(tmp_path / "x.dat", flows_first=True).evaluate([1, 2, 0]) == (19,)
+        assert load(tmp_path, f"3\n{line}{flows}").evaluate([1, 2, 0]) == (19,)
+
+
 def test_written_files_read_back(tmp_path, small):
     write_matrices(small, tmp_path / "x.dat")
     assert np.array_equal(mq.load(tmp_path / "x.dat").flows, small.flows)
@@ -71,8 +84,9 @@ def test_the_bundled_files_are_what_their_names_generate(request):
     assert paths and all(np.array_equal(mq.load(p).flows, mq.load(p.stem).flows) for p in paths)
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like flows")
 def test_every_public_instance_is_solved(public_data):
-    paths = [p for p in public_data.glob("*/*") if p.suffix not in (".PO", ".sln")]
+    paths = [p for p in public_data.glob("*/*") if p.suffix not in (".PO", ".sln", ".front")]
     assert all(len(mq.solve(mq.load(p), evaluations=300).objectives) for p in paths) and paths
 
 
@@ -83,6 +97,7 @@ def test_published_fronts(public_data):
             assert instance.evaluate(np.argsort(row[:10])) == tuple(row[10:])
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like flows")
 def test_published_solutions(public_data):
     for path in public_data.glob("*/*.sln"):
         _, cost, *p = map(int, re.findall(r"\d+", path.read_text()))

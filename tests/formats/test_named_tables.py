@@ -1,10 +1,14 @@
 import datetime
+import os
+import subprocess
+import sys
 
 import numpy as np
 import openpyxl
 import pytest
 
 import maqap_deap as mq
+from maqap_deap.formats.layout_file import read_layout
 
 DISTANCES = ",North,Hall,South\nNorth,0,2.5,4\nHall,2.5,0,1\nSouth,4,1,0\n"
 FLOWS = ",Café,Lab,Ward\nCafé,0,1200,0\nLab,0,0,3\nWard,7,0,0\n"
@@ -84,11 +88,20 @@ def test_spare_locations_stay_empty(tmp_path):
         ({"staff": "from,to,amount\nLab,Ward,1,5\n"}, "cell D2: .* without a heading"),
         ({"staff": "from,to,May,June\nLab,Ward,1,5\n"}, "is the amount 'May' or 'June'"),
         ({"staff": FLOWS.replace("1200", "many")}, "cell C2: 'many' is not a number"),
-        ({"staff": FLOWS.replace("1200", "-1")}, "cell C2: -1 is negative"),
+        ({"distances": DISTANCES.replace("2.5", "-1")}, "cell C2: -1 is negative"),
         ({"staff": FLOWS.replace(",", ";").replace("1200", "1.200")}, "could be 1.2 or 1200"),
         ({"staff": FLOWS.replace(",Ward", ",lab")}, "cell D1: 'lab' stands here twice"),
         ({"staff": "from,to,amount\nA,B,1\nC,D,1\n"}, "4 facilities do not fit on 3"),
-        ({"distances": "0,2,4\n2,0,1\n4,1,0\n"}, "cell A1: the table needs names"),
+        ({"distances": "0,2.5,4\n2.5,0,1\n"}, "distances.csv, cell A1: the table needs names"),
+        ({"distances": DISTANCES.replace("4", "∞")}, "cell D2: .* write a large number"),
+        ({"staff": "from,to,distance\nLab,Ward,1\n"}, "cell C1: these are distances"),
+        ({"staff": "von,nach,Menge\nLab,Ward,#NV\nWard,Lab,2\n"}, "cell C2: #NV is an error"),
+        ({"staff": "a,b,c\nLab,Ward,5\nLab,#N/A,2\n"}, "cell B3: #N/A is an error"),
+        ({"staff": "Lab,Ward,many\nWard,Lab,2\nLab,Café,1\n"}, "cell C1: 'many' is not a number"),
+        ({"staff": ",B,C,Output\nA,5,,5\nB,,3,3\n"}, "cell D1: .* look like sums"),
+        ({"staff": ",A,B\nA,,x\nB,x,\n"}, "cell C2: 'x' is not a number"),
+        ({"food": "0,1,2\n3,0,4\n5,6,0\n"}, "food.csv has no names"),
+        ({"staff": "0,1,2,3\n1,0,9,4\n2,7,0,5\n3,8,6,0\n"}, "names, or amounts"),
         ({"staff": ""}, "staff.csv holds no table"),
         ({"staff": "from,to,amount\n"}, "staff.csv"),
         ({"distances": DISTANCES.replace("\nHall", "\nHal")}, "cell A3: 'Hal'"),
@@ -130,9 +143,87 @@ def test_a_workbook(tmp_path):
     [
         ("=2*2", "formula without a result"),
         (datetime.date(2026, 5, 1), "a date"),
-        ("#REF!", "not a number"),
+        ("#REF!", "an error, not a number"),
     ],
 )
 def test_faults_in_a_workbook(tmp_path, amount, cause):
     with pytest.raises(ValueError, match=f"sheet 'staff', cell C2: .*{cause}"):
         mq.load(workbook(tmp_path, amount))
+
+
+def test_an_amount_that_is_merged_over_cells_is_refused_but_a_name_is_not(tmp_path):
+    book = openpyxl.load_workbook(path := workbook(tmp_path, 4))
+    book["staff"].append([None, "Lab", 2])
+    book["staff"].merge_cells("A2:A3")
+    book.save(path)
+    assert mq.load(path).flows[0].tolist() == [[2, 4], [0, 0]]
+    book["staff"].merge_cells("C2:C3")
+    book.save(path)
+    with pytest.raises(ValueError, match="cell C2: 4 is merged"):
+        mq.load(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reason"),
+    [
+        ("balanced", "facility,location\nCafé,North\nLab,Hall\n", "it is a layout"),
+        ("Plan", "Raum,Abteilung\nNorth,Café\nHall,Lab\n", "no numbers"),
+        ("areas", "Department,Area (m2)\nCafé,40\nLab,60\nWard,90\n", "sizes"),
+        ("Flächen", "Abteilung,Fläche\nCafé,40\nLab,60\nWard,90\n", "are no facilities"),
+        ("kinds", "Abteilung,Art,Fläche\nCafé,dry,40\nLab,wet,60\nWard,dry,90\n", "no facilities"),
+        ("todo", "Ask about the lift\nCheck the counts\n", "holds no table"),
+        ("old distances", DISTANCES, "second table of distances"),
+    ],
+)
+def test_other_tables_are_left_out_aloud(tmp_path, name, text, reason):
+    with pytest.warns(UserWarning, match=f"{name}.csv is left out: .*{reason}"):
+        assert cost(load(tmp_path, **{name: text})) == (3031,)
+
+
+def test_a_distance_column_is_never_the_flow(tmp_path):
+    text = "id,from,to,distance,volume\n1,Café,Lab,9,1200\n2,Lab,Ward,9,3\n3,Ward,Café,9,7\n"
+    with pytest.warns(UserWarning, match="'distance' is left out") as caught:
+        assert cost(load(tmp_path, staff=text)) == (3031,)
+    assert len(caught) == 1
+
+
+def test_the_user_can_say_which_table_is_what(tmp_path):
+    load(tmp_path)
+    (tmp_path / "distances.csv").rename(tmp_path / "walks.csv")
+    (tmp_path / "months.csv").write_text("from,to,May,June\nLab,Ward,1,5\n")
+    with pytest.raises(ValueError, match="--distances TABLE"):
+        mq.load(tmp_path)
+    flows = {"people": tmp_path / "staff.csv", "summer": "months:June"}
+    instance = mq.load(tmp_path, distances="Walks", flows=flows)
+    assert instance.objectives == ("people", "summer") and cost(instance) == (3031, 5)
+    with pytest.raises(ValueError, match="no table 'lost', only months, staff, walks"):
+        mq.load(tmp_path, distances="lost")
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        ",Café,Lab,Ward\nCafé,-,A,X\nLab,,-,o/2\nWard,,,-\n",
+        ",Lab,Ward\nCafé,A,X\nLab,,O\n",
+        "from,to,rating\nCafé,Lab,A\nCafé,Ward,X\nLab,Ward,O\n",
+        ",Café,Lab,Ward\nCafé,n/a,8,-8\nLab,,n/a,1\n",
+    ],
+)
+def test_closeness_ratings_and_negative_flows(tmp_path, chart):
+    assert cost(load(tmp_path, staff=chart)) == (8 * 2.5 - 8 * 4 + 1,)
+    if "X" in chart:
+        assert cost(mq.load(tmp_path, closeness={"x": -100})) == (8 * 2.5 - 100 * 4 + 1,)
+
+
+def test_a_facility_may_be_called_total(tmp_path):
+    assert load(tmp_path, staff=FLOWS.replace("Ward", "Total")).flows.sum() == 1210
+
+
+def test_what_pick_prints_and_a_resaved_front_read_back_in_any_locale(tmp_path):
+    instance = load(tmp_path, staff="from,to,amount\n010,Łazienka,4\nŁazienka,020,1\n")
+    mq.save_result(mq.solve(instance, evaluations=200), out := tmp_path / "out")
+    command = [sys.executable, "-m", "maqap_deap", "pick", out]
+    (out / "front.csv").write_text((out / "front.csv").read_text().replace(",0", ","))
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    (out / "printed.txt").write_bytes(printed)
+    assert instance.evaluate(read_layout(str(out / "printed.txt"), instance)) == (6.5,)

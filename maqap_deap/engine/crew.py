@@ -1,0 +1,58 @@
+"""Threads for kernels that release the interpreter's lock."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Self
+
+_BUNDLE = 3_000_000  # work, in about nanoseconds, that makes it worth waking a thread
+
+
+class Crew:
+    """Runs tasks side by side, while the caller prepares more. Results are handed over in the order
+    of submission, and at moments that only that order decides, so a seed still gives one result."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._pool = ThreadPoolExecutor(jobs) if jobs > 1 else None
+        self._bundle: list[tuple[Callable[[], Any], Callable[[Any], None]]] = []
+        self._work = 0.0
+        self._running: deque[tuple[Future[list[Any]], list[Callable[[Any], None]]]] = deque()
+
+    def submit(self, task: Callable[[], Any], then: Callable[[Any], None], work: float) -> None:
+        """`task` must not touch shared state. `then` gets its result, in the caller's thread."""
+        if self._pool is None:
+            then(task())
+            return
+        self._bundle.append((task, then))
+        self._work += work
+        if self._work >= _BUNDLE:
+            self._dispatch()
+            if len(self._running) > 2 * self.jobs:
+                self._collect()
+
+    def finish(self) -> None:
+        if self._bundle:
+            self._dispatch()
+        while self._running:
+            self._collect()
+
+    def _dispatch(self) -> None:
+        assert self._pool
+        tasks, handlers = zip(*self._bundle, strict=True)
+        self._running.append(
+            (self._pool.submit(lambda: [task() for task in tasks]), list(handlers))
+        )
+        self._bundle, self._work = [], 0.0
+
+    def _collect(self) -> None:
+        future, handlers = self._running.popleft()
+        for then, result in zip(handlers, future.result(), strict=True):
+            then(result)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)

@@ -1,0 +1,119 @@
+"""Square matrices with no names, or with names along one edge only."""
+
+import numpy as np
+
+from .matrices import refuse_repeats
+from .sheets import Cell, Row, Sheet, readings_of
+from .table import MARKS, Entry, Table
+
+
+def bare_matrix(sheet: Sheet) -> Table | None:
+    rows = [row for row in sheet.rows if len(row) > 1 or _is_number(row[min(row)])]  # no titles
+    columns = sorted({column for row in rows for column in row})
+    n, first = len(columns), columns[0]
+    if len(rows) == n and _only_numbers(rows) and _cannot_be_shifted(rows, columns) and not (n == 3 and _could_be_a_list(rows)):
+        return _without_names(sheet, rows, columns)
+    if len(rows) == n + 1 == len(rows[0]) + 1 and _only_numbers(rows[1:]):
+        names = list(rows[0].values())
+        numbered = any(cell.is_amount for cell in names)
+        full = all(len(row) == n for row in rows)
+        if _has_empty_diagonal(rows[1:], columns) or (full and not numbered and not _could_be_a_list(rows[1:])):
+            return _table(sheet, "matrix, named along the top", names, rows[1:], columns)
+    if len(rows) == n - 1 and all(first in row and not row[first].is_amount for row in rows):
+        names = [row[first] for row in rows]
+        rows = [{i: cell for i, cell in row.items() if i != first} for row in rows]
+        if _only_numbers(rows) and _has_empty_diagonal(rows, columns[1:]):
+            return _table(sheet, "matrix, named along the side", names, rows, columns[1:])
+    return None
+
+
+def _is_number(cell: Cell) -> bool:
+    return cell.is_amount or cell.key in MARKS
+
+
+def _only_numbers(rows: list[Row]) -> bool:
+    return len(rows) > 1 and all(_is_number(cell) for row in rows for cell in row.values())
+
+
+def _cannot_be_shifted(rows: list[Row], columns: list[int]) -> bool:
+    """Blanks could hide a whole row and column, and so move the rest off the diagonal."""
+    pairs = list(zip(rows, columns, strict=True))
+    if all(len(row.keys() - {own}) == len(columns) - 1 for row, own in pairs):
+        return True
+    return all(own in row for row, own in pairs) and _has_empty_diagonal(rows, columns)
+
+
+def _has_empty_diagonal(rows: list[Row], columns: list[int]) -> bool:
+    diagonal = (row[own].key for row, own in zip(rows, columns, strict=True) if own in row)
+    return all(key in MARKS or not key.strip("0.,") for key in diagonal)
+
+
+def _could_be_a_list(rows: list[Row]) -> bool:
+    """A square of numbers may be from, to and amounts, if its diagonal is no matrix's."""
+    if len(rows) < 3 or {tuple(row) for row in rows} != {tuple(rows[0])}:
+        return False
+    if _has_empty_diagonal(rows, list(rows[0])):
+        return False
+    sources, targets, *_ = zip(*([cell.key for cell in row.values()] for row in rows), strict=True)
+    whole = all(key.isdigit() for key in sources + targets)
+    return whole and bool({*sources} & {*targets}) and not any(map(str.__eq__, sources, targets))
+
+
+def _without_names(sheet: Sheet, rows: list[Row], columns: list[int]) -> Table | None:
+    """None if its first row and column are the names of numbered things."""
+    verdict = _what_the_edges_hold(rows, columns)
+    if verdict == "names":
+        return None
+    names = [Cell(rows[0][min(rows[0])].row, i, str(place)) for place, i in enumerate(columns, 1)]
+    table = _table(sheet, "matrix without names", names, rows, columns)
+    table.named = False
+    if verdict == "either":
+        table.refuse(names[0], "are the first row and column names, or amounts? If names, write a "
+                     "word in this corner; if amounts, put names along the top")  # fmt: skip
+    return table
+
+
+def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
+    """Whether the first row and column hold "names", "amounts" or "either"."""
+    keys = np.array([[row[i].key if i in row else "" for i in columns] for row in rows])
+    top, side = keys[0, 1:].tolist(), keys[1:, 0].tolist()
+    # Names are different whole numbers, and the edges share most of them.
+    distinct = len({*top}) == len({*side}) == len(top) and all(map(str.isdigit, top + side))
+    numbers = sorted({int(key) for key in top + side}) if distinct else []
+    steps = np.diff(numbers)
+    in_order = distinct and top == sorted(top, key=int) and side == sorted(side, key=int)
+    by_ones = distinct and (steps == 1).all()
+    counting = by_ones or (in_order and len({*steps}) == 1 < len(steps))
+    if not distinct or not (counting or 2 * len({*top} & {*side}) >= len(top)):
+        return "amounts"
+    # Points in a row have the distances 1, 2, 3, which every further row repeats, shifted.
+    in_a_row = len(top) > 1 and (keys[1:, 1:] == keys[:-1, :-1]).all()
+    if keys[0, 0] not in {"", *MARKS}:
+        return "either" if top == side == list(map(str, range(1, len(keys)))) and len(top) > 2 and not in_a_row else "amounts"
+    if len({*keys.diagonal()}) > 1 or (by_ones and not in_a_row):
+        return "names"
+    if top != side:
+        return "names" if counting else "amounts"
+    if _are_distances(rows, columns) and not by_ones:
+        return "either" if counting and not in_a_row else "amounts"
+    return "names" if in_order and not in_a_row else "either"
+
+
+def _are_distances(rows: list[Row], columns: list[int]) -> bool:
+    """Whether each inner number makes a triangle with the two at its edges, as names would not."""
+    readings = [[readings_of(row[i].value) if i in row else {} for i in columns] for row in rows]
+    grid = np.array([[min(found.values(), default=0) for found in row] for row in readings])
+    edge, inner = grid[0, 1:], grid[1:, 1:]
+    return bool((abs(edge[:, None] - edge) <= inner + 1).all() and (inner <= edge[:, None] + edge + 1).all())
+
+
+def _table(
+    sheet: Sheet, form: str, names: list[Cell], rows: list[Row], columns: list[int]
+) -> Table:
+    table = Table(sheet, form, top=names, side=names)
+    table.certain = _has_empty_diagonal(rows, columns) or len(names) > 3
+    by_column = dict(zip(columns, names, strict=True))
+    for name, row in zip(names, rows, strict=True):
+        table.entries += [Entry(name, by_column[i], cell) for i, cell in row.items()]
+    refuse_repeats(table)
+    return table

@@ -1,0 +1,67 @@
+"""From a table's amounts to a matrix, and the gaps that a matrix of distances may have."""
+
+import numpy as np
+
+from ..compiled import Array
+from .amounts import Amounts
+from .rosters import unmatched
+from .sheets import Cell
+from .table import Table
+
+
+def as_matrix(
+    table: Table, amounts: Amounts, rows: dict[str, Cell], columns: dict[str, Cell], *, add_up: bool
+) -> Array:
+    """The amounts in the order of these names, with NaN where the table gives none."""
+    row_of, column_of = ({key: i for i, key in enumerate(names)} for names in (rows, columns))
+    matrix = np.full((len(rows), len(columns)), np.nan)
+    for (source, target, cell), amount in amounts.items():
+        start, end = (table.renamed.get(name.key, name.key) for name in (source, target))
+        pair = row_of[start], column_of[end]
+        if np.isnan(matrix[pair]):
+            matrix[pair] = amount
+        elif add_up:
+            matrix[pair] += amount
+        elif matrix[pair] != amount:
+            raise table.sheet.error(
+                cell, f"a second distance from {source.text!r} to {target.text!r}"
+            )
+    return matrix
+
+
+def distance_matrix(table: Table, amounts: Amounts) -> Array:
+    for entry, amount in amounts.items():
+        if amount < 0:
+            raise table.sheet.error(entry.cell, f"{entry.cell.text} is negative")
+    names = table.names()
+    matrix = as_matrix(table, amounts, names, names, add_up=False)
+    lower = np.tri(len(names), k=-1, dtype=bool)
+    for half in (lower, lower.T):  # an export may write zeros for the unused triangle
+        if not matrix[half].any():
+            matrix[half] = np.nan if matrix[half.T].all() else 0
+    given = ~np.isnan(matrix)
+    # A triangle may leave out its empty row and column. Otherwise the top and side must match.
+    if (given & given.T).any() or not (given | given.T)[lower].all():
+        _check_edges(table)
+
+    cells = list(names.values())
+    one_way = (given & given.T & (matrix != matrix.T)).any()
+    missing = ~(given if one_way else given | given.T) & (lower | lower.T)
+    for i, j in np.argwhere(missing)[:1]:
+        cause = f"no distance from {cells[i].text!r} to {cells[j].text!r}"
+        if one_way:
+            cause += ", and the way back is no guide, as other distances differ by direction"
+        rows = [cell.row for cell in table.side if cell.key == cells[i].key]
+        columns = [cell.column for cell in table.top if cell.key == cells[j].key]
+        raise table.sheet.error(
+            Cell(rows[0], columns[0], "") if rows and columns else cells[j], cause
+        )
+    return np.nan_to_num(np.where(given, matrix, matrix.T))
+
+
+def _check_edges(table: Table) -> None:
+    for own, other, edge in ((table.side, table.top, "top"), (table.top, table.side, "side")):
+        known = {cell.key: cell for cell in other}
+        for cell in own:
+            if cell.key not in known:
+                raise unmatched(table.sheet, cell, known, f"along the {edge}")

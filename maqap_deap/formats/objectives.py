@@ -1,0 +1,101 @@
+"""Which of the other tables are objectives."""
+
+from .lists import Wanted, as_list
+from .reading import Reading
+from .roles import Roles, sounds_like_distances
+from .sheets import Sheet
+from .site_tables import heading_word
+from .table import RATING, Entry, Table
+from .tables import find_table
+
+_SIZES = {"area", "size", "width", "length", "height", "depth", "x", "y"}
+
+
+def sort_out(
+    roles: Roles, locations: set[str], listed: set[str], reading: Reading
+) -> tuple[dict[str, Table], dict[str, Table]]:
+    """The flows, and the costs of placing each facility at each location, by objective."""
+    tables = {name: _find(*candidate) for name, candidate in roles.candidates.items()}
+    excuses = {} if roles.dictated else {name: _excuse(t, locations) for name, t in tables.items()}
+    certain = [t for name, t in tables.items() if t.certain and not excuses.get(name)]
+    facilities = listed.union(*(table.names() for table in certain))
+    flows, placements = {}, {}
+    for name, table in tables.items():
+        if not excuses.get(name) and _orient_as_placements(table, facilities, locations):
+            placements[name] = table
+        elif excuse := excuses.get(name) or (
+            not roles.dictated and _doubt(table, facilities, certain)
+        ):
+            reading.leave_out(
+                table.sheet.source, f"{excuse}; --flow NAME=TABLE overrules", loud=True
+            )
+        else:
+            flows[name] = table
+    return flows, placements
+
+
+def _find(sheet: Sheet, wanted: Wanted) -> Table:
+    """`facility, location, cost` with several rows for a facility is a list of placements."""
+    headings, rows = sheet.headed("facility", "location")
+    names = [row[column].key for row in rows if (column := headings["facility"].column) in row]
+    if len(set(names)) < len(names) and len(headings) > 2:
+        ends = headings["facility"].column, headings["location"].column
+        return as_list(
+            sheet, {cell.column: cell for cell in headings.values()}, rows, *ends, wanted
+        )
+    return find_table(sheet, wanted)
+
+
+def _excuse(table: Table, locations: set[str]) -> str | None:
+    """Why a table is no objective, whatever the others hold."""
+    sheet, cells = table.sheet, [cell for row in table.sheet.rows for cell in row.values()]
+    placements = table.form == "list" and len(table.edges()[0]) < len(table.entries)
+    if sheet.headed("facility", "location")[0] and not placements:
+        return "it is a layout"
+    sized = any(_SIZES & set(map(heading_word, row.values())) for row in sheet.rows[:3])
+    if sized and not table.certain:
+        return "it holds sizes or positions, which count only in 'locations' and 'facilities'"
+    if not table.certain and not any(
+        cell.is_amount or RATING.fullmatch(cell.key) for cell in cells
+    ):
+        return "it holds no numbers"
+    if sounds_like_distances(sheet.name) and (not table.named or table.names().keys() <= locations):
+        return "it looks like a second table of distances"
+    return None
+
+
+def _doubt(table: Table, facilities: set[str], certain: list[Table]) -> str | None:
+    """Why a table whose form proves nothing is no flow, in the light of the others."""
+    sources, targets = map(set, table.edges())
+    cells = [cell for row in table.sheet.rows for cell in row.values()]
+    wide = max(map(len, table.sheet.rows)) > 2
+    if table.certain or (targets and targets | sources <= facilities):
+        return None
+    if wide and sum(cell.is_amount for cell in cells) > 0.9 * len(cells) and table.faults:
+        return None  # a damaged matrix, whose fault must be told
+    if table.form == "list":
+        once_each = len(sources) == len(table.entries)
+        # Sizes beside numbered facilities may equal some of their numbers by chance.
+        links = {key for key in targets & facilities if not key.isdigit()}
+        linked = links or 2 * len(sources & targets) >= len(targets) > 0
+        return (
+            "its second column names no facilities"
+            if certain and once_each and not linked
+            else None
+        )
+    if table.form != "matrix" and not certain:
+        return None
+    return None if targets & facilities else "the names along its top are no facilities"
+
+
+def _orient_as_placements(table: Table, facilities: set[str], locations: set[str]) -> bool:
+    """Whether it has facilities on one edge and locations on the other. If so, it is turned to
+    go from the facilities to the locations."""
+    sources, targets = map(set, table.edges())
+    if (table.certain and table.top) or sources & targets or targets | sources <= facilities:
+        return False
+    if 2 * len(sources & locations) > len(sources) and 2 * len(targets & facilities) > len(targets):
+        table.top, table.side = table.side, table.top
+        table.entries = [Entry(target, source, cell) for source, target, cell in table.entries]
+        return True
+    return 2 * len(targets & locations) > len(targets) and bool(sources & facilities)

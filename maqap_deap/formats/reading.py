@@ -1,0 +1,60 @@
+"""What a reader made of its input, so that no guess stays hidden."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..compiled import Array
+from ..terminal import format_table
+
+
+class Used(NamedTuple):
+    table: str
+    role: str
+    form: str
+    size: str
+    total: float | str = ""
+
+
+class Remark(NamedTuple):
+    text: str
+    loud: bool  # whether it may well be news to the user, and so deserves a warning
+
+
+@dataclass
+class Reading:
+    used: list[Used] = field(default_factory=list)
+    left_out: list[Remark] = field(default_factory=list)
+    guesses: list[Remark] = field(default_factory=list)
+    from_tables: bool = False
+
+    def leave_out(self, what: str, reason: str, *, loud: bool = False) -> None:
+        self.left_out.append(Remark(f"{what} is left out: {reason}", loud))
+
+    def guess(self, text: str, *, loud: bool = False) -> None:
+        self.guesses.append(Remark(text, loud))
+
+    def warnings(self) -> list[str]:
+        return [remark.text for remark in self.left_out + self.guesses if remark.loud]
+
+    def in_full(self) -> str:
+        table = format_table(pd.DataFrame(self.used, columns=Used._fields, dtype=object))
+        remarks = [f"- {remark.text}" for remark in self.left_out + self.guesses]
+        return "\n".join(
+            [table, "", *([] if self.left_out else ["Nothing is left out."]), *remarks]
+        )
+
+    def in_short(self) -> str:
+        roles: dict[str, list[str]] = {}
+        for used in self.used:
+            roles.setdefault(used.role, []).append(used.table)
+        read = "; ".join(f"{role} from {', '.join(tables)}" for role, tables in roles.items())
+        quiet = sum(not remark.loud for remark in self.left_out)
+        more = f" Left out: {quiet} more, which `maqap check` lists." if quiet else ""
+        return "\n".join([f"Read {read}.{more}", *(f"Note: {text}" for text in self.warnings())])
+
+
+def total_of(matrix: Array) -> float:
+    total = float(matrix.sum())
+    return int(total) if total.is_integer() else total

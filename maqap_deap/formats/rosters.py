@@ -1,0 +1,99 @@
+"""The facilities that the flows speak of, with a query for any name that may be a slip."""
+
+from collections import Counter
+from difflib import SequenceMatcher
+
+from ..names import Roster, is_slip
+from .reading import Reading
+from .sheets import Cell, Sheet
+from .table import Table
+
+
+def name_facilities(
+    tables: list[Table], listed: dict[str, Cell], reading: Reading
+) -> dict[str, Cell]:
+    """The names in the largest matrix, or if there are only lists, in any of them."""
+    _name_by_position(tables, listed, reading)
+    matrices = [table for table in tables if table.top]
+    if not matrices:
+        return _listed_facilities(tables, listed)
+    everyone = Counter(key for table in tables for key in table.names())
+    # Of equally large ones, that whose spelling most tables share.
+    roster = max(
+        matrices, key=lambda t: (len(t.names()), sum(map(everyone.__getitem__, t.names())))
+    )
+    _check_sources_and_sinks(roster, listed, reading)
+    facilities = roster.names()
+    for table in tables:
+        for key, cell in table.names().items():
+            if key in listed:
+                facilities.setdefault(key, cell)
+            elif key not in facilities:
+                raise unmatched(table.sheet, cell, facilities, f"in {roster.sheet.name!r}")
+    return facilities
+
+
+def _name_by_position(tables: list[Table], listed: dict[str, Cell], reading: Reading) -> None:
+    """Matrices without names must be of one size. They may take those of `facilities`."""
+    bare = [table for table in tables if not table.named]
+    for table in bare:
+        if len(table.top) != len(bare[0].top):
+            raise ValueError(
+                f"{table.sheet.source} has {len(table.top)} rows and {bare[0].sheet.source} has "
+                f"{len(bare[0].top)}; without names they must be of one size"
+            )
+        if len(listed) == len(table.top) and listed.keys() != table.names().keys():
+            table.rename(list(listed.values()))
+            reading.guess(
+                f"{table.sheet.source} has no names, and takes those of 'facilities' in order"
+            )
+        elif words := [c for t in tables if t.named for c in t.mentions() if not c.key.isdigit()]:
+            raise ValueError(
+                f"{table.sheet.source} has no names, so its rows cannot be matched with names such "
+                f"as {words[0].text!r}; put the names along its top"
+            )
+
+
+def _check_sources_and_sinks(table: Table, listed: dict[str, Cell], reading: Reading) -> None:
+    """A name on one edge only is a source or a sink, unless it resembles one on the other only."""
+    sources, targets = map(set, table.edges())
+    only_rows = [cell for cell in table.side if cell.key not in targets]
+    only_columns = {cell.key: cell for cell in table.top if cell.key not in sources}
+    for cell in only_rows:
+        twins = {key: other for key, other in only_columns.items() if _resemble(cell.key, key)}
+        if twins and not {cell.key, *twins} <= listed.keys():
+            error = unmatched(table.sheet, cell, twins, "along the top")
+            raise ValueError(f"{error} If not, give it an empty column too")
+    for cells, part in ((only_rows, "row"), (list(only_columns.values()), "column")):
+        for cell in cells:
+            reading.guess(
+                f"{table.sheet.source}: {cell.text!r} has only a {part}, and is a facility"
+            )
+
+
+def _resemble(one: str, other: str) -> bool:
+    digits = ["".join(filter(str.isdigit, key)) for key in (one, other)]
+    shortened = one.rstrip(".") in other or other.rstrip(".") in one
+    close = is_slip(one, other) or SequenceMatcher(None, one, other).ratio() > 0.82
+    return digits[0] == digits[1] and min(len(one), len(other)) > 2 and (shortened or close)
+
+
+def unmatched(sheet: Sheet, cell: Cell, known: dict[str, Cell], where: str) -> ValueError:
+    hint = Roster(other.text for other in known.values()).hint(cell.text)
+    return sheet.error(cell, f"{cell.text!r} matches no name {where}{hint}")
+
+
+def _listed_facilities(tables: list[Table], listed: dict[str, Cell]) -> dict[str, Cell]:
+    facilities = Table(
+        tables[0].sheet, "list", [e for table in tables for e in table.entries]
+    ).names()
+    mentions = Counter([*listed, *(cell.key for table in tables for cell in table.mentions())])
+    for table in tables:
+        for key, cell in table.names().items():
+            twins = [other for other in facilities if mentions[key] == 1 and is_slip(key, other)]
+            if twins:
+                raise table.sheet.error(
+                    cell, f"{cell.text!r} stands only here; is it {facilities[twins[0]].text!r}? "
+                    "If not, list it once more, with an amount of 0"
+                )  # fmt: skip
+    return facilities

@@ -1,0 +1,96 @@
+"""The tables `locations` and `facilities`: a row for each, with what we know of it."""
+
+import re
+from typing import Any
+
+from ..names import name_key
+from .reading import Reading, Used
+from .sheets import Cell, Row, Sheet
+
+_COLUMNS = {
+    "location": ("x", "y", "floor", "zone", "area"),
+    "facility": ("area", "allowed", "present"),
+}
+_NUMBERS = ("x", "y", "area")
+_NAMES = ("location", "facility", "name")
+_UNIT = re.compile(r"[ _]*(?:[(\[].*|[ _](?:in )?(?:m2?|sqm|ft2?|sq ?ft|coord\w*))$")
+
+
+def heading_word(cell: Cell) -> str:
+    return _UNIT.sub("", cell.key)
+
+
+def _header(sheet: Sheet) -> int | None:
+    known = {*_COLUMNS["location"], *_COLUMNS["facility"], *_NAMES}
+    for place, row in enumerate(sheet.rows[:20]):
+        wide = len(row) > 1 or all(len(other) == 1 for other in sheet.rows[place:])
+        if wide and known & set(map(heading_word, row.values())):
+            return place
+    return None
+
+
+def column_headings(sheet: Sheet) -> dict[str, Cell] | None:
+    """By word, without any unit. None for a matrix or a list of amounts."""
+    place = _header(sheet)
+    if place is None:
+        return None
+    headings = {heading_word(cell): cell for cell in reversed(sheet.rows[place].values())}
+    side = {row[min(row)].key for row in sheet.rows[place + 1 :]}
+    numbers = any(cell.is_amount for cell in headings.values())
+    return (
+        None if side & headings.keys() or {"from", "to"} <= headings.keys() or numbers else headings
+    )
+
+
+class Records:
+    """`names` has the cell of each row's name. `cells` and `values` go by column, then by name."""
+
+    def __init__(self, sheet: Sheet, kind: str, reading: Reading) -> None:
+        self.sheet, place, columns = sheet, _header(sheet) or 0, _COLUMNS[kind]
+        header, headings = sheet.rows[place], column_headings(sheet) or {}
+        body = sheet.rows[place + 1 :]
+        first = next(
+            iter(headings[word] for word in (kind, "name") if word in headings), header[min(header)]
+        )
+        for cell in header.values():
+            if cell is not first and (
+                heading_word(cell) not in columns or headings[heading_word(cell)] is not cell
+            ):
+                reading.leave_out(
+                    f"{sheet.source}, cell {cell.address}: the column {cell.text!r}",
+                    f"this table has {', '.join(columns)}, once each", loud=True,
+                )  # fmt: skip
+        self.names: dict[str, Cell] = {}
+        self.cells: dict[str, dict[str, Cell]] = {word: {} for word in columns if word in headings}
+        for row in body:
+            name = self._name(row, first.column, max(header), kind)
+            for word, cells in self.cells.items():
+                column = headings[word].column
+                merged = None if word in _NUMBERS else sheet.merged.get((name.row, column))
+                if (value := row.get(column) or merged) and value.key != "-":
+                    cells[name.text] = sheet.checked(value)
+        role = "locations" if kind == "location" else "facilities"
+        form = ", ".join([kind, *self.cells])
+        reading.used.append(Used(sheet.name, role, form, f"{len(self.names)} rows"))
+
+    def _name(self, row: Row, column: int, last: int, kind: str) -> Cell:
+        if column not in row:
+            raise self.sheet.error(Cell(row[min(row)].row, column, ""), f"this {kind} has no name")
+        if max(row) > last:
+            raise self.sheet.error(
+                row[max(row)], f"{row[max(row)].text!r} stands in a column without a heading; put "
+                "quotes around a cell that holds the file's separator"
+            )  # fmt: skip
+        name = self.sheet.checked(row[column])
+        if self.names.setdefault(name.key, name) is not name:
+            raise self.sheet.error(name, f"the {kind} {name.text!r} stands here a second time")
+        return name
+
+    def cell(self, word: str, name: str) -> Cell | None:
+        """The one in this column and the row of this name, or else that name's own."""
+        row = self.names.get(name_key(name))
+        return row and self.cells.get(word, {}).get(row.text, row)
+
+    def values(self, word: str) -> dict[str, Any]:
+        cells = self.cells.get(word, {})
+        return {n: self.sheet.number(c) if word in _NUMBERS else c.text for n, c in cells.items()}

@@ -1,0 +1,69 @@
+"""A table of amounts between names, whatever its form on the sheet."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .reading import Reading
+from .sheets import Cell, Sheet
+
+# What people write where a name meets itself.
+MARKS = {"x", "n/a", "na", "n.a.", "nan", "-", "--", "/", "\\", "*", "\N{EN DASH}", "\N{EM DASH}"}
+RATING = re.compile(r"([aeioux])(?:[ /(-]{0,2}\d[\d, ]*\)?)?")  # perhaps with codes for reasons
+
+
+class Entry(NamedTuple):
+    source: Cell
+    target: Cell
+    cell: Cell  # with an empty value if it is blank
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    form: str
+    entries: list[Entry] = field(default_factory=list)
+    top: list[Cell] = field(default_factory=list)  # a list has neither
+    side: list[Cell] = field(default_factory=list)
+    named: bool = True  # otherwise its names are positions
+    certain: bool = False  # whether its form alone shows that it relates things of one kind
+    renamed: dict[str, str] = field(default_factory=dict)  # the key for each position
+    # These wait until we know that the table is wanted at all.
+    faults: list[ValueError] = field(default_factory=list)
+    remarks: Reading = field(default_factory=Reading)
+
+    def mentions(self) -> list[Cell]:
+        return self.top + self.side or [name for entry in self.entries for name in entry[:2]]
+
+    def names(self) -> dict[str, Cell]:
+        """The first mention of each name, by its key."""
+        names: dict[str, Cell] = {}
+        for cell in self.mentions():
+            names.setdefault(cell.key, cell)
+        return names
+
+    def edges(self) -> tuple[list[str], list[str]]:
+        """The keys of the names that amounts go from, and of those that they go to, each once."""
+        sources = self.side or [entry.source for entry in self.entries]
+        targets = self.top or [entry.target for entry in self.entries]
+        return _keys(sources), _keys(targets)
+
+    def rename(self, names: list[Cell]) -> None:
+        """Give a matrix without names these, in order."""
+        new = {
+            old: old._replace(value=name.value) for old, name in zip(self.top, names, strict=True)
+        }
+        self.top = self.side = list(new.values())
+        self.renamed = {old.key: cell.key for old, cell in new.items()}
+
+    def refuse(self, cell: Cell, cause: str) -> None:
+        self.faults.append(self.sheet.error(cell, cause))
+
+    def leave_out(self, cell: Cell, what: str, reason: str, *, loud: bool = False) -> None:
+        self.remarks.leave_out(
+            f"{self.sheet.source}, cell {cell.address}: {what}", reason, loud=loud
+        )
+
+
+def _keys(cells: list[Cell]) -> list[str]:
+    return list(dict.fromkeys(cell.key for cell in cells))

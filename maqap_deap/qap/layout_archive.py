@@ -1,0 +1,70 @@
+"""The memetic algorithm's archive, between its arrays and the run's individuals."""
+
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array
+from ..engine.kit import Population
+from ..engine.run import Run
+from ..individual import packed_individual
+from ..operators.mutation import overwrite
+from ..selection.front_store import FrontStore
+from ..selection.ranking import costs_of
+
+# Layouts that it keeps, by the number of objectives. At two that is every one in practice. From
+# four on nearly all layouts are non-dominated, and more of them would tell nobody more.
+_CAPACITY = {1: 1, 2: 100_000, 3: 5000}
+_CAPACITY_OTHERWISE = 500
+_MOST_CELLS = 2_000_000  # layouts times locations, so that ending a run takes no time to speak of
+
+
+class LayoutArchive:
+    def __init__(self, run: Run, population: Population) -> None:
+        self._run, self._pattern = run, population[0]
+        n, m = run.problem.n_locations, run.problem.n_objectives
+        capacity = min(_CAPACITY.get(m, _CAPACITY_OTHERWISE), _MOST_CELLS // n)
+        choose = self._select if run.kit.select else None
+        self.store = FrontStore(run.kit.extras["archive"] or capacity, n, m, choose)
+        self.add(population)
+
+    def add(self, individuals: Population) -> None:
+        if individuals:
+            self.store.add(np.array(individuals, np.int64), costs_of(individuals))
+
+    def offer(self, rows: Array | None) -> None:
+        """Evaluate these layouts, as far as the budget allows, and add them."""
+        if rows is None:
+            return
+        rows = rows[: self._run.left]
+        if len(rows) and self._run.kit.extras["our_costs"]:
+            self._run.left -= len(rows)
+            self.store.add(rows, self._run.problem.cost_function.of_rows(rows))
+        elif len(rows):
+            self._run.score(individuals := list(map(self.individual, rows)), tell=False)
+            self.add(individuals)
+
+    def best(self, weights: Array) -> Array:
+        """The layout with the least weighted sum."""
+        return self.store.rows((self.store.costs @ weights).argmin())
+
+    def individual(self, row: Array) -> Any:
+        """One of the run's own kind, that still needs its fitness."""
+        twin = self._run.kit.clone(self._pattern)
+        overwrite(twin, row)
+        return twin
+
+    def costs(self) -> Array:
+        return self.store.costs.copy()
+
+    def individuals(self) -> Population:
+        self.store.thin()
+        return list(map(packed_individual, self.store.rows(), self.store.costs.tolist()))
+
+    def _select(self, rows: Array, costs: Array, k: int) -> Array:
+        """Let the user's `select` do the thinning."""
+        individuals = list(map(self.individual, rows))
+        for individual, values in zip(individuals, costs.tolist(), strict=True):
+            individual.fitness.values = values
+        places = {tuple(individual): place for place, individual in enumerate(individuals)}
+        return np.array([places[tuple(x)] for x in self._run.kit.select(individuals, k)])  # type: ignore[misc]

@@ -1,0 +1,154 @@
+"""Where facilities may stand, where they stand today, and how many may move."""
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from random import getrandbits
+from typing import Any
+
+import numpy as np
+
+from ..checks import whole_number
+from ..compiled import Array, pack
+from ..names import Roster
+from ..operators.chance import distinct_pair
+from ..operators.mutation import overwrite
+from .mending import mend
+from .site import Misfit, Site, areas_of, by_place
+
+_LISTED = 8  # names in one message
+
+
+class Rules:
+    """`legal[i, f]` says whether facility f may stand at location i, and `away[i, f]` whether that
+    is a move. The numbers past the last facility, for empty locations, may stand anywhere."""
+
+    def __init__(
+        self, site: Site, facilities: Sequence[str], areas: Any, allowed: Any, present: Any
+    ) -> None:
+        self._site, self._facilities = site, facilities
+        n, count = len(site.names), len(facilities)
+        self._areas = areas_of(areas, facilities, "facility")
+        lists = by_place(allowed, facilities, "facility", "allowed")
+        self._allowed = np.array(list(map(site.places, lists, facilities))).T
+        self.legal = np.ones((n, n), bool)
+        self.legal[:, :count] = self._allowed & ~(site.areas[:, None] < self._areas)
+        self.present = self._places(by_place(present, facilities, "facility", "present"))
+        self.away = np.zeros((n, n), np.int8)
+        self.away[:, :count] = (np.arange(n)[:, None] != self.present) & (self.present >= 0)
+        self.max_moves = n
+        self.anchor = self._least_moves()
+        self._unpinned = np.flatnonzero(self.legal.sum(axis=0)[self.anchor] > 1).tolist()
+
+    @property
+    def has_present(self) -> bool:
+        return bool((self.present >= 0).any())
+
+    @cached_property
+    def bind(self) -> bool:
+        """Whether any layout is ruled out."""
+        return self.max_moves < len(self.legal) or not self.legal.all()
+
+    def limited(self, max_moves: int) -> "Rules":
+        if not self.has_present:
+            raise ValueError(
+                "a limit on the moves needs the present layout, in the column 'present'"
+            )
+        rules = copy.copy(self)
+        rules.max_moves = min(whole_number("max_moves", max_moves, 0), len(self.legal))
+        vars(rules).pop("bind", None)
+        least = int(self.away[np.arange(len(self.anchor)), self.anchor].sum())
+        if least > max_moves:
+            raise ValueError(
+                f"the rules take at least {least} move{'s' * (least > 1)}, not {max_moves}. "
+                f"Today: {'; '.join(self.broken_today()) or 'new facilities need the room'}"
+            )
+        return rules
+
+    def mend(self, individual: Any) -> tuple[Any]:
+        """Make a permutation keep the rules, in place and with few changes."""
+        genes, seed = pack(individual), getrandbits(62)
+        if mend(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
+            overwrite(individual, genes)
+        return (individual,)
+
+    def swap(self, individual: Any) -> tuple[Any]:
+        """A mutation. Where a swap breaks a rule, mending may turn it into a longer exchange."""
+        if len(self._unpinned) > 1:
+            i, j = (self._unpinned[place] for place in distinct_pair(len(self._unpinned)))
+            individual[i], individual[j] = individual[j], individual[i]
+        return self.mend(individual)
+
+    def broken(self, permutation: Sequence[int]) -> list[str]:
+        return self._broken(np.argsort(permutation)[: len(self._facilities)])
+
+    def broken_today(self) -> list[str]:
+        return self._broken(self.present)
+
+    def _broken(self, places: Array) -> list[str]:
+        faults, site = [], self._site
+        for f, i in ((f, i) for f, i in enumerate(places) if i >= 0):
+            facility, location = self._facilities[f], site.names[i]
+            if not self._allowed[i, f]:
+                options = _listed(site.names, np.flatnonzero(self._allowed[:, f]))
+                faults.append(f"{facility} is in {location}, but is allowed only in {options}")
+            if site.areas[i] < self._areas[f]:
+                faults.append(
+                    f"{facility} needs an area of {self._areas[f]:g}, "
+                    f"but {location} has {site.areas[i]:g}"
+                )
+        return faults
+
+    def _places(self, names: list[Any]) -> Array:
+        """Each facility's present location, or -1 for a new one."""
+        roster, places = Roster(self._site.names), np.full(len(names), -1)
+        for f, (facility, name) in enumerate(zip(self._facilities, names, strict=True)):
+            if name is None or name == "":
+                continue
+            place = roster.find(name)
+            if place is None or place in places:
+                cause = f"which is no location{roster.hint(name)}"
+                if place is not None:
+                    cause = f"and so is {self._facilities[list(places).index(place)]!r}"
+                raise Misfit(
+                    f"{facility!r} is at present in {name!r}, {cause}",
+                    "facility",
+                    facility,
+                    "present",
+                )
+            places[f] = place
+        return places
+
+    def _least_moves(self) -> Array:
+        """A layout that keeps the rules and moves the fewest facilities."""
+        from scipy.optimize import linear_sum_assignment
+
+        n = len(self.legal)
+        _, layout = linear_sum_assignment(np.where(self.legal, self.away, n + 1.0))
+        illegal = ~self.legal[np.arange(n), layout]
+        if illegal.any():
+            raise ValueError(self._conflict(layout, illegal))
+        return layout
+
+    def _conflict(self, layout: Array, illegal: Array) -> str:
+        """From a facility without a place, follow all that it could displace. By Hall's theorem
+        these have one place too few between them."""
+        rivals = np.array([layout[illegal][0]])
+        while len(places := np.flatnonzero(self.legal[:, rivals].any(axis=1))) >= len(rivals):
+            rivals = np.union1d(rivals, layout[places])
+        if not len(places):
+            largest = np.nanmax(self._site.areas[self._allowed[:, rivals[0]]])
+            return (
+                f"{self._facilities[rivals[0]]} fits nowhere: it needs an area of "
+                f"{self._areas[rivals[0]]:g}, and its largest allowed place has {largest:g}"
+            )
+        return (
+            f"the rules cannot all hold: {len(rivals)} facilities "
+            f"({_listed(self._facilities, rivals, 30)}) compete for {len(places)} "
+            f"place{'s' * (len(places) > 1)} ({_listed(self._site.names, places, 30)})"
+        )
+
+
+def _listed(names: Sequence[str], chosen: Array, most: int = _LISTED) -> str:
+    more = f" and {len(chosen) - most} more" if len(chosen) > most else ""
+    return ", ".join(names[i] for i in chosen[:most]) + more

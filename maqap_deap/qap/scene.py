@@ -1,0 +1,94 @@
+"""What it takes to show a layout and to set it beside today's, without the instance at hand."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array
+from .instance import Instance
+
+_LINKS = 60  # the heaviest of each kind of flow
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Plain values, which a result stores as they are."""
+
+    points: list[list[float]]  # by location
+    schematic: bool  # whether the points are made up from the distances
+    floors: list[str]
+    areas: list[float | None]
+    pinned: list[bool]  # by facility
+    present: list[int] | None  # by facility: its location today, or -1
+    today: list[float] | None  # the costs, if every facility has a location today
+    links: dict[str, list[Any]]  # by kind of flow: two facilities, and their amount both ways
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Scene":
+        site, rules, count = instance.site, instance.rules, len(instance.facilities)
+        points = site.coordinates
+        present = rules.present.tolist() if rules and rules.has_present else None
+        today = None
+        if present and min(present) >= 0:
+            today = list(
+                instance.evaluate(
+                    complete({i: f for f, i in enumerate(present)}, instance.n_locations)
+                )
+            )
+        return cls(
+            points=(
+                _schematic(instance.distances, site.floors) if points is None else points
+            ).tolist(),
+            schematic=points is None,
+            floors=list(site.floors),
+            areas=[None if np.isnan(area) else area for area in site.areas.tolist()],
+            pinned=(rules.legal.sum(axis=0)[:count] == 1).tolist() if rules else [False] * count,
+            present=present,
+            today=today,
+            links=dict(zip(instance.objectives, map(_heaviest, instance.flows), strict=False)),
+        )
+
+
+def complete(facility_at: dict[int, int], n: int) -> list[int]:
+    """A permutation, with the numbers past the last facility on the empty locations."""
+    spare = iter(range(len(facility_at), n))
+    return [facility_at[i] if i in facility_at else next(spare) for i in range(n)]
+
+
+def _heaviest(flow: Array) -> list[Any]:
+    both = np.triu(flow + flow.T, 1)
+    ones, others = np.nonzero(both > 0)
+    amounts = both[ones, others]
+    chosen = np.argsort(-amounts, kind="stable")[:_LINKS]
+    return list(
+        zip(ones[chosen].tolist(), others[chosen].tolist(), amounts[chosen].tolist(), strict=True)
+    )
+
+
+def _schematic(distances: Array, floors: tuple[str, ...]) -> Array:
+    """For each floor: classical scaling into a plane, and then the nearest cells of a grid."""
+    from scipy.linalg import eigh
+    from scipy.optimize import linear_sum_assignment
+
+    points = np.zeros((len(floors), 2))
+    for floor in set(floors):
+        own = np.flatnonzero(np.array(floors) == floor)
+        if (n := len(own)) < 2:
+            continue
+        among = distances[np.ix_(own, own)].astype(float)
+        squared = (among + among.T) ** 2
+        centred = squared.mean(axis=0) + squared.mean(axis=1)[:, None] - squared - squared.mean()
+        strengths, axes = eigh(centred, subset_by_index=(n - 2, n - 1))
+        flat = (axes * np.sqrt(np.maximum(strengths, 0)))[:, ::-1]
+        extent = np.ptp(flat, axis=0)
+        cells = n + n // 4
+        rows = int(np.clip(round(np.sqrt(cells * extent[1] / (extent[0] or 1))), 1, n))
+        columns = -(-cells // rows)
+        grid = np.array(list(np.ndindex(columns, rows)), float)
+        wanted = (
+            (flat - flat.min(axis=0)) / np.where(extent > 0, extent, 1) * [columns - 1, rows - 1]
+        )
+        chosen = linear_sum_assignment(((wanted[:, None] - grid) ** 2).sum(axis=2))[1]
+        points[own] = grid[chosen] * [2, 1]
+    return points

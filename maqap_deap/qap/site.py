@@ -1,0 +1,157 @@
+"""What is known of the locations, and where each facility may stand."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..checks import look_up
+from ..compiled import Array
+from ..names import Roster, name_key
+
+_METRICS = {"rectilinear": 1, "straight": 2, "euclidean": 2}  # the order of each one's norm
+
+
+class Misfit(ValueError):
+    """A fault in one value. A reader finds the cell by the kind of row, its name and column."""
+
+    def __init__(self, message: str, kind: str = "", name: str = "", column: str = "") -> None:
+        super().__init__(message)
+        self.kind, self.name, self.column = kind, name, column
+
+
+def by_place(given: Any, names: Sequence[str], kind: str, column: str) -> list[Any]:
+    """A value for each name, or None, from a mapping by name or from a sequence in their order."""
+    if given is None or (isinstance(given, Mapping) and not given):
+        return [None] * len(names)
+    if not hasattr(given, "items"):
+        if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(names):
+            raise ValueError(f"give each {kind}'s {column} by name, or {len(names)} in order")
+        return list(given)
+    roster, values = Roster(names), [None] * len(names)
+    for name, value in given.items():
+        if (place := roster.find(name)) is None:
+            raise Misfit(f"there is no {kind} {name!r}{roster.hint(name)}", kind, name, column)
+        values[place] = value
+    return values
+
+
+def areas_of(given: Any, names: Sequence[str], kind: str) -> Array:
+    """NaN where none is given."""
+    areas = by_place(given, names, kind, "area")
+    for name, area in zip(names, areas, strict=True):
+        if area is not None and not (isinstance(area, Real) and 0 <= float(area) < math.inf):
+            raise Misfit(
+                f"the area of {name!r} must be 0 or more, not {area!r}", kind, name, "area"
+            )
+    return np.array(areas, float)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """By location. A floor or zone that is not given is empty, and an area NaN."""
+
+    names: tuple[str, ...]
+    coordinates: Array | None
+    floors: tuple[str, ...]
+    zones: tuple[str, ...]
+    areas: Array
+
+    @classmethod
+    def of(
+        cls,
+        names: tuple[str, ...],
+        coordinates: Any = None,
+        floors: Any = None,
+        zones: Any = None,
+        areas: Any = None,
+    ) -> "Site":
+        return cls(
+            names,
+            _points(by_place(coordinates, names, "location", "x"), names),
+            _labels(by_place(floors, names, "location", "floor")),
+            _labels(by_place(zones, names, "location", "zone")),
+            areas_of(areas, names, "location"),
+        )
+
+    def distances(self, metric: str | None, floor_distance: float | None) -> Array:
+        if self.coordinates is None:
+            raise ValueError("an instance needs distances, or coordinates")
+        steps = self.coordinates[:, None] - self.coordinates
+        flat = np.linalg.norm(steps, look_up("metric", metric or "rectilinear", _METRICS), axis=2)
+        if len(set(self.floors)) == 1:
+            return flat
+        if not isinstance(floor_distance, Real) or not 0 <= floor_distance < math.inf:
+            raise ValueError(
+                "the distances come from positions on several floors, so say what one floor up or "
+                "down counts as, 0 or more: --floor-distance, or floor_distance="
+            )
+        levels = self._levels()
+        return flat + floor_distance * np.abs(levels[:, None] - levels)
+
+    def _levels(self) -> Array:
+        """Numbered floors lie as their numbers say, and named ones in the order of the list."""
+        if "" in self.floors:
+            name = self.names[self.floors.index("")]
+            raise Misfit(f"{name!r} needs a floor, as the others have", "location", name, "floor")
+        try:
+            return np.array(self.floors, float)
+        except ValueError:
+            return np.array(list(map(list(dict.fromkeys(self.floors)).index, self.floors)))
+
+    def places(self, allowed: Any, facility: str) -> Array:
+        """Which locations a list of locations, zones and floors comes to; all, if it is empty."""
+        listed = allowed if isinstance(allowed, Iterable) and not isinstance(allowed, str) else None
+        parts = listed if listed is not None else str("" if allowed is None else allowed).split(";")
+        found = [self._meant_by(str(part), facility) for part in parts if str(part).strip()]
+        return np.any(found, axis=0) if found else np.ones(len(self.names), bool)
+
+    def _meant_by(self, text: str, facility: str) -> Array:
+        key, meanings = name_key(text), {}
+        for kind, labels in self._keys.items():
+            for wanted in (key.removeprefix(f"{kind} "), key):
+                if (labels == wanted).any():
+                    meanings[kind] = labels == wanted
+        if len({mask.tobytes() for mask in meanings.values()}) == 1:
+            return next(iter(meanings.values()))
+        if meanings:
+            choices = " or ".join(repr(f"{kind} {text.strip()}") for kind in meanings)
+            cause = f"is more than one thing; write {choices}"
+        else:
+            hint = Roster(filter(None, {*self.names, *self.zones, *self.floors})).hint(text)
+            cause = f"is no location, zone or floor{hint or '; separate several with semicolons'}"
+        raise Misfit(
+            f"{facility!r} is allowed in {text.strip()!r}, which {cause}",
+            "facility",
+            facility,
+            "allowed",
+        )
+
+    @cached_property
+    def _keys(self) -> dict[str, Array]:
+        kinds = {"location": self.names, "zone": self.zones, "floor": self.floors}
+        return {kind: np.array(list(map(name_key, labels))) for kind, labels in kinds.items()}
+
+
+def _points(pairs: list[Any], names: Sequence[str]) -> Array | None:
+    if all(pair is None for pair in pairs):
+        return None
+    for name, pair in zip(names, pairs, strict=True):
+        sized = hasattr(pair, "__len__") and len(pair) == 2
+        if not sized or not all(isinstance(x, Real) and math.isfinite(x) for x in pair):
+            raise Misfit(f"{name!r} needs both coordinates, x and y", "location", name, "")
+    return np.array(pairs, float)
+
+
+def _labels(values: list[Any]) -> tuple[str, ...]:
+    """Each in the spelling of its first mention."""
+    texts = [
+        "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+        for value in values
+    ]
+    first: dict[str, str] = {}
+    return tuple(first.setdefault(name_key(text), text) for text in texts)

@@ -1,0 +1,114 @@
+"""How the memetic algorithm opens on a large instance, where a hundred directions cost too much.
+
+One long annealing finds the balanced layout. From there, further ones walk out to each objective
+in stages, and each stage's layout is a point of the front.
+"""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from ..compiled import Array
+from ..engine.crew import Crew
+from ..engine.run import Run
+from .annealing import Annealer, Walk
+from .layout_archive import LayoutArchive
+
+# The share of worse swaps that an annealing takes: from scratch, from a good layout, at its end.
+_HOT, _WARM, _COLD = 0.2, 0.1, 0.001
+_REACH = 16  # a trial prefers the nearest of up to this many locations
+_SLICES = 8  # of the first annealing, between which the run reports its progress
+_STAGES = 4  # from the balanced weights to one objective's
+_CHUNK = 2e6  # work between two looks at the clock, in about nanoseconds
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one task may spend; either may be infinite."""
+
+    evaluations: float
+    seconds: float
+
+
+class Sweeps:
+    def __init__(self, run: Run, archive: LayoutArchive, crew: Crew, scales: Array) -> None:
+        self._run, self._archive, self._crew, self._scales = run, archive, crew, scales
+        self._annealer = Annealer(run.problem, scales)
+        self._centre = np.full(len(scales), 1 / len(scales))
+
+    def balance(self, share: float, most: float) -> Iterator[None]:
+        """Anneal on equal weights, once for each job. It spends this `share` of what is left of the
+        budget, but no more than `most` evaluations for each job."""
+        allowance, start = (
+            self._allowance(share, most, _SLICES),
+            self._archive.best(self._centre / self._scales),
+        )
+        walks = [
+            self._annealer.start(start, self._centre, random.getrandbits(62))
+            for _ in range(self._crew.jobs)
+        ]
+        for part in range(_SLICES):
+            for walk in walks:
+                self._submit(walk, allowance, _HOT, part / _SLICES, (part + 1) / _SLICES)
+            self._crew.finish()
+            yield
+
+    def spread(self, share: float, most: float) -> Iterator[None]:
+        """Walk from the best balanced layout to each objective, on such a `share` of the budget."""
+        m, jobs = len(self._centre), self._crew.jobs
+        goals = np.eye(m)[np.arange(-(-m // jobs) * jobs) % m]  # as many as keep every job busy
+        allowance = self._allowance(share, most, _STAGES * len(goals) // jobs)
+        for stage in range(1, _STAGES + 1):
+            for goal in goals:
+                weights = np.maximum(self._centre + (goal - self._centre) * stage / _STAGES, 1e-3)
+                start = self._archive.best(weights / self._scales)
+                self._submit(
+                    self._annealer.start(start, weights, random.getrandbits(62)),
+                    allowance,
+                    _WARM,
+                    0,
+                    1,
+                )
+            self._crew.finish()
+            yield
+
+    def _allowance(self, share: float, most: float, rounds: int) -> Allowance:
+        """For each task, where every job gets one in each of the `rounds`."""
+        evaluations = min(share * self._run.left / self._crew.jobs, most)
+        return Allowance(evaluations // rounds, share * self._run.seconds_left() / rounds)
+
+    def _submit(
+        self, walk: Walk, allowance: Allowance, rate: float, start: float, end: float
+    ) -> None:
+        if self._run.active():
+            task = partial(self._anneal, walk, allowance, rate, start, end)
+            self._crew.submit(task, self._take, work=np.inf)
+
+    def _take(self, outcome: tuple[Array, int]) -> None:
+        layouts, evaluations = outcome
+        self._run.left -= min(evaluations, self._run.left)
+        self._archive.offer(layouts)
+
+    def _anneal(
+        self, walk: Walk, allowance: Allowance, hottest: float, start: float, end: float
+    ) -> tuple[Array, int]:
+        """Cool through this part of the schedule, at the pace at which the allowance is used up."""
+        n, per_evaluation = self._annealer.n, self._annealer.trials_per_evaluation
+        chunk = min(max(_CHUNK / n**2, self._annealer.least_chunk), allowance.evaluations / 20)
+        trials, done, began = max(8, int(chunk * per_evaluation)), 0, perf_counter()
+        while self._run.seconds_left() > 0 and allowance.evaluations and allowance.seconds > 0:
+            used = max(
+                done / per_evaluation / allowance.evaluations,
+                (perf_counter() - began) / allowance.seconds,
+            )
+            if used >= 1:
+                break
+            stage = start + (end - start) * used
+            rate = hottest * (_COLD / hottest) ** stage**2
+            walk.advance(trials, rate if stage < 0.97 else 0, _REACH)  # it ends with a descent
+            done += trials
+        return walk.layout[None], done // per_evaluation

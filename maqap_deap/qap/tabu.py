@@ -1,0 +1,195 @@
+"""The kernels of the swap search. `SwapSearch` and `Rules` describe their arrays.
+
+`placed[f, i]` is what facility f would cost at location i if all others stayed where they are,
+an O(n) sum. Four of those give a swap's change in cost, and a move updates both tables in O(n^2).
+"""
+
+import numpy as np
+
+from ..compiled import Array, search_kernel, stream, uniform, vector_kernel
+from ..selection.front_store import is_matched
+from .mending import legal_cycle
+
+
+@vector_kernel
+def _combine(tables: Array, weights: Array, total: Array) -> Array:
+    cells = total.reshape(-1)
+    for k in range(len(tables)):
+        table, weight = tables[k].reshape(-1), weights[k]
+        for cell in range(len(cells)):
+            cells[cell] += weight * table[cell]
+    return total
+
+
+@vector_kernel
+def _tables(distances: Array, flows: Array, layout: Array, placed: Array) -> Array:
+    """Add the flows to `placed`, and return below a diagonal each swap's change in cost."""
+    n = len(layout)
+    delta = np.zeros((n, n))
+    for term in range(len(distances) - 1):
+        for facility in range(n):
+            for other in range(n):
+                flow = flows[term, facility, layout[other]]
+                if flow != 0:
+                    for i in range(n):
+                        placed[facility, i] += flow * distances[term, other, i]
+    for r in range(n):
+        _refresh(distances, flows, layout, placed, delta, r, r)
+    return delta
+
+
+@vector_kernel
+def _refresh(
+    distances: Array, flows: Array, layout: Array, placed: Array, delta: Array, r: int, stop: int
+) -> None:
+    """Work out afresh the swaps of location r with those before `stop`."""
+    f, last = layout[r], len(flows) - 1
+    for s in range(stop):
+        g = np.uint64(layout[s])
+        moved = placed[f, s] + placed[g, r] - placed[f, r] - placed[g, s]
+        delta[max(r, s), min(r, s)] = moved + distances[last, r, s] * flows[last, f, g]
+
+
+@vector_kernel
+def _swap(
+    distances: Array, flows: Array, layout: Array, placed: Array, delta: Array, u: int, v: int
+) -> None:
+    n, f, g = len(layout), layout[u], layout[v]
+    layout[u], layout[v] = g, f
+    scratch = np.empty((2, n))
+    a, b = scratch[0], scratch[1]
+    for term in range(len(distances) - 1):
+        for i in range(n):
+            a[i] = distances[term, v, i] - distances[term, u, i]
+            b[i] = flows[term, layout[i], f] - flows[term, layout[i], g]
+        for r in range(n):
+            a_r, b_r, facility = a[r], b[r], np.uint64(layout[r])
+            if b_r != 0:
+                for i in range(n):
+                    placed[facility, i] += b_r * a[i]
+            for s in range(r):
+                delta[r, s] -= (a_r - a[s]) * (b_r - b[s])
+    _refresh(distances, flows, layout, placed, delta, u, n)
+    _refresh(distances, flows, layout, placed, delta, v, n)
+
+
+@vector_kernel
+def _is_lawful(legal: Array, away: Array, spare_moves: int, layout: Array, r: int, s: int) -> bool:
+    f, g = layout[r], layout[s]
+    further = away[s, f] + away[r, g] - away[r, f] - away[s, g]
+    return legal[s, f] and legal[r, g] and further <= spare_moves
+
+
+@vector_kernel
+def _moves(away: Array, layout: Array) -> int:
+    moves = 0
+    for i in range(len(away)):
+        moves += away[i, layout[i]]
+    return moves
+
+
+@search_kernel
+def weighted_tabu_search(
+    distances: Array, all_flows: Array, placements: Array, legal: Array, away: Array,
+    max_moves: int, weights: Array, layout: Array, steps: int, seed: int, trail: Array,
+) -> Array:  # fmt: skip
+    n, state = len(layout), stream(seed)
+    flows = _combine(all_flows, weights, np.zeros(all_flows.shape[1:]))
+    placed = _combine(placements, weights[len(all_flows) :], np.zeros((n, n)))
+    delta = _tables(distances, flows, layout, placed)
+    barred_until = np.zeros((n, n), np.int32)  # [location, facility]
+    best, excess = layout.copy(), 0.0  # how much more than `best` the layout costs
+    for step in range(steps):
+        for i in range(n if step < len(trail) else 0):
+            trail[step, i] = layout[i]
+        u, v, least, spare = 0, 0, np.inf, max_moves - _moves(away, layout)
+        for r in range(n):
+            for s in range(r):
+                change = delta[r, s]
+                # A swap is tabu if it puts both facilities back, unless it sets a record. One
+                # that changes nothing, such as of two empty locations, would be taken for ever.
+                if change < least and abs(change) > 1e-11 * abs(placed[layout[r], r]):
+                    free = min(barred_until[r, layout[s]], barred_until[s, layout[r]]) <= step
+                    if (free or excess + change < 1e-9 * change) and (
+                        not len(legal) or _is_lawful(legal, away, spare, layout, r, s)
+                    ):
+                        u, v, least = r, s, change
+        # Under rules, some layouts lie beyond every lawful swap. A longer exchange leads there.
+        if len(legal) and (u == v or (excess > 0 and uniform(state) * n < 0.5)):
+            excess += _rotate(distances, flows, layout, placed, delta, legal, away, spare, state)
+        elif u != v:
+            for location in (u, v):  # mostly short tenures, and a few long ones to break cycles
+                barred_until[location, layout[location]] = (
+                    step + 2 + int(uniform(state) ** 3 * 4 * n)
+                )
+            _swap(distances, flows, layout, placed, delta, u, v)
+            excess += least
+        if excess < 0:
+            best, excess = layout.copy(), 0.0
+    return best
+
+
+@vector_kernel
+def _rotate(
+    distances: Array, flows: Array, layout: Array, placed: Array, delta: Array,
+    legal: Array, away: Array, spare_moves: int, state: Array,
+) -> float:  # fmt: skip
+    """Move the facilities of a random lawful cycle on by one, and return the change in cost."""
+    cycle, change = legal_cycle(layout, legal, state), 0.0
+    for place, i in enumerate(cycle):
+        spare_moves -= away[cycle[(place + 1) % len(cycle)], layout[i]] - away[i, layout[i]]
+    for place in range(1, len(cycle) if spare_moves >= 0 else 0):
+        u, v = max(cycle[0], cycle[place]), min(cycle[0], cycle[place])
+        change += delta[u, v]
+        _swap(distances, flows, layout, placed, delta, u, v)
+    return change
+
+
+@search_kernel
+def promising_neighbours(
+    distances: Array, flows: Array, placements: Array, legal: Array, away: Array, max_moves: int,
+    layouts: Array, costs: Array, front: Array,
+) -> Array:  # fmt: skip
+    (count, n), m = layouts.shape, costs.shape[1]
+    found, size = np.empty((count * n, n), np.int64), 0
+    neighbour, seen = np.empty(m), np.empty((n, m))
+    for row in range(count):
+        layout, kept = layouts[row], 0
+        changes = [_tables(distances, flow, layout, np.zeros((n, n))) for flow in flows]
+        spare = max_moves - _moves(away, layout)
+        for r in range(n):
+            for s in range(r):
+                f, g, gains = layout[r], layout[s], False
+                for k in range(m):
+                    if k < len(flows):
+                        change = changes[k][r, s]
+                    else:
+                        table = placements[k - len(flows)]
+                        change = table[f, s] + table[g, r] - table[f, r] - table[g, s]
+                    neighbour[k] = costs[row, k] + change
+                    gains |= change < 0
+                if not gains or (len(legal) and not _is_lawful(legal, away, spare, layout, r, s)):
+                    continue
+                if is_matched(front, neighbour):
+                    continue
+                # Each layout has room for n neighbours. A better one takes a worse one's place.
+                place = 0
+                while place < kept and not _at_most(neighbour, seen[place]):
+                    place += 1
+                if place < n:
+                    kept = max(kept, place + 1)
+                    for k in range(m):
+                        seen[place, k] = neighbour[k]
+                    for i in range(n):
+                        found[size + place, i] = layout[i]
+                    found[size + place, r], found[size + place, s] = g, f
+        size += kept
+    return found[:size]
+
+
+@vector_kernel
+def _at_most(one: Array, other: Array) -> bool:
+    k = 0
+    while k < len(one) and one[k] <= other[k]:
+        k += 1
+    return k == len(one)

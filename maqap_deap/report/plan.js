@@ -1,0 +1,154 @@
+"use strict";
+// Names reach the page only through textContent, so they stay text.
+const byId = (id) => document.getElementById(id);
+const { locations, facilities, objectives, costs, places, scene, drawing } = JSON.parse(byId("data").textContent);
+const NEAR = 20; // the runners-up whose placements are compared with the chosen layout's
+const bytes = Uint8Array.from(atob(places), (character) => character.charCodeAt(0));
+const placeOf = (row, f) => { const at = 2 * (row * facilities.length + f); return bytes[at] + 256 * bytes[at + 1]; };
+const best = objectives.map((_, k) => costs.reduce((least, row) => Math.min(least, row[k]), Infinity));
+const worst = objectives.map((_, k) => costs.reduce((most, row) => Math.max(most, row[k]), -Infinity));
+const regrets = costs.map((row) => row.map((cost, k) => (cost - best[k]) / (worst[k] - best[k] || 1)));
+const sliders = [...document.querySelectorAll(".weight")];
+const number = (x) => x.toLocaleString("en", { maximumFractionDigits: Math.abs(x) < 100 ? 2 : 0 });
+let chosen = 0;
+
+// The rule of `maqap pick`: the least largest weighted regret, then the least sums.
+function bestRows(weights, limit) {
+  const leaders = [];
+  const ahead = (a, b) => (a.largest - b.largest || a.sum - b.sum || a.plain - b.plain) < 0;
+  regrets.forEach((regret, row) => {
+    if (costs[row].at(-1) > limit) return;
+    const entry = { row, largest: 0, sum: 0, plain: 0 };
+    regret.forEach((value, k) => {
+      entry.largest = Math.max(entry.largest, value * weights[k]);
+      entry.sum += value * weights[k];
+      entry.plain += value;
+    });
+    let place = leaders.length;
+    while (place && ahead(entry, leaders[place - 1])) place--;
+    if (place <= NEAR) { leaders.splice(place, 0, entry); leaders.length = Math.min(leaders.length, NEAR + 1); }
+  });
+  return leaders.map((entry) => entry.row);
+}
+
+function shape(parent, tag, attributes, text) {
+  const element = document.createElementNS(byId("plan").namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  if (text !== undefined) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function fill(table, headings, rows, numbersFrom = Infinity) {
+  table.replaceChildren();
+  [headings, ...rows].forEach((cells, line) => {
+    const row = table.insertRow();
+    cells.forEach((text, column) => {
+      const cell = row.appendChild(document.createElement(line ? "td" : "th"));
+      cell.textContent = text;
+      cell.className = column >= numbersFrom ? "number" : "";
+    });
+  });
+}
+
+// At most two lines that fit a room's box. The tooltip has the whole name.
+function wrapped(name, letters, count) {
+  const lines = [""];
+  for (const word of name.split(" ")) {
+    if (lines.at(-1) && lines.at(-1).length + word.length >= letters && lines.length < count) lines.push(word);
+    else lines[lines.length - 1] = `${lines.at(-1)} ${word}`.trim();
+  }
+  return lines.map((line) => (line.length > letters ? `${line.slice(0, letters - 1)}\u2026` : line));
+}
+
+function drawPlan(at, agreement) {
+  const plan = byId("plan"), [width, height] = drawing.box, sought = byId("find").value.trim().toLowerCase();
+  plan.replaceChildren();
+  for (const [name, x, y, across, down] of drawing.floors) {
+    shape(plan, "rect", { class: "floor", x, y, width: across, height: down, rx: 6 });
+    shape(plan, "text", { class: "floor-name", x: x + 12, y: y + 22 }, name);
+  }
+  const [rooms, links, labels] = ["rooms", "links", "labels"].map((name) => shape(plan, "g", { class: name }));
+  const tenants = new Map(at.map((i, f) => [i, f]));
+  drawing.centres.forEach(([x, y], i) => {
+    const f = tenants.get(i), empty = f === undefined, name = empty ? "" : facilities[f];
+    const moved = !empty && scene.present && scene.present[f] !== i;
+    const found = sought && `${name}\n${locations[i]}`.toLowerCase().includes(sought);
+    const room = shape(rooms, "g", { class: `room${empty ? " empty" : ""}${moved ? " moved" : ""}${found ? " found" : ""}` });
+    const box = shape(room, "rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 4 });
+    const note = empty ? "empty" : scene.pinned[f] ? "fixed" : agreement ? `${Math.round(100 * agreement[f])}%` : "";
+    if (!empty) box.style.fill = `hsl(150 45% ${97 - 25 * (agreement ? agreement[f] : 1) ** 2}%)`;
+    const area = scene.areas[i] === null ? "" : `, area ${number(scene.areas[i])}`;
+    shape(room, "title", {}, `${name || "Nobody"} in ${locations[i]}${area}${/%/.test(note) ? `; ${note} agree` : ""}`);
+    const lines = wrapped(name, Math.floor(width / 7.2), 2);
+    lines.forEach((line, k) => shape(labels, "text", { class: "facility", "font-size": 13, x, y: y + 14 * (k - lines.length / 2) + 4 }, line));
+    const [place] = wrapped(locations[i], Math.floor(width / 5.4) - note.length - 3, 1);
+    shape(labels, "text", { class: "location", "font-size": 10, x, y: y + height / 2 - 6 }, [place, note].filter(Boolean).join(" \u00b7 "));
+  });
+  const heaviest = (scene.links[byId("flow").selectedIndex] ?? []).slice(0, byId("lines").value);
+  for (const [f, g, amount] of heaviest) {
+    // A slight bow keeps the lines along one corridor apart.
+    const [[x, y], [u, v]] = [drawing.centres[at[f]], drawing.centres[at[g]]];
+    const d = `M${x},${y}Q${(x + u) / 2 + (v - y) / 6},${(y + v) / 2 - (u - x) / 6} ${u},${v}`;
+    const line = shape(links, "path", { class: "link", d, "stroke-width": 1.5 + (9 * amount) / heaviest[0][2] });
+    shape(line, "title", {}, `${facilities[f]} and ${facilities[g]}: ${number(amount)}`);
+  }
+}
+
+function showCosts(row) {
+  const saving = (today, cost) => (today ? `${number(Math.round((1000 * (today - cost)) / Math.abs(today)) / 10)}%` : "");
+  const rows = objectives.map((name, k) => [
+    name, number(row[k]), ...(scene.today ? [number(scene.today[k]), saving(scene.today[k], row[k])] : [number(best[k])]),
+  ]);
+  fill(byId("costs"), ["", "this layout", ...(scene.today ? ["today", "saving"] : ["best of all"])], rows, 1);
+}
+
+function update() {
+  for (const input of document.querySelectorAll(".slider input")) input.nextElementSibling.textContent = input.value;
+  const [row, ...near] = bestRows(sliders.map((slider) => +slider.value), +(byId("limit")?.value ?? Infinity));
+  const at = facilities.map((_, f) => placeOf(row, f));
+  chosen = row;
+  drawPlan(at, near.length ? at.map((i, f) => near.filter((other) => placeOf(other, f) === i).length / near.length) : null);
+  showCosts(costs[row]);
+  byId("chosen").textContent = `Layout ${row + 1} of ${number(costs.length)}, counted as by maqap pick --row.`;
+  byId("agreement").textContent = near.length
+    ? `The percentages say how many of the ${near.length} next best layouts agree on a placement:`
+    : "There is no other layout to compare its placements with.";
+  const taken = new Set(at), empty = locations.filter((_, i) => !taken.has(i));
+  byId("empty").textContent = empty.length ? `Left empty: ${empty.join(", ")}` : "";
+  if (scene.present) {
+    const moves = facilities.flatMap((name, f) =>
+      at[f] === scene.present[f] ? [] : [[name, locations[scene.present[f]] ?? "(new)", locations[at[f]]]]);
+    fill(byId("moves"), moves.length ? ["", "from", "to"] : ["Nothing moves."], moves);
+  }
+}
+
+// From the whole plan in view to names that are easy to read.
+function zoom() {
+  const [width, height] = drawing.size, plan = byId("plan");
+  const whole = Math.min((byId("frame").offsetWidth - 2) / width, (0.84 * innerHeight) / height, 1.5);
+  const scale = whole * (2 / whole) ** byId("zoom").value;
+  plan.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  plan.setAttribute("width", width * scale);
+  plan.setAttribute("height", height * scale);
+}
+
+function download() {
+  // As `maqap pick --out` writes it: a spreadsheet must take no name for a formula.
+  const cell = (name) => {
+    const text = /^[=+\-@\t\r']/.test(name) ? `'${name}` : name;
+    return /[",;|\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  };
+  const rows = facilities.map((name, f) => `${cell(name)},${cell(locations[placeOf(chosen, f)])}\n`);
+  const text = `facility,location\n${rows.join("")}`;
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([/[^\0-\x7f]/.test(text) ? `\ufeff${text}` : text], { type: "text/csv" }));
+  link.download = "layout.csv";
+  link.click();
+}
+
+for (const input of document.querySelectorAll("input, select")) input.addEventListener("input", input.id === "zoom" ? zoom : update);
+byId("find").addEventListener("input", () => document.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "nearest" }));
+byId("download").addEventListener("click", download);
+addEventListener("resize", zoom);
+zoom();
+update();

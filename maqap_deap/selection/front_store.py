@@ -1,0 +1,158 @@
+"""A large archive of non-dominated permutations, in arrays that are sorted by the first cost."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array, kernel, search_kernel
+
+_SLACK = 1.25  # it may outgrow its capacity by this much, so that thinning is rare
+
+
+class FrontStore:
+    """One permutation for each non-dominated cost vector. `choose(rows, costs, k)` gives the places
+    of the k to keep when there are too many; by default the most crowded go."""
+
+    def __init__(
+        self,
+        capacity: int,
+        n: int,
+        m: int,
+        choose: Callable[[Array, Array, int], Array] | None = None,
+    ) -> None:
+        self.capacity, self._choose, self._size = capacity, choose, 0
+        room = min(int(_SLACK * capacity) + 1, 1024)
+        self._costs = np.empty((room, m))
+        self._slots = np.arange(room)  # each point's row in the arrays below; then the free rows
+        self._rows, self._explored = np.empty((room, n), np.uint16), np.zeros(room, bool)
+
+    def __len__(self) -> int:
+        return self._size
+
+    @property
+    def costs(self) -> Array:
+        return self._costs[: self._size]
+
+    def rows(self, places: Any = slice(None)) -> Array:
+        return self._rows[self._slots[: self._size][places]].astype(np.int64)
+
+    def add(self, rows: Array, costs: Array) -> None:
+        done = 0
+        while done < len(rows):
+            if self._size == len(self._slots):
+                self._make_room()
+            arrays = self._costs, self._slots, self._rows, self._explored
+            self._size, taken = _insert(*arrays, self._size, rows[done:], costs[done:])
+            done += taken
+
+    def take_unexplored(self, count: int, shuffle: Callable[[int], list[int]]) -> Array:
+        """The places of up to `count` points that have not been taken before."""
+        waiting = np.flatnonzero(~self._explored[self._slots[: self._size]])
+        places = waiting[shuffle(len(waiting))[:count]] if len(waiting) > count else waiting
+        self._explored[self._slots[places]] = True
+        return places
+
+    def thin(self) -> None:
+        if self._size > self.capacity:
+            choose = self._choose or _least_crowded
+            kept = np.unique(choose(self.rows(), self.costs, self.capacity))
+            self._costs[: len(kept)], self._size = self._costs[kept], len(kept)
+            self._slots = np.r_[self._slots[kept], np.delete(self._slots, kept)]
+
+    def _make_room(self) -> None:
+        room = len(self._slots)
+        if room > _SLACK * self.capacity:
+            self.thin()
+        if self._size == room:
+            more = max(1, min(room, int(_SLACK * self.capacity) + 1 - room))
+            self._slots = np.r_[self._slots, room : room + more]
+            self._costs, self._rows, self._explored = (
+                np.concatenate([array, array[:more]])
+                for array in (self._costs, self._rows, self._explored)
+            )
+
+
+def _least_crowded(_: Array, costs: Array, k: int) -> Array:
+    """Of each closest pair, drop the one with the larger sum. The best on each cost stay."""
+    from scipy.spatial import KDTree
+
+    span = np.ptp(costs, axis=0)
+    points, kept = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1), np.arange(len(costs))
+    while len(kept) > k:
+        own = points[kept]
+        gaps, nearest = (column[:, 1] for column in KDTree(own).query(own, 2))
+        sums = own.sum(axis=1)
+        # Strictly ordered, so that never both of a pair go in one round.
+        worse = (sums > sums[nearest]) | ((sums == sums[nearest]) & (np.arange(len(own)) > nearest))
+        gaps = np.where(worse, gaps, np.inf)
+        gaps[own.argmin(axis=0)] = np.inf
+        surplus = min(len(kept) - k, max(1, np.isfinite(gaps).sum() // 2))
+        kept = np.delete(kept, gaps.argsort(kind="stable")[:surplus])
+    return kept
+
+
+@kernel
+def _after(front: Array, first_cost: float) -> int:
+    """How many rows have at most this first cost."""
+    low, high = 0, len(front)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if front[middle, 0] <= first_cost else (low, middle)
+    return low
+
+
+@kernel
+def is_matched(front: Array, point: Array) -> bool:
+    """Whether a row equals or dominates the point. With two costs only the nearest can."""
+    m, stop = len(point), _after(front, point[0])
+    for i in range(stop - 1, max(stop - 2, -1) if m <= 2 else -1, -1):
+        k = 1
+        while k < m and front[i, k] <= point[k]:
+            k += 1
+        if k == m:
+            return True
+    return False
+
+
+@search_kernel
+def _insert(
+    costs: Array,
+    slots: Array,
+    rows: Array,
+    explored: Array,
+    size: int,
+    new_rows: Array,
+    new_costs: Array,
+) -> tuple[int, int]:
+    """Returns the new size, and how many were dealt with before the room ran out."""
+    m = costs.shape[1]
+    for new, point in enumerate(new_costs):
+        if size == len(slots):
+            return size, new
+        if is_matched(costs[:size], point):
+            continue
+        start = _after(costs[:size], point[0])
+        while start and costs[start - 1, 0] == point[0]:
+            start -= 1
+        kept = start
+        for i in range(start, size):  # close up over those that it dominates
+            k = 1
+            while k < m and point[k] <= costs[i, k]:
+                k += 1
+            if k < m:
+                for k in range(m if kept < i else 0):
+                    costs[kept, k] = costs[i, k]
+                slots[kept], slots[i] = slots[i], slots[kept]
+                kept += 1
+        slot, size = slots[kept], kept + 1
+        for i in range(kept, start, -1):
+            slots[i] = slots[i - 1]
+            for k in range(m):
+                costs[i, k] = costs[i - 1, k]
+        slots[start], explored[slot] = slot, False
+        for k in range(m):
+            costs[start, k] = point[k]
+        for i in range(rows.shape[1]):
+            rows[slot, i] = new_rows[new, i]
+    return size, len(new_costs)
