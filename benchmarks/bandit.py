@@ -132,7 +132,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--seeds", type=int, default=40, help="for each script")
+    parser.add_argument("--seeds", type=int, default=30, help="for each script")
     parser.add_argument("--generations", type=int, default=60, help="of each script")
     parser.add_argument("--instances", type=int, default=len(INSTANCES), help="of the mQAP")
     parser.add_argument("--runs", type=int, default=5, help="on each mQAP instance")

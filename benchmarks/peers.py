@@ -1,9 +1,12 @@
-"""The peers that the benchmarks run beside us: pymoo, and a plain DEAP script."""
+"""The peers that the benchmarks run beside us: geatpy-rs, pymoo, and a plain DEAP script."""
 
 import random
 from collections.abc import Callable
 from typing import Any
+from unittest import mock
 
+import geatpy
+import numba
 import numpy as np
 from deap import algorithms, base, creator, tools
 from pymoo.algorithms.moo.nsga3 import NSGA3
@@ -106,3 +109,47 @@ def plain_deap(instance: mq.Instance, evaluations: int) -> tuple:
         offspring = evaluated(algorithms.varAnd(population, toolbox, 1.0, MUTATION_RATE))
         population = tools.selNSGA3(population + offspring, size, points)
     return population, [layout.fitness.values for layout in population], generations * size
+
+
+@numba.njit(fastmath=True)
+def _batch_costs(layouts: np.ndarray, distances: np.ndarray, flows: np.ndarray) -> np.ndarray:
+    """`flows` holds each objective's lower triangle, doubled: the benchmark is symmetric."""
+    costs, travelled = np.empty((len(layouts), len(flows))), np.empty(flows.shape[1], np.int32)
+    for row, layout in enumerate(layouts):
+        location, pair = np.empty(len(layout), np.uint32), np.uint64(0)
+        for i, facility in enumerate(layout):
+            location[facility] = i
+        for i in range(len(layout)):
+            for j in range(i):
+                travelled[pair] = distances[location[i], location[j]]
+                pair += np.uint64(1)
+        for k, flow in enumerate(flows):
+            total = np.int32(0)
+            for place in range(len(flow)):
+                total = np.int32(total + travelled[place] * flow[place])
+            costs[row, k] = total
+    return costs
+
+
+def geatpy_nsga3(instance: mq.Instance, evaluations: int) -> tuple:
+    """geatpy-rs with PMX, a swap, our reference points and compiled costs for a batch."""
+    n, m, points = (
+        instance.n_locations,
+        instance.n_objectives,
+        mq.reference_points(instance.n_objectives),
+    )
+    distances = instance.distances.astype(np.int32)
+    flows = np.ascontiguousarray(2 * instance.flows[:, *np.tril_indices(n, -1)], np.int32)
+    problem = geatpy.Problem(
+        "mqap", m, [1] * m, n, [1] * n, [0] * n, [n - 1] * n,
+        evalVars=lambda layouts: _batch_costs(layouts.astype(np.int64), distances, flows),
+    )  # fmt: skip
+    population = geatpy.Population("P", NIND=population_size(instance))
+    algorithm = geatpy.moea_NSGA3_templet(
+        problem, population, MAXEVALS=evaluations, logTras=0, verbose=False, drawing=0
+    )
+    population.Field = geatpy.crtfld("P", problem.varTypes, problem.ranges, problem.borders)
+    algorithm.mutOper = geatpy.Mutswap(Pm=MUTATION_RATE)
+    with mock.patch.object(geatpy, "crtup", lambda *_: (points, population_size(instance))):
+        _, last = algorithm.run()
+    return last.Chrom.astype(int), last.ObjV, algorithm.evalsNum

@@ -1,4 +1,4 @@
-"""Speed and memory, beside pymoo's NSGA-III and a plain DEAP script, on one thread."""
+"""Speed and memory on one thread, beside geatpy-rs, pymoo and a plain DEAP script."""
 
 import argparse
 import platform
@@ -44,9 +44,11 @@ def speed(options: argparse.Namespace) -> Iterator[dict]:
     """Microseconds for each evaluation, at best. The slow contestants get a smaller budget."""
     python_crossover = mq.Algorithm(mate=tools.cxPartialyMatched)
     contestants = {
-        "ours": (partial(ours, algorithm="nsga3-ts"), 1),
+        "nsga3-ts": (partial(ours, algorithm="nsga3-ts"), 1),
+        "nsga3-pmx": (partial(ours, algorithm="nsga3-pmx"), 1),
+        "geatpy-rs": (peers.geatpy_nsga3, 1),
         "pymoo": (peers.pymoo_nsga3, options.peer_share),
-        "ours, Python crossover": (partial(ours, algorithm=python_crossover), options.peer_share),
+        "Python crossover": (partial(ours, algorithm=python_crossover), options.peer_share),
         "plain DEAP": (peers.plain_deap, options.peer_share / 10),
     }
     for instance in map(mq.load, SIZES):
@@ -57,7 +59,28 @@ def speed(options: argparse.Namespace) -> Iterator[dict]:
             for name, (run, share) in contestants.items():
                 budget = max(600, int(options.evaluations * share))
                 row[name] = min(row[name], microseconds(run, instance, budget))
-        yield {"instance": instance.name, **row, "pymoo / ours": row["pymoo"] / row["ours"]}
+        yield {
+            "instance": instance.name,
+            **row,
+            "geatpy-rs / pmx": row["geatpy-rs"] / row["nsga3-pmx"],
+            "pymoo / ts": row["pymoo"] / row["nsga3-ts"],
+        }
+
+
+def ownership(options: argparse.Namespace) -> Iterator[dict]:
+    """The same cycle crossover by name, as a function, and behind a lambda."""
+    forms = {
+        "name": "nsga3-cx",
+        "function": mq.Algorithm(mate=mq.cx_cycle),
+        "lambda": mq.Algorithm(mate=lambda first, second: mq.cx_cycle(first, second)),
+    }
+    instance, times = mq.load(SIZES[0]), dict.fromkeys(forms, np.inf)
+    for _ in range(2 * options.repeats):
+        for form, algorithm in forms.items():
+            spent = microseconds(partial(ours, algorithm=algorithm), instance, options.evaluations)
+            times[form] = min(times[form], spent)
+    for form, spent in times.items():
+        yield {"form": form, "microseconds": spent, "ratio": spent / times["name"]}
 
 
 def rivals(options: argparse.Namespace) -> Iterator[dict]:
@@ -80,7 +103,9 @@ def growth(options: argparse.Namespace) -> Iterator[dict]:
         instance = mq.load(f"mqap{n}-5fl-n25uni")
         evaluate = partial(instance.evaluate, np.random.default_rng(0).permutation(n).tolist())
         alone = min(timeit.repeat(evaluate, number=100, repeat=5)) * 1e4
-        in_run = microseconds(partial(ours, algorithm="nsga3-ts"), instance, 5000)
+        in_run = microseconds(
+            partial(ours, algorithm="nsga3-ts"), instance, min(5000, options.evaluations)
+        )
         yield {"n": n, "evaluate": alone, "in a run": in_run, "ns / n^2": 1e3 * alone / n**2}
 
 
@@ -90,7 +115,10 @@ def workers(options: argparse.Namespace) -> Iterator[dict]:
     for jobs in (1, 2):
         start = time.perf_counter()
         mq.compare(
-            ["nsga3-ts", "nsga3-cx"], SIZES[:1], evaluations=options.evaluations // 5, jobs=jobs
+            ["nsga3-ts", "nsga3-cx"],
+            SIZES[:1],
+            evaluations=max(106, options.evaluations // 5),
+            jobs=jobs,
         )
         times[jobs] = time.perf_counter() - start
         yield {"workers": jobs, "seconds": times[jobs], "speed-up": times[1] / times[jobs]}
@@ -99,14 +127,23 @@ def workers(options: argparse.Namespace) -> Iterator[dict]:
 def memory(options: argparse.Namespace) -> Iterator[dict]:
     """The peak of `maqap solve` with its defaults, plots included."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "maqap_deap", "solve", "--out", folder]
+        command = [
+            sys.executable,
+            "-m",
+            "maqap_deap",
+            "solve",
+            "--out",
+            folder,
+            "--evaluations",
+            str(options.evaluations),
+        ]
         subprocess.run(command, check=True, capture_output=True)
     unit = 1 if sys.platform == "darwin" else 1024
     yield {"MB": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e6}
 
 
 # Memory goes first: the system reports only the largest child so far.
-PARTS = {part.__name__: part for part in (memory, speed, rivals, growth, workers)}
+PARTS = {part.__name__: part for part in (memory, speed, ownership, rivals, growth, workers)}
 
 
 def main() -> None:
@@ -116,7 +153,9 @@ def main() -> None:
     parser.add_argument("--peer-share", type=float, default=0.1, help="of those, for slow runs")
     parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("deap", "numba", "numpy", "pymoo"))
+    libraries = ", ".join(
+        f"{name} {version(name)}" for name in ("deap", "numba", "numpy", "pymoo", "geatpy-rs")
+    )
     print(f"Python {platform.python_version()}, {libraries}")
     for name, part in PARTS.items():
         if name in options.parts:

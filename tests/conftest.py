@@ -1,10 +1,13 @@
 import random
+import sys
+import threading
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import maqap_deap as mq
+from maqap_deap.study import workers
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -27,3 +30,17 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public instances are not beside the checkout")
     return folder
+
+
+@pytest.fixture
+def inline_workers(monkeypatch):
+    """A study's runs in this process, which spares each study the seconds that a worker takes to
+    start. tests/study has real workers."""
+    lock = threading.Lock()
+
+    def attempt(task):
+        with lock:
+            return workers._attempt(task)
+
+    monkeypatch.setattr(workers, "_in_child", attempt)
+    monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)

@@ -24,10 +24,9 @@ EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
 )
-def test_examples_run(page, tmp_path, monkeypatch, capsys):
+def test_examples_run(page, tmp_path, monkeypatch, capsys, inline_workers):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Budget, "of", lambda evaluations, seconds: Budget(300, float("inf")))
-    monkeypatch.setattr("loky.cpu_count", lambda: 1)
+    monkeypatch.setattr(Budget, "of", lambda evaluations, seconds: Budget(400, float("inf")))
     for folder in ("data", "examples"):
         (tmp_path / folder).symlink_to(ROOT / folder)
     script = {"toolbox": base.Toolbox(), "tools": tools}  # what a DEAP user has already
@@ -49,15 +48,6 @@ def test_example_scripts(script, capsys):
     assert "successes" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    "script",
-    ["benchmarks/speed", "benchmarks/layouts", "benchmarks/rivals", "scripts/reproduce_paper"],
-)
-def test_long_scripts_start(script):
-    command = [sys.executable, ROOT / f"{script}.py", "--help"]
-    assert b"usage" in subprocess.check_output(command)
-
-
 def test_the_wrapper_runs_the_command_from_any_folder(tmp_path):
     (tmp_path / "bin").mkdir()
     (tmp_path / "bin/python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
@@ -74,7 +64,9 @@ def test_links_lead_somewhere():
             target = page.parent / path if path else page
             assert target.exists(), (page, path)
             if anchor:
-                assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower(), anchor
+                assert f"# {anchor.replace('-', ' ')}\n" in re.sub(
+                    "[.,]", "", target.read_text().lower()
+                ), anchor
 
 
 def test_the_papers_tables_follow_from_its_scores():

@@ -17,15 +17,18 @@ from ..selection.directions import neighbourhoods
 from ..selection.incumbents import Incumbents
 
 _NEIGHBOURS = 20  # also the whole population when there is one objective, unless the user says
-_PATIENCE = 5  # generations without any replacement before a restart
+_PATIENCE = 3  # generations without any replacement before a restart
 _ANNEAL_FROM = 80  # locations; below that, tabu search alone does as well
 _ANNEAL_FOR = 1500  # evaluations for each location, beyond which an opening gains little
+_SET_UP = 2e-8  # seconds for each cell of the flows; with less time left, it would only overshoot
 _BALANCE = 0.55  # the share of the budget that the first annealing may take
+_SPREAD = 0.4  # the share of the rest that the further ones may take, where breeding follows
+_FILL, _FILL_FROM = 0.3, 10  # the share for exploring, if it pays for this many layouts
 _GENERATIONS = 5  # unless the budget pays for this many, breeding is not worth starting
-# Archive members whose neighbours are explored in a generation, for each direction, at one
-# objective. It falls with the cube of their number: the more objectives, the more neighbours are
-# non-dominated, and the less that means.
-_EXPLORED = 16
+# A generation spends this times n evaluations for each direction on exploring, divided by the cube
+# of the number of objectives: with more of those, more neighbours are non-dominated, and that
+# means less.
+_EXPLORED = 64
 
 
 def memetic(run: Run, population: Population) -> Iterator[Population]:
@@ -38,18 +41,34 @@ def memetic(run: Run, population: Population) -> Iterator[Population]:
     with Crew(run.kit.extras["jobs"]) as crew:
         search = Searches(run, archive, crew, size)
         if n >= _ANNEAL_FROM and "local_search" not in run.kit.extras:
-            sweeps, enough = Sweeps(run, archive, crew, search.scales), _ANNEAL_FOR * n
-            for _ in sweeps.balance(_BALANCE if m > 1 else 0.98, enough):
+            for _ in _open(run, size, search, archive, crew):
                 yield members
-            while run.active():
-                breeding = search.affordable() > _GENERATIONS * size * 2 * n
-                for _ in (
-                    sweeps.spread(0.4 if breeding else 1, enough) if m > 1 or not breeding else ()
-                ):
-                    yield members
-                if breeding:
-                    break
         yield from _breed(run, members, weights, search, archive, crew)
+
+
+def _open(
+    run: Run, size: int, search: Searches, archive: LayoutArchive, crew: Crew
+) -> Iterator[None]:
+    """Anneal, and carry on with that for as long as breeding would cost too much."""
+    n, m, rules = run.problem.n_locations, run.problem.n_objectives, run.problem.rules
+    if rules and rules.has_present:
+        search.move_few()
+    if run.seconds_left() < _SET_UP * m * n**2:
+        run.stop()
+        return
+    sweeps, enough = Sweeps(run, archive, crew, search.scales), _ANNEAL_FOR * n
+    yield from sweeps.balance(_BALANCE if m > 1 else 1, enough)
+    while run.active():
+        if search.affordable() > _GENERATIONS * size * 2 * n:
+            yield from sweeps.spread(_SPREAD, enough) if m > 1 else ()
+            return
+        # Exploring fills in the front around the few annealed layouts, if it can visit enough.
+        filling = m > 1 and search.affordable() * _FILL > _FILL_FROM * n
+        yield from sweeps.spread(1 - _FILL * filling, enough)
+        if filling:
+            search.explore(int(min(search.affordable(), enough)))
+            crew.finish()
+            yield
 
 
 def _breed(
@@ -62,12 +81,12 @@ def _breed(
 ) -> Iterator[Population]:
     n, (size, m) = run.problem.n_locations, weights.shape
     neighbours, scaled = neighbourhoods(weights, _NEIGHBOURS), weights / search.scales
-    explored = 0 if m == 1 else _EXPLORED * size // m**3 + 1
+    explored = 0 if m == 1 else _EXPLORED * size * n // archive.breadth**3
     inherit = n >= _ANNEAL_FROM
     while run.active():  # start again whenever the population has stopped improving
         for place in range(size):
             if run.active():
-                start = search.shaken(members[place], n // 2)
+                start = search.shaken(members[place], n)
                 if inherit and (m > 1 or place == 0):  # the opening's layouts
                     start = archive.individual(archive.best(scaled[place]))
                 search.improve(start, weights[place], partial(members.__setitem__, place))

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..bandit.core import REWARD_NAMES
+from ..bandit.parts import REWARD_NAMES
 from ..bandit.policies import POLICIES
 from ..bandit.resets import RESETS
 from ..engine.run import Loop
@@ -59,4 +59,5 @@ def parse(name: str) -> Name:
             "nsga3-ts, nsga3-ts-novel, nsga3-cx, nsga3-random, moead-cx"
         )
     loop, fixed, policy, reward, reset = match.groups()
-    return Name(loop, fixed or policy or LOOPS[loop][1], reward or "avg", reset or "v1")
+    usual = "novel" if name == "memetic" else "avg"  # the paper's, unless we may choose
+    return Name(loop, fixed or policy or LOOPS[loop][1], reward or usual, reset or "v1")

@@ -14,19 +14,18 @@ from ..checks import function, look_up, whole_number
 from .alarms import PATIENCE, Alarms
 from .bench import BenchingThompson
 from .checkpoints import VERSION, settings_of, upgraded
-from .following import Outcomes, Trial, take_finished
-from .judges import FitnessJudge, NovelJudge
+from .following import Trial, take_finished
 from .ledger import EARNED, JUDGED, USES, Ledger, Tally
 from .novel import Distance
-from .policies import POLICIES, AllOrNothing, Policy
+from .parts import make_judge, make_policy
+from .policies import AllOrNothing, Policy
 from .resets import RESETS, Reset, every_generation, never
-from .rewards import REWARDS, Reward, Values
+from .rewards import Reward, Values
 from .wrapping import Wrappable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-REWARD_NAMES = ("novel", *REWARDS)
 _REPLAYED = 1000  # recent rewards that a policy hears again when the operators change
 
 
@@ -70,12 +69,8 @@ class Bandit(Wrappable):
                 'such as {"mine": my_operator}'
             )
         self._set_arms([(name, function(name, operator)) for name, operator in operators.items()])
-        distance = None if distance is None else function("distance", distance)
-        self._judge: Any = NovelJudge(distance)
-        if reward not in (None, "novel"):
-            named = isinstance(reward, str) and look_up("reward", reward, REWARDS, "novel")
-            self._judge = FitnessJudge(named or function("reward", reward), distance)
-        self.policy = _policy(policy, isinstance(self._judge, NovelJudge))
+        self._judge: Any = make_judge(reward, distance)
+        self.policy = make_policy(policy, self._judge)
         # A policy that was written before rewards had fractions may count on True or False.
         own = not type(self.policy).__module__.startswith(f"{__package__}.")
         self._rounding = AllOrNothing() if own and reward is None else None
@@ -143,9 +138,14 @@ class Bandit(Wrappable):
         if not self._ledger.generations:
             self._alarms.unused()
         state = random.getstate()  # a user's reward may draw
-        rewards = [(t.tally, self._reward(t, t.outcomes())) for t in self._waiting if t.is_over()]
+        over = [(trial, trial.outcomes()) for trial in self._waiting if trial.is_over()]
+        rewards = [
+            (trial.tally, self._judge.score(trial, outcomes))
+            for trial, outcomes in over
+            if trial.copies or set(outcomes) != {()}
+        ]
         random.setstate(state)
-        return self._ledger.table((tally, r) for tally, r in rewards if r is not None)
+        return self._ledger.table(rewards)
 
     def summary(self) -> pd.DataFrame:
         """Uses, successes and failures by operator, resets notwithstanding. Uses that are
@@ -155,7 +155,8 @@ class Bandit(Wrappable):
 
     def settings(self) -> list[Any]:
         """All that decides its behaviour from a fresh start, and nothing that it has learnt."""
-        fresh = copy.deepcopy(self)
+        fresh = copy.copy(self)
+        fresh.policy = copy.deepcopy(self.policy)
         fresh._restart()
         return settings_of(type(self), fresh.__getstate__())
 
@@ -203,7 +204,9 @@ class Bandit(Wrappable):
         self._alarms.lose(cause)
 
     def _catch_up(self) -> None:
-        heard = list(map(self._learn, take_finished(self._waiting)))
+        if not (finished := take_finished(self._waiting)):
+            return
+        heard = list(map(self._learn, finished))
         # Beside others that wait or were evaluated, lost children are only rejected spares.
         if not self._waiting and True not in heard:
             self._alarms.lose("replaced", len(heard))
@@ -216,21 +219,16 @@ class Bandit(Wrappable):
     def _learn(self, trial: Trial) -> bool:
         """Credit the trial's operator, and return whether any of its children was evaluated."""
         outcomes = trial.outcomes()
-        reward = self._reward(trial, outcomes)
-        if reward is None:
-            return False
-        self._judge.close(trial, outcomes, reward)
         evaluated = len(outcomes) - outcomes.count(())
+        if not evaluated and not trial.copies:
+            return False
+        reward = self._judge.score(trial, outcomes)
+        self._judge.close(trial, outcomes, reward)
         self._credit(trial.name, trial.tally, reward, evaluated + trial.copies)
         if evaluated:
             self._alarms.heard += 1
             self._new_generation |= not self._marked
         return evaluated > 0
-
-    def _reward(self, trial: Trial, outcomes: Outcomes) -> float | None:
-        if outcomes[0] == outcomes[-1] == () and not trial.copies:
-            return None
-        return self._judge.score(trial, outcomes)
 
     def _credit(self, name: str, tally: Tally, reward: float, children: int) -> None:
         tally[EARNED] += reward
@@ -307,12 +305,3 @@ class Bandit(Wrappable):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {', '.join(map(str, self.operators))}>"
-
-
-def _policy(policy: Any, novel: bool) -> Policy:
-    if isinstance(policy, str):
-        default = novel and policy == "ts"
-        return BenchingThompson() if default else look_up("policy", policy, POLICIES)()
-    if isinstance(policy, type) or not isinstance(policy, Policy):
-        raise ValueError(f"a policy is an object with reset, choose and update, not {policy!r}")
-    return policy

@@ -2,13 +2,17 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any
 from weakref import ref
+
+from deap.base import ConstrainedFitness
 
 from .ledger import Tally
 from .rewards import Values
 
 MAX_WAITING = 100_000
+_wvalues = attrgetter("wvalues")
 # By child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
 Outcomes = list[tuple[float, ...] | None]
 
@@ -21,15 +25,9 @@ class Trial:
     """
 
     __slots__ = (
-        "children",
-        "copies",
-        "fitnesses",
-        "name",
-        "parents",
-        "steps",
-        "tally",
+        "children", "constrained", "copies", "fitnesses", "name", "parents", "steps", "tally",
         "verdict",
-    )
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -46,28 +44,29 @@ class Trial:
         self.verdict: tuple[Any, float] | None = None  # outcomes already judged, and their reward
         self.fitnesses: list[Any] = []
         self.children: list[Callable[[], Any]] = []
+        self.constrained = False
         for child in children:
             fitness = child.fitness
             # Without this, a child that `varOr` throws away would pass for evaluated.
             fitness.wvalues, fitness.bred_by = (), name
-            if hasattr(fitness, "constraint_violation"):
-                fitness.constraint_violation = None
+            if isinstance(fitness, ConstrainedFitness):
+                fitness.constraint_violation, self.constrained = None, True
             self.fitnesses.append(fitness)
             self.children.append(_watched(child))
 
     def is_over(self) -> bool:
         """A child is evaluated, or all are gone."""
-        for fitness in self.fitnesses:
-            if fitness.wvalues or is_infeasible(fitness):
-                return True
-        return self.children[0]() is self.children[-1]() is None
+        if self.fitnesses[0].wvalues or self.fitnesses[-1].wvalues:
+            return True
+        gone = self.children[0]() is None and self.children[-1]() is None
+        return gone or (self.constrained and any(map(is_infeasible, self.fitnesses)))
 
     def outcomes(self) -> Outcomes:
-        outcomes: Outcomes = []
-        for fitness in self.fitnesses:
-            constrained = hasattr(fitness, "constraint_violation")
-            outcomes.append(None if constrained and is_infeasible(fitness) else fitness.wvalues)
-        return outcomes
+        if self.constrained:
+            return [
+                None if is_infeasible(fitness) else fitness.wvalues for fitness in self.fitnesses
+            ]
+        return list(map(_wvalues, self.fitnesses))
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in self.__slots__}

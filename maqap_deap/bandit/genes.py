@@ -11,30 +11,25 @@ from typing import Any, TypeAlias
 import numpy as np
 from deap import gp
 
-_from_bytes = int.from_bytes
+from ..compiled import Buffer, kernel
+
 _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 
 
 # A copy of the genes that later changes do not reach: the function that measures the distance
-# between two of its kind, the number of genes, and the genes. None if we cannot see them.
-Snapshot: TypeAlias = tuple[Callable[[Any, Any, int], float], int, Any] | None
+# between two of its kind, and the genes. None if we cannot see them.
+Snapshot: TypeAlias = tuple[Callable[[Any, Any], float], Any] | None
 
 
 def snapshot(individual: Any) -> Snapshot:
-    if isinstance(individual, list) and individual:  # the common cases, quickly
-        first = type(individual[0])
-        try:
-            if first is int or first is bool:
-                return _bytes_differing, len(individual), _from_bytes(bytearray(individual.copy()))
-        except (TypeError, ValueError):
-            pass
-        try:  # adding up is the quickest test that all are plain numbers
-            if first is float and type(sum(individual)) is float:
-                return _euclidean, len(individual), tuple(individual.copy())
+    if isinstance(individual, list) and individual and type(individual[0]) is float:
+        try:  # a common case, and adding up is the quickest test that all are plain numbers
+            if type(sum(individual)) is float:
+                return _euclidean, tuple(individual.copy())
         except TypeError:
             pass
     if isinstance(individual, Set):
-        return _differing, len(individual), frozenset(individual)
+        return _differing, frozenset(individual)
     try:
         genes = tuple(_flatten(individual, 0))
     except LookupError:
@@ -43,7 +38,7 @@ def snapshot(individual: Any) -> Snapshot:
     if not genes:  # whatever it holds is elsewhere, such as in attributes beside an empty list
         return None
     real = float in kinds and kinds <= {float, int, bool}
-    return _euclidean if real else _differing, len(genes), genes
+    return _euclidean if real else _differing, genes
 
 
 def _node_name(node: Any) -> Any:
@@ -79,30 +74,43 @@ def _flatten(value: Any, depth: int) -> list[Any]:
 
 def distance(one: Any, other: Any) -> float:
     """Euclidean for real genes, and otherwise the number that differ. 0 only for a copy."""
-    measure, length, genes = one
-    if measure is other[0] and length == other[1]:
-        return measure(genes, other[2], length)
-    a, b = (
-        tuple(genes.to_bytes(n)) if kind is _bytes_differing else genes
-        for kind, n, genes in (one, other)
-    )
+    (measure, a), (other_measure, b) = one, other
+    if type(a) is frozenset:
+        return len(a.symmetric_difference(b))
     if len(a) != len(b):
-        return _differing(a, b, 0) if isinstance(a, Set) else _edited(a, b)
-    return _differing(a, b, length)
+        return _edited(a, b)
+    return measure(a, b) if measure is other_measure else _differing(a, b)
 
 
-def _bytes_differing(a: int, b: int, length: int) -> int:
-    """Small whole genes are the bytes of one integer, so one operation compares them all."""
-    return length - (a ^ b).to_bytes(length).count(0)
-
-
-def _euclidean(a: Any, b: Any, length: int) -> float:
+def _euclidean(a: Any, b: Any) -> float:
     apart = math.dist(a, b)
-    return apart if apart < math.inf else _differing(a, b, length)
+    return apart if apart < math.inf else _differing(a, b)
 
 
-def _differing(a: Any, b: Any, length: int) -> int:
-    return len(a.symmetric_difference(b)) if type(a) is frozenset else sum(map(ne, a, b))
+def _differing(a: Any, b: Any) -> int:
+    return sum(map(ne, a, b))
+
+
+def as_bytes(one: Any, two: Any) -> tuple[bytearray, bytearray] | None:
+    """Two lists of bits or of other small whole numbers, as they are quickest to compare."""
+    if isinstance(one, list) and isinstance(two, list) and one and type(one[0]) is not float:
+        try:
+            return bytearray(one.copy()), bytearray(two.copy())
+        except (TypeError, ValueError):
+            pass
+    return None
+
+
+@kernel
+def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> tuple[int, int]:
+    """Each child's `distance` from its nearer parent, or -1 unless all are of one length."""
+    if not len(one) == len(two) == len(mother) == len(father):
+        return -1, -1
+    a = b = c = d = 0
+    for i in range(len(one)):
+        a, b = a + (one[i] != mother[i]), b + (one[i] != father[i])
+        c, d = c + (two[i] != mother[i]), d + (two[i] != father[i])
+    return min(a, b), min(c, d)
 
 
 def _edited(a: Any, b: Any) -> int:

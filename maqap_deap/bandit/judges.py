@@ -82,10 +82,17 @@ class NovelJudge:
         for child, step in zip(children, steps, strict=True):
             if step != 0:
                 changed.append(child)
-            elif all(child.fitness.wvalues != parents[i] for i in self.ruler.copied(child, genes)):
+            elif child.fitness.wvalues not in self._of_twins(child, parents, genes):
                 del child.fitness.values  # it has become the other parent
         steps = [step for step in steps if step != 0]
         return Trial(name, tally, parents, changed, steps, len(children) - len(changed))
+
+    def _of_twins(self, child: Any, parents: Values, genes: Any) -> Values:
+        """The fitness of each parent that the child copies."""
+        if parents[0] == parents[-1]:
+            return parents
+        distances = self.ruler.distances(child, genes)
+        return [wvalues for wvalues, apart in zip(parents, distances, strict=False) if not apart]
 
     def score(self, trial: Trial, outcomes: Outcomes) -> float:
         earned, count, yardstick = 0.0, trial.copies, self._yardstick

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from .genes import distance, snapshot
+from .genes import as_bytes, distance, snapshot, steps_in_bytes
 
 Distance: TypeAlias = Callable[[Any, Any], float]
 
@@ -27,30 +27,30 @@ class Ruler:
     def __init__(self, own_distance: Distance | None = None) -> None:
         self.own_distance = own_distance
 
-    def remember(self, parents: Sequence[Any]) -> list[Any]:
+    def remember(self, parents: Sequence[Any]) -> Sequence[Any]:
         """What `steps` needs of the parents, before an operator overwrites them."""
-        return list(map(copy.deepcopy if self.own_distance else snapshot, parents))
+        if self.own_distance:
+            return list(map(copy.deepcopy, parents))
+        return as_bytes(parents[0], parents[-1]) or list(map(snapshot, parents))
 
-    def steps(self, children: Sequence[Any], remembered: list[Any]) -> list[float | None]:
+    def steps(self, children: Sequence[Any], remembered: Sequence[Any]) -> Sequence[float | None]:
         """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
-        steps: list[float | None] = []
-        first, last = remembered[0], remembered[-1]
-        for child in children:
-            if own := self.own_distance:
-                steps.append(min(_checked(own(child, parent)) for parent in remembered))
-            elif first and last and (genes := snapshot(child)):
-                step = distance(genes, first)
-                steps.append(step and min(step, distance(genes, last)))
-            else:
-                steps.append(None)
-        return steps
+        if type(remembered) is tuple and (pair := as_bytes(children[0], children[-1])):
+            steps = steps_in_bytes(pair[0], pair[1], remembered[0], remembered[1])
+            if steps[0] >= 0 and len(children) <= 2:
+                return steps[: len(children)]
+        return [min(self.distances(child, remembered), default=None) for child in children]
 
-    def copied(self, child: Any, remembered: list[Any]) -> list[int]:
-        """Which of the parents the child copies."""
-        measure, genes = (
-            (self.own_distance, child) if self.own_distance else (distance, snapshot(child))
+    def distances(self, child: Any, remembered: Sequence[Any]) -> list[float]:
+        """From each parent; none if we cannot tell."""
+        if self.own_distance:
+            return [_checked(self.own_distance(child, parent)) for parent in remembered]
+        if type(remembered) is tuple:
+            remembered = [snapshot(list(parent)) for parent in remembered]
+        genes = snapshot(child)
+        return (
+            [distance(genes, parent) for parent in remembered] if genes and all(remembered) else []
         )
-        return [place for place, parent in enumerate(remembered) if not measure(genes, parent)]
 
 
 def _checked(step: Any) -> float:
@@ -89,11 +89,9 @@ class Yardstick:
         objectives. Ties count half."""
         if not self._columns:
             return 1.0
-        beaten = 0
-        for objective, column in enumerate(self._columns):
-            value = wvalues[objective]
-            beaten += bisect_left(column, value) + bisect_right(column, value)
-        share = beaten / (2 * len(column) * len(self._columns))
+        columns = self._columns
+        beaten = sum(map(bisect_left, columns, wvalues)) + sum(map(bisect_right, columns, wvalues))
+        share = beaten / (2 * len(columns[0]) * len(columns))
         return (share - _FLOOR) / (1 - _FLOOR) if share > _FLOOR else 0.0
 
     def novelty(self, step: float) -> float:

@@ -11,13 +11,20 @@ def bare_matrix(sheet: Sheet) -> Table | None:
     rows = [row for row in sheet.rows if len(row) > 1 or _is_number(row[min(row)])]  # no titles
     columns = sorted({column for row in rows for column in row})
     n, first = len(columns), columns[0]
-    if len(rows) == n and _only_numbers(rows) and _cannot_be_shifted(rows, columns) and not (n == 3 and _could_be_a_list(rows)):
+    if (
+        len(rows) == n
+        and _only_numbers(rows)
+        and _cannot_be_shifted(rows, columns)
+        and not (n == 3 and _could_be_a_list(rows))
+    ):
         return _without_names(sheet, rows, columns)
     if len(rows) == n + 1 == len(rows[0]) + 1 and _only_numbers(rows[1:]):
         names = list(rows[0].values())
         numbered = any(cell.is_amount for cell in names)
         full = all(len(row) == n for row in rows)
-        if _has_empty_diagonal(rows[1:], columns) or (full and not numbered and not _could_be_a_list(rows[1:])):
+        if _has_empty_diagonal(rows[1:], columns) or (
+            full and not numbered and not _could_be_a_list(rows[1:])
+        ):
             return _table(sheet, "matrix, named along the top", names, rows[1:], columns)
     if len(rows) == n - 1 and all(first in row and not row[first].is_amount for row in rows):
         names = [row[first] for row in rows]
@@ -89,7 +96,11 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
     # Points in a row have the distances 1, 2, 3, which every further row repeats, shifted.
     in_a_row = len(top) > 1 and (keys[1:, 1:] == keys[:-1, :-1]).all()
     if keys[0, 0] not in {"", *MARKS}:
-        return "either" if top == side == list(map(str, range(1, len(keys)))) and len(top) > 2 and not in_a_row else "amounts"
+        return (
+            "either"
+            if top == side == list(map(str, range(1, len(keys)))) and len(top) > 2 and not in_a_row
+            else "amounts"
+        )
     if len({*keys.diagonal()}) > 1 or (by_ones and not in_a_row):
         return "names"
     if top != side:
@@ -104,7 +115,9 @@ def _are_distances(rows: list[Row], columns: list[int]) -> bool:
     readings = [[readings_of(row[i].value) if i in row else {} for i in columns] for row in rows]
     grid = np.array([[min(found.values(), default=0) for found in row] for row in readings])
     edge, inner = grid[0, 1:], grid[1:, 1:]
-    return bool((abs(edge[:, None] - edge) <= inner + 1).all() and (inner <= edge[:, None] + edge + 1).all())
+    return bool(
+        (abs(edge[:, None] - edge) <= inner + 1).all() and (inner <= edge[:, None] + edge + 1).all()
+    )
 
 
 def _table(

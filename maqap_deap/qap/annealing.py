@@ -54,44 +54,29 @@ class Annealer:
         )
 
     def start(self, layout: Any, weights: Array, seed: int) -> "Walk":
-        instance, n = self._instance, self.n
-        weights = weights / self._scales
-        count = len(instance.flows)
-        amounts = np.tensordot(weights[:count].astype(np.float32), self._links, 1)
+        weights, flows = weights / self._scales, len(self._links)
+        amounts = np.tensordot(weights[:flows].astype(np.float32), self._links, 1)
         dense = np.zeros((0, 0, 0), np.float32)
         if not self.sparse:
-            dense = np.zeros((len(amounts), n, n), np.float32)
+            dense = np.zeros((len(amounts), self.n, self.n), np.float32)
             dense[:, self._rows, self._columns] = amounts
-        # A facility's flow to itself meets only its location's distance to itself.
-        own = (
-            weights[:count] @ instance.flows.diagonal(axis1=1, axis2=2),
-            instance.distances.diagonal(),
-        )
-        alone = np.zeros((0, 0))
-        if len(instance.placements) or (own[0].any() and own[1].any()):
-            alone = np.outer(own[1], own[0]) + np.tensordot(weights[count:], instance.placements, 1)
-        rules = instance.rules if instance.rules and instance.rules.bind else None
-        tables = [
-            alone.astype(np.float32),
-            *(
-                (rules.legal, rules.away)
-                if rules
-                else (np.ones((0, 0), bool), np.ones((0, 0), np.int8))
-            ),
-        ]
+        legal, away, max_moves = self._instance.limits
+        tables = [self._alone(weights[:flows], weights[flows:]), legal, away]
         if not self.turned:
             tables = [np.ascontiguousarray(table.T) for table in tables]
         spots = np.array(layout) if self.turned else np.argsort(layout)
-        problem = (
-            self._starts,
-            self._columns,
-            amounts,
-            dense,
-            self._gaps,
-            *tables,
-            rules.max_moves if rules else n,
-        )
+        problem = self._starts, self._columns, amounts, dense, self._gaps, *tables, max_moves
         return Walk(problem, spots.astype(np.uint32), self.turned, seed)
+
+    def _alone(self, of_flows: Array, of_placements: Array) -> Array:
+        """What each facility costs at each location wherever the others are; empty if nothing.
+        That includes its flow to itself, which meets only the location's distance to itself."""
+        instance = self._instance
+        loops, own = of_flows @ instance.flows.diagonal(0, 1, 2), instance.distances.diagonal()
+        if not len(of_placements) and not (loops.any() and own.any()):
+            return np.zeros((0, 0), np.float32)
+        placed = np.tensordot(of_placements, instance.placements, 1)
+        return (np.outer(own, loops) + placed).astype(np.float32)
 
 
 class Walk:

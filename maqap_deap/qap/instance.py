@@ -136,6 +136,13 @@ class Instance:
         """Whether all costs are integers."""
         return self.distances.dtype.kind == "i" and not (self.placements % 1).any()
 
+    @property
+    def limits(self) -> tuple[Array, Array, int]:
+        """The rules' `legal`, `away` and `max_moves` for a kernel; empty if all is allowed."""
+        if self.rules and self.rules.bind:
+            return self.rules.legal, self.rules.away, self.rules.max_moves
+        return np.ones((0, 0), bool), np.ones((0, 0), np.int8), 0
+
     def evaluate(self, permutation: Iterable[int]) -> tuple[float, ...]:
         """The m costs of a `permutation`: exact integers if the matrices hold only integers."""
         values = permutation if isinstance(permutation, Sized) else list(permutation)

@@ -16,14 +16,20 @@ from ..selection.ranking import costs_of
 # four on nearly all layouts are non-dominated, and more of them would tell nobody more.
 _CAPACITY = {1: 1, 2: 100_000, 3: 5000}
 _CAPACITY_OTHERWISE = 500
+_TINY = 10  # locations; up to here the exact front is within reach, however many objectives
 _MOST_CELLS = 2_000_000  # layouts times locations, so that ending a run takes no time to speak of
 
 
 class LayoutArchive:
+    """`breadth` is the number of objectives that its size and its exploring are fitted to."""
+
     def __init__(self, run: Run, population: Population) -> None:
         self._run, self._pattern = run, population[0]
         n, m = run.problem.n_locations, run.problem.n_objectives
-        capacity = min(_CAPACITY.get(m, _CAPACITY_OTHERWISE), _MOST_CELLS // n)
+        # The moves take few values, and so hardly lengthen a front.
+        moves = bool(run.problem.rules and run.problem.rules.has_present)
+        self.breadth = min(m, 2) if n <= _TINY else max(m - moves, min(m, 2))
+        capacity = min(_CAPACITY.get(self.breadth, _CAPACITY_OTHERWISE), _MOST_CELLS // n)
         choose = self._select if run.kit.select else None
         self.store = FrontStore(run.kit.extras["archive"] or capacity, n, m, choose)
         self.add(population)

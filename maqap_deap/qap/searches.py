@@ -17,8 +17,7 @@ from .swap_search import SwapSearch
 
 _NANOSECONDS = 1.0  # of a step, for each cell of an n x n table: an estimate, on the slow side
 _SCANNED_AT_ONCE = 400_000  # cells; the archive takes in what is found between such scans
-_TRAIL_CELLS = 200  # a search in a random direction passes this many / n layouts, and a few more
-K = {"short": 1.0, "grow": 1.0, "power": 2}
+_FEW_MOVES = 0.3  # the share of the budget that `move_few` may take
 
 
 class Searches:
@@ -45,8 +44,8 @@ class Searches:
         # Smooth landscapes reward many short searches and rugged ones a few long ones, so the
         # lengths vary, up to a limit that grows as the run goes on.
         self._searches += 1
-        longest = 1 + K["grow"] * self._searches / self._directions
-        steps = int(K["short"] * self._n * longest ** random.random() ** K["power"])
+        longest = 1 + self._searches / self._directions
+        steps = int(self._n * longest ** random.random() ** 3)
         steps = int(min(steps, self.affordable() - self._n - 1))  # one is left for the evaluation
         work = self._n + steps if steps > 0 else 0
         self._run.left -= work + 1
@@ -67,6 +66,18 @@ class Searches:
         layout, seed = np.array(child, np.int64), random.getrandbits(62)
         self._submit(partial(self._swaps.search, layout, weights, steps, seed), finish, work)
 
+    def move_few(self) -> None:
+        """Search from the present layout under a limit on the moves, which grows by half each
+        time. A large instance's other searches would never stay that close to it."""
+        rules, n = self._run.problem.rules, self._n
+        layout, limit = rules.anchor, int(self._run.problem.evaluate(rules.anchor)[-1]) + 1
+        weights, share = np.r_[np.ones(len(self.scales) - 1), 1e-3], self.affordable() * _FEW_MOVES
+        while limit <= min(rules.max_moves, n // 2) and (share := share - n - 4 * limit) > 0:
+            layout = self._swaps.search(layout, weights, 4 * limit, random.getrandbits(62), limit)
+            self._run.left -= n + 4 * limit
+            self._archive.offer(layout[None])
+            limit += max(1, limit // 2)
+
     def shaken(self, individual: Any, swaps: int) -> Any:
         twin = self._run.kit.clone(individual)
         for _ in range(swaps):
@@ -74,38 +85,34 @@ class Searches:
         rules = self._run.problem.rules
         return rules.mend(twin)[0] if rules and rules.bind else twin
 
-    def explore(self, layouts: int) -> None:
-        """Offer the archive the neighbours of some members: those in its concave parts win no
-        weighted sum. Once every member has had its turn, those of all that a search passes."""
-        n, store = self._n, self._archive.store
-        while (count := int(min(layouts, self.affordable() // (n + 2) - 1))) > 0:
-            count = min(count, 1 + _SCANNED_AT_ONCE // n**3)
+    def explore(self, work: int) -> None:
+        """Spend about this many evaluations beside the archive's members: those in its concave
+        parts win no weighted sum. New members have their neighbours looked at. Once all have had
+        that, longer walks start from near some of them."""
+        n, m, store = self._n, len(self.scales), self._archive.store
+        while work > 0 and (affordable := int(self.affordable())) > 2 * n:
+            count = min(affordable // n - 1, 1 + work // n, 1 + _SCANNED_AT_ONCE // n**3)
             places, front = store.take_unexplored(count, random_order), self._archive.costs()
-            if len(places):
-                count, rows = len(places), store.rows(places)
-                scan, work = partial(self._scan, rows, front), count * n
-            else:
-                count = min(count, 3 + _TRAIL_CELLS // n)
-                member = self._archive.individual(store.rows(random.randrange(len(store))))
-                start = np.array(self.shaken(member, random.randint(1, n // 2)), np.int64)
-                weights = np.array([random.expovariate(1) for _ in self.scales])
-                scan = partial(
-                    self._scan_trail, start, weights, count, random.getrandbits(62), front
-                )
-                work = n + count * (n + 1)
-            self._run.left -= work
-            self._submit(scan, self._archive.offer, work)
-            layouts -= count
+            starts, steps = store.rows(places), 1
+            if not len(places):
+                places, steps = np.array([random.randrange(len(store))]), n
+                member = self._archive.individual(store.rows(places[0]))
+                starts = np.array([self.shaken(member, int((n / 2) ** random.random()))], np.int64)
+                steps = min(steps, 1 + (affordable - 2 * n) // m)
+            weights = np.array([random.expovariate(1) for _ in range(m)])
+            walks = partial(
+                self._walks, starts, front[places], weights, front, steps, random.getrandbits(62)
+            )
+            cost = len(places) * (n + m * (steps - 1))
+            self._run.left -= cost
+            self._submit(walks, self._archive.offer, cost)
+            work -= cost
 
-    def _scan(self, rows: Array, front: Array) -> Array:
-        return self._swaps.neighbours(rows, self._run.problem.cost_function.of_rows(rows), front)
-
-    def _scan_trail(
-        self, start: Array, weights: Array, steps: int, seed: int, front: Array
-    ) -> Array:
-        trail = np.empty((steps, self._n), np.int64)
-        self._swaps.search(start, weights, steps, seed, trail)
-        return self._scan(trail, front)
+    def _walks(self, starts: Array, points: Array, *arguments: Any) -> Array:
+        pairs = zip(starts, points, strict=True)
+        return np.concatenate(
+            [self._swaps.walk(start, point, *arguments) for start, point in pairs]
+        )
 
     def _submit(self, task: Callable[[], Array], then: Callable[[Any], None], work: int) -> None:
         def in_time() -> Array | None:  # it may have waited for a thread until the run was over

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from ..checks import whole_number
 from ..compiled import Array, pack
 from ..operators.mutation import overwrite
+from .front_walk import walk_beside
 from .instance import Instance
-from .tabu import promising_neighbours, weighted_tabu_search
+from .tabu import weighted_tabu_search
 
 
 class SwapSearch:
@@ -43,17 +44,31 @@ class SwapSearch:
         return (individual,)
 
     def search(
-        self, layout: Array, weights: Array, steps: int, seed: int, trail: Array | None = None
+        self, layout: Array, weights: Array, steps: int, seed: int, max_moves: int | None = None
     ) -> Array:
-        """The best layout passed. `trail` gets each step's layout, as far as it has rows."""
-        trail = np.empty((0, len(layout)), np.int64) if trail is None else trail
+        """The best layout that it passes. `max_moves` tightens the instance's own limit."""
+        instance = self._instance if max_moves is None else self._instance.with_max_moves(max_moves)
+        scaled = weights / self.scales
         return weighted_tabu_search(
-            *self._terms, *self._rules, weights / self.scales, layout.copy(), steps, seed, trail
+            *self._terms, *instance.limits, scaled, layout.copy(), steps, seed
         )
 
-    def neighbours(self, layouts: Array, costs: Array, front: Array) -> Array:
-        """The lawful layouts one swap from these that no row of the sorted `front` matches."""
-        return promising_neighbours(*self._terms, *self._rules, layouts, costs, front)
+    def walk(
+        self, layout: Array, point: Array, weights: Array, front: Array, steps: int, seed: int
+    ) -> Array:
+        """What a search from `layout` finds beside a `point` of the `front`; see `walk_beside`."""
+        (costs,), scaled = self._instance.cost_function.of_rows(layout[None]), weights / self.scales
+        return walk_beside(
+            *self._terms,
+            *self._instance.limits,
+            layout.copy(),
+            costs,
+            point,
+            scaled,
+            front,
+            steps,
+            seed,
+        )
 
     @cached_property
     def scales(self) -> Array:
@@ -64,13 +79,6 @@ class SwapSearch:
         unit = (_deviation(instance.distances) or 1) * np.sqrt(instance.n_locations)
         spread += [_deviation(table) / unit for table in instance.placements]
         return np.where(np.array(spread) > 0, spread, 1)
-
-    @cached_property
-    def _rules(self) -> tuple[Array, Array, int]:
-        rules = self._instance.rules
-        if rules and rules.bind:
-            return rules.legal, rules.away, rules.max_moves
-        return np.ones((0, 0), bool), np.ones((0, 0), np.int8), 0
 
     @cached_property
     def _terms(self) -> tuple[Array, Array, Array]:

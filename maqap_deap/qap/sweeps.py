@@ -79,7 +79,7 @@ class Sweeps:
     def _allowance(self, share: float, most: float, rounds: int) -> Allowance:
         """For each task, where every job gets one in each of the `rounds`."""
         evaluations = min(share * self._run.left / self._crew.jobs, most)
-        return Allowance(evaluations // rounds, share * self._run.seconds_left() / rounds)
+        return Allowance(max(evaluations // rounds, 1), share * self._run.seconds_left() / rounds)
 
     def _submit(
         self, walk: Walk, allowance: Allowance, rate: float, start: float, end: float
@@ -100,7 +100,7 @@ class Sweeps:
         n, per_evaluation = self._annealer.n, self._annealer.trials_per_evaluation
         chunk = min(max(_CHUNK / n**2, self._annealer.least_chunk), allowance.evaluations / 20)
         trials, done, began = max(8, int(chunk * per_evaluation)), 0, perf_counter()
-        while self._run.seconds_left() > 0 and allowance.evaluations and allowance.seconds > 0:
+        while self._run.seconds_left() > 0 and allowance.seconds > 0:
             used = max(
                 done / per_evaluation / allowance.evaluations,
                 (perf_counter() - began) / allowance.seconds,
@@ -111,4 +111,4 @@ class Sweeps:
             rate = hottest * (_COLD / hottest) ** stage**2
             walk.advance(trials, rate if stage < 0.97 else 0, _REACH)  # it ends with a descent
             done += trials
-        return walk.layout[None], done // per_evaluation
+        return walk.layout[None], -(-done // per_evaluation)

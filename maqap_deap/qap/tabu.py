@@ -7,7 +7,6 @@ an O(n) sum. Four of those give a swap's change in cost, and a move updates both
 import numpy as np
 
 from ..compiled import Array, search_kernel, stream, uniform, vector_kernel
-from ..selection.front_store import is_matched
 from .mending import legal_cycle
 
 
@@ -22,10 +21,9 @@ def _combine(tables: Array, weights: Array, total: Array) -> Array:
 
 
 @vector_kernel
-def _tables(distances: Array, flows: Array, layout: Array, placed: Array) -> Array:
-    """Add the flows to `placed`, and return below a diagonal each swap's change in cost."""
+def fill_table(distances: Array, flows: Array, layout: Array, placed: Array, delta: Array) -> None:
+    """Add the flows to `placed`, and write each swap's change in cost below `delta`'s diagonal."""
     n = len(layout)
-    delta = np.zeros((n, n))
     for term in range(len(distances) - 1):
         for facility in range(n):
             for other in range(n):
@@ -35,7 +33,6 @@ def _tables(distances: Array, flows: Array, layout: Array, placed: Array) -> Arr
                         placed[facility, i] += flow * distances[term, other, i]
     for r in range(n):
         _refresh(distances, flows, layout, placed, delta, r, r)
-    return delta
 
 
 @vector_kernel
@@ -51,7 +48,7 @@ def _refresh(
 
 
 @vector_kernel
-def _swap(
+def make_swap(
     distances: Array, flows: Array, layout: Array, placed: Array, delta: Array, u: int, v: int
 ) -> None:
     n, f, g = len(layout), layout[u], layout[v]
@@ -74,44 +71,52 @@ def _swap(
 
 
 @vector_kernel
-def _is_lawful(legal: Array, away: Array, spare_moves: int, layout: Array, r: int, s: int) -> bool:
+def is_lawful(legal: Array, away: Array, spare_moves: int, layout: Array, r: int, s: int) -> bool:
     f, g = layout[r], layout[s]
     further = away[s, f] + away[r, g] - away[r, f] - away[s, g]
     return legal[s, f] and legal[r, g] and further <= spare_moves
 
 
 @vector_kernel
-def _moves(away: Array, layout: Array) -> int:
+def count_moves(away: Array, layout: Array) -> int:
     moves = 0
     for i in range(len(away)):
         moves += away[i, layout[i]]
     return moves
 
 
+@vector_kernel
+def _any_below(row: Array, stop: int, bound: float) -> bool:
+    """Most rows hold no better swap, which vector instructions see at a glance."""
+    count = 0
+    for s in range(stop):
+        count += row[s] < bound
+    return count > 0
+
+
 @search_kernel
 def weighted_tabu_search(
     distances: Array, all_flows: Array, placements: Array, legal: Array, away: Array,
-    max_moves: int, weights: Array, layout: Array, steps: int, seed: int, trail: Array,
+    max_moves: int, weights: Array, layout: Array, steps: int, seed: int,
 ) -> Array:  # fmt: skip
     n, state = len(layout), stream(seed)
     flows = _combine(all_flows, weights, np.zeros(all_flows.shape[1:]))
     placed = _combine(placements, weights[len(all_flows) :], np.zeros((n, n)))
-    delta = _tables(distances, flows, layout, placed)
+    delta = np.zeros((n, n))
+    fill_table(distances, flows, layout, placed, delta)
     barred_until = np.zeros((n, n), np.int32)  # [location, facility]
     best, excess = layout.copy(), 0.0  # how much more than `best` the layout costs
     for step in range(steps):
-        for i in range(n if step < len(trail) else 0):
-            trail[step, i] = layout[i]
-        u, v, least, spare = 0, 0, np.inf, max_moves - _moves(away, layout)
+        u, v, least, spare = 0, 0, np.inf, max_moves - count_moves(away, layout)
         for r in range(n):
-            for s in range(r):
+            for s in range(r if _any_below(delta[r], r, least) else 0):
                 change = delta[r, s]
                 # A swap is tabu if it puts both facilities back, unless it sets a record. One
                 # that changes nothing, such as of two empty locations, would be taken for ever.
                 if change < least and abs(change) > 1e-11 * abs(placed[layout[r], r]):
                     free = min(barred_until[r, layout[s]], barred_until[s, layout[r]]) <= step
                     if (free or excess + change < 1e-9 * change) and (
-                        not len(legal) or _is_lawful(legal, away, spare, layout, r, s)
+                        not len(legal) or is_lawful(legal, away, spare, layout, r, s)
                     ):
                         u, v, least = r, s, change
         # Under rules, some layouts lie beyond every lawful swap. A longer exchange leads there.
@@ -122,7 +127,7 @@ def weighted_tabu_search(
                 barred_until[location, layout[location]] = (
                     step + 2 + int(uniform(state) ** 3 * 4 * n)
                 )
-            _swap(distances, flows, layout, placed, delta, u, v)
+            make_swap(distances, flows, layout, placed, delta, u, v)
             excess += least
         if excess < 0:
             best, excess = layout.copy(), 0.0
@@ -141,55 +146,5 @@ def _rotate(
     for place in range(1, len(cycle) if spare_moves >= 0 else 0):
         u, v = max(cycle[0], cycle[place]), min(cycle[0], cycle[place])
         change += delta[u, v]
-        _swap(distances, flows, layout, placed, delta, u, v)
+        make_swap(distances, flows, layout, placed, delta, u, v)
     return change
-
-
-@search_kernel
-def promising_neighbours(
-    distances: Array, flows: Array, placements: Array, legal: Array, away: Array, max_moves: int,
-    layouts: Array, costs: Array, front: Array,
-) -> Array:  # fmt: skip
-    (count, n), m = layouts.shape, costs.shape[1]
-    found, size = np.empty((count * n, n), np.int64), 0
-    neighbour, seen = np.empty(m), np.empty((n, m))
-    for row in range(count):
-        layout, kept = layouts[row], 0
-        changes = [_tables(distances, flow, layout, np.zeros((n, n))) for flow in flows]
-        spare = max_moves - _moves(away, layout)
-        for r in range(n):
-            for s in range(r):
-                f, g, gains = layout[r], layout[s], False
-                for k in range(m):
-                    if k < len(flows):
-                        change = changes[k][r, s]
-                    else:
-                        table = placements[k - len(flows)]
-                        change = table[f, s] + table[g, r] - table[f, r] - table[g, s]
-                    neighbour[k] = costs[row, k] + change
-                    gains |= change < 0
-                if not gains or (len(legal) and not _is_lawful(legal, away, spare, layout, r, s)):
-                    continue
-                if is_matched(front, neighbour):
-                    continue
-                # Each layout has room for n neighbours. A better one takes a worse one's place.
-                place = 0
-                while place < kept and not _at_most(neighbour, seen[place]):
-                    place += 1
-                if place < n:
-                    kept = max(kept, place + 1)
-                    for k in range(m):
-                        seen[place, k] = neighbour[k]
-                    for i in range(n):
-                        found[size + place, i] = layout[i]
-                    found[size + place, r], found[size + place, s] = g, f
-        size += kept
-    return found[:size]
-
-
-@vector_kernel
-def _at_most(one: Array, other: Array) -> bool:
-    k = 0
-    while k < len(one) and one[k] <= other[k]:
-        k += 1
-    return k == len(one)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..compiled import Array, kernel, search_kernel
 
@@ -75,8 +76,6 @@ class FrontStore:
 
 def _least_crowded(_: Array, costs: Array, k: int) -> Array:
     """Of each closest pair, drop the one with the larger sum. The best on each cost stay."""
-    from scipy.spatial import KDTree
-
     span = np.ptp(costs, axis=0)
     points, kept = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1), np.arange(len(costs))
     while len(kept) > k:

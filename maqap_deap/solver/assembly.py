@@ -98,9 +98,7 @@ def _register_mating(toolbox: base.Toolbox, problem: Instance | Problem, name: s
                 f"not; name the loop alone, {parts.loop!r}, to use the problem's own `mate`"
             )
     elif parts.loop == "memetic":
-        cohesion = Cohesion(problem)
-        operators |= {"uniform_like": ours["uniform_like"]}
-        operators |= {"cohesive": cohesion.cross, "exchange": cohesion.exchange}
+        operators |= {"uniform_like": ours["uniform_like"]} | Cohesion(problem).crossovers()
     elif parts[1:] == ("ts", "avg", "v1") and present.operators == operators:
         return None  # the toolbox's own bandit runs, so that its summary shows the run
     if parts.crossover:

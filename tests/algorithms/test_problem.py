@@ -111,7 +111,9 @@ def test_bad_input(call, message):
         call()
 
 
-def test_a_study_is_in_the_users_units_and_notices_a_changed_problem(tmp_path, capsys):
+def test_a_study_is_in_the_users_units_and_notices_a_changed_problem(
+    tmp_path, capsys, inline_workers
+):
     def compare(problems):
         contenders = {
             "own": "ga",

@@ -9,6 +9,7 @@ from deap import algorithms, base, creator, gp, tools
 
 import maqap_deap as mq
 from maqap_deap.bandit.genes import distance, snapshot
+from maqap_deap.bandit.novel import Ruler
 from maqap_deap.bandit.policies import POLICIES
 
 creator.create("Height", base.Fitness, weights=(1.0,))
@@ -168,6 +169,15 @@ class Holder:
 )
 def test_distances(a, b, apart):
     assert distance(snapshot(a), snapshot(b)) == apart and distance(snapshot(a), snapshot(a)) == 0
+
+
+@pytest.mark.parametrize("lengths", [(9, 9), (9, 7)])
+def test_the_compiled_distance_is_the_plain_one(lengths):
+    ruler = Ruler()
+    for _ in range(50):
+        parents, children = ([random.choices(range(3), k=n) for n in lengths] for _ in range(2))
+        plain = [min(distance(snapshot(c), snapshot(p)) for p in parents) for c in children]
+        assert list(ruler.steps(children, ruler.remember(parents))) == plain
 
 
 class Sealed:

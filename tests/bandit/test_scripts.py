@@ -11,9 +11,9 @@ from deap import algorithms, base, creator, tools
 import maqap_deap as mq
 from maqap_deap.bandit.policies import POLICIES
 
-creator.create("Length", base.Fitness, weights=(-1.0,))
-creator.create("Route", list, fitness=creator.Length)
-creator.create("Kit", set, fitness=creator.Length)
+creator.create("Legs", base.Fitness, weights=(-1.0,))
+creator.create("Round", list, fitness=creator.Legs)
+creator.create("Kit", set, fitness=creator.Legs)
 creator.create("Bounded", base.ConstrainedFitness, weights=(-1.0,))
 creator.create("Spot", list, fitness=creator.Bounded)
 POOL = {"pmx": mq.cx_pmx, "ox": tools.cxOrdered}
@@ -29,7 +29,7 @@ def start(mate, n=30):
     toolbox = base.Toolbox()
     toolbox.evaluate, toolbox.mutate, toolbox.mate = length, mq.mut_swap, mate
     toolbox.register("select", tools.selTournament, tournsize=3)
-    population = [creator.Route(random.sample(range(20), 20)) for _ in range(n)]
+    population = [creator.Round(random.sample(range(20), 20)) for _ in range(n)]
     for route in population:
         route.fitness.values = length(route)
     return toolbox, population

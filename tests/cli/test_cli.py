@@ -87,8 +87,21 @@ def test_moves_rules_rows_and_plots(maqap, tmp_path):
     tables = ROOT / "data/district-hospital"
     assert "keeps every rule" in maqap("evaluate", tables)
     (tmp_path / "wrong.txt").write_text(" ".join(map(str, range(18))))
-    assert "Reception is in G.1, but is allowed only in G.2" in maqap("evaluate", tables, "wrong.txt")
-    maqap("solve", tables, "--algorithm", "memetic", "--evaluations", 20_000, "--max-moves", 4, "--out", "run")
+    assert "Reception is in G.1, but is allowed only in G.2" in maqap(
+        "evaluate", tables, "wrong.txt"
+    )
+    maqap(
+        "solve",
+        tables,
+        "--algorithm",
+        "memetic",
+        "--evaluations",
+        20_000,
+        "--max-moves",
+        4,
+        "--out",
+        "run",
+    )
     front = pd.read_csv("run/front.csv")
     assert set(front.moves) == {0, 1, 2, 3, 4}
     assert "Nothing moves" in maqap("pick", "run", "--max-moves", 0)
@@ -98,14 +111,24 @@ def test_moves_rules_rows_and_plots(maqap, tmp_path):
     for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         printed = maqap("pick", "run", "--row", 3, "--plot", f"plan.{kind}")
         assert (tmp_path / f"plan.{kind}").read_bytes().startswith(start)
-    assert f"{front.patients[2]:,}" in printed and "no row 999" in maqap("pick", "run", "--row", 999, code=2)
+    assert f"{front.patients[2]:,}" in printed and "no row 999" in maqap(
+        "pick", "run", "--row", 999, code=2
+    )
 
 
 def test_judge_reads_scores_as_people_save_them(maqap, tmp_path):
-    rows = [f"tour;{name};{run};{run + shift},5" for name, shift in [("a", 0), ("b", 20)] for run in range(6)]
-    (tmp_path / "s.csv").write_text("\n".join(["May", "Instance;Algorithm;Run;Profit", *rows]), "utf-16")
+    rows = [
+        f"tour;{name};{run};{run + shift},5"
+        for name, shift in [("a", 0), ("b", 20)]
+        for run in range(6)
+    ]
+    (tmp_path / "s.csv").write_text(
+        "\n".join(["May", "Instance;Algorithm;Run;Profit", *rows]), "utf-16"
+    )
     assert "a beats b" in maqap("judge", "s.csv")
-    assert "median Profit is 23 against 3" in maqap("judge", "s.csv", "--maximise", "--column", "profit")
+    assert "median Profit is 23 against 3" in maqap(
+        "judge", "s.csv", "--maximise", "--column", "profit"
+    )
 
 
 def test_names_stay_text_and_read_back(tmp_path):

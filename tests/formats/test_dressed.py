@@ -12,13 +12,20 @@ import maqap_deap as mq
 
 WORDS = ["Receiving", "Saw", "Drill", "Łazienka", "Paint shop", "Press", "Shipping"]
 TOTALS = ["Total", "Total out", "All", "Summe", "Yhteensä", "合计", "Összesen"]
-HEADINGS = [["from", "to", "amount"], ["von", "nach", "Menge"], ["i", "j", "w"], ["mistä", "minne", "kpl"]]
+HEADINGS = [
+    ["from", "to", "amount"],
+    ["von", "nach", "Menge"],
+    ["i", "j", "w"],
+    ["mistä", "minne", "kpl"],
+]
 
 
 def as_matrix(rng, names, matrix, nameless):
     """`nameless` facilities are 1 to n, and may go without their names."""
     zero, own = rng.choice([0, 0, "", "-"]), rng.choice([0, "", "-", "x", "n/a"])
-    rows = [[own if i == j else x or zero for j, x in enumerate(row)] for i, row in enumerate(matrix)]
+    rows = [
+        [own if i == j else x or zero for j, x in enumerate(row)] for i, row in enumerate(matrix)
+    ]
     form = rng.choice(["both", "both", "chart", "top", "side", *["none"] * 3 * nameless])
     if form in ("top", "side", "none"):
         side = [[name, *row] for name, row in zip(names, rows, strict=True)]
@@ -29,11 +36,20 @@ def as_matrix(rng, names, matrix, nameless):
         top, rows = [*top, total], [[*row, sum(x)] for row, x in zip(rows, matrix, strict=True)]
     if down:
         sums = np.sum(matrix, axis=0).tolist()
-        side, rows = [*side, rng.choice([total, total, "Σ in"])], [*rows, sums + [sum(sums)] * across]
+        side, rows = (
+            [*side, rng.choice([total, total, "Σ in"])],
+            [*rows, sums + [sum(sums)] * across],
+        )
     if form == "chart" and not any(row[0] for row in matrix) and not any(matrix[-1]):
-        del side[len(names) - 1], rows[len(names) - 1]  # nothing leaves the last, or enters the first
+        del (
+            side[len(names) - 1],
+            rows[len(names) - 1],
+        )  # nothing leaves the last, or enters the first
         top, rows = top[1:], [row[1:] for row in rows]
-    return [[rng.choice(["", "From/To"]), *top], *([name, *row] for name, row in zip(side, rows, strict=True))]
+    return [
+        [rng.choice(["", "From/To"]), *top],
+        *([name, *row] for name, row in zip(side, rows, strict=True)),
+    ]
 
 
 def as_list(rng, names, matrix):
@@ -54,7 +70,10 @@ def dress(seed, folder):
     rng = random.Random(seed)
     n, numbered = rng.randint(3, 7), rng.random() < 0.4
     names = list(map(str, range(1, n + 1))) if numbered else [*WORDS[: n - 1], WORDS[-1]]
-    flows = [[rng.randrange(1, 200) * (i != j and rng.random() < 0.6) for j in range(n)] for i in range(n)]
+    flows = [
+        [rng.randrange(1, 200) * (i != j and rng.random() < 0.6) for j in range(n)]
+        for i in range(n)
+    ]
     for i in range(n - 1):
         flows[i][i + 1] = rng.randrange(1, 200)
     if rng.random() < 0.4:
@@ -63,16 +82,26 @@ def dress(seed, folder):
     distances = np.abs(points[:, None] - points).sum(axis=2).tolist()
     rooms = [f"Bay {i}" for i in range(n + 1)]
 
-    tables = {"parts": as_list(rng, names, flows) if rng.random() < 0.4 else as_matrix(rng, names, flows, numbered)}
+    tables = {
+        "parts": as_list(rng, names, flows)
+        if rng.random() < 0.4
+        else as_matrix(rng, names, flows, numbered)
+    }
     title = rng.choice(["distances", "dist", "A5-Distance_final", "locations"])
     if title == "locations":
-        tables[title] = [["location", "x", "y"], *([r, *p] for r, p in zip(rooms, points.tolist(), strict=True))]
+        tables[title] = [
+            ["location", "x", "y"],
+            *([r, *p] for r, p in zip(rooms, points.tolist(), strict=True)),
+        ]
     else:
         tables[title] = as_matrix(rng, rooms, distances, nameless=True)
     extras = {
         "chosen": [["facility", "location"], *map(list, zip(names, rooms, strict=False))],
         "sizes": [["Osasto", "Koko"], *([name, rng.randrange(1, 300)] for name in names)],
-        "shapes": [["id", "width", "length"], *([x, rng.randint(1, 9), rng.randint(1, 9)] for x in names)],
+        "shapes": [
+            ["id", "width", "length"],
+            *([x, rng.randint(1, 9), rng.randint(1, 9)] for x in names),
+        ],
         "remarks": [["Counted in May"], ["by", "the planners"]],
     }
     tables |= dict(rng.sample(list(extras.items()), rng.randrange(3)))
@@ -111,4 +140,6 @@ def is_read(seed, folder):
 
 @pytest.mark.parametrize("first", [0, 300])
 def test_it_is_never_read_differently_and_seldom_refused(tmp_path, first):
-    assert np.mean([is_read(seed, tmp_path / str(seed)) for seed in range(first, first + 300)]) > 0.8
+    assert (
+        np.mean([is_read(seed, tmp_path / str(seed)) for seed in range(first, first + 300)]) > 0.8
+    )

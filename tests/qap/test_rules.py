@@ -21,7 +21,11 @@ def ruled(seed, n=None):
     rng = np.random.default_rng(seed)
     n = n or int(rng.integers(5, 9))
     count = n - int(rng.integers(0, 3))
-    zones, floors, areas = rng.choice(["east", "west"], n), rng.integers(0, 2, n), rng.integers(1, 5, n)
+    zones, floors, areas = (
+        rng.choice(["east", "west"], n),
+        rng.integers(0, 2, n),
+        rng.integers(1, 5, n),
+    )
     hidden = rng.permutation(n)[:count]  # so that some layout keeps the rules
     needs = np.minimum(areas[hidden], rng.integers(0, 4, count))
     allowed, lawful = [], areas >= needs[:, None]
@@ -48,15 +52,22 @@ def ruled(seed, n=None):
 @pytest.mark.parametrize("seed", range(12))
 def test_memetic_finds_the_whole_exact_front(seed):
     instance, is_lawful = ruled(seed)
-    costs = np.array([instance.evaluate(p) for p in permutations(range(instance.n_locations)) if is_lawful(p)])
+    costs = np.array(
+        [instance.evaluate(p) for p in permutations(range(instance.n_locations)) if is_lawful(p)]
+    )
     limit = int(costs[:, -1].min()) + 2 if seed % 4 == 1 else None
     costs = costs[costs[:, -1] <= (limit or 99)]
     result = mq.solve(instance, "memetic", evaluations=60_000, max_moves=limit)
-    assert set(map(tuple, result.objectives)) == set(map(tuple, costs[moocore.is_nondominated(costs)]))
+    assert set(map(tuple, result.objectives)) == set(
+        map(tuple, costs[moocore.is_nondominated(costs)])
+    )
 
 
 @pytest.mark.parametrize("loop", LOOPS)
-@pytest.mark.parametrize("operators", [{}, {"mate": tools.cxOrdered, "mutate": lambda x: (x[::-1],)}, {"mate": mq.cx_pmx}])
+@pytest.mark.parametrize(
+    "operators",
+    [{}, {"mate": tools.cxOrdered, "mutate": lambda x: (x[::-1],)}, {"mate": mq.cx_pmx}],
+)
 def test_every_loop_keeps_the_rules_with_any_operator(loop, operators):
     instance, is_lawful = ruled(1, n=14)
     limit = int(instance.evaluate(instance.rules.anchor)[-1]) + 1
@@ -73,10 +84,19 @@ def test_annealing_keeps_the_rules(jobs):
     assert all(map(is_lawful, result.permutations)) and result.objectives[:, -1].max() == limit
 
 
+def test_a_large_instance_is_told_what_a_few_moves_buy():
+    plain = mq.load("mqap100-2fl-p50uni")
+    instance = mq.Instance(plain.distances, plain.flows, present=range(100))
+    moves = mq.solve(instance, "memetic", evaluations=20_000).objectives[:, -1]
+    assert {0, 2, 3, 4, 6} <= set(moves) and moves.max() > 90
+
+
 def test_the_toolbox_keeps_them_in_a_deap_loop():
     instance, is_lawful = ruled(2, n=12)
     toolbox = mq.make_toolbox(instance)
-    population, _ = algorithms.eaMuPlusLambda(toolbox.population(20), toolbox, 20, 20, 0.6, 0.4, 8, verbose=False)
+    population, _ = algorithms.eaMuPlusLambda(
+        toolbox.population(20), toolbox, 20, 20, 0.6, 0.4, 8, verbose=False
+    )
     population += toolbox.swap_path(*toolbox.population(2))
     population += toolbox.local_search(list(range(12))) + toolbox.repair(list(range(12)))
     assert all(map(is_lawful, population)) and len(set(map(tuple, population))) > 5
@@ -98,19 +118,33 @@ def test_moves_and_placements_are_objectives():
     for _ in range(10):
         p = random.sample(range(4), 4)
         at = np.argsort(p)
-        expected = *slow_costs(LINE, instance.flows, p), rent[range(3), at[:3]].sum(), (at[:2] != [1, 0]).sum()
+        expected = (
+            *slow_costs(LINE, instance.flows, p),
+            rent[range(3), at[:3]].sum(),
+            (at[:2] != [1, 0]).sum(),
+        )
         assert instance.evaluate(p) == expected
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"allowed": {"Lab": "a", "Ward": ["a"]}}, r"2 facilities \(Lab, Ward\) compete for 1 place \(a\)"),
         (
-            {"allowed": ["a;b", "b;c", None], "location_areas": [9, 9, 1, 1], "facility_areas": [0, 5, 5]},
+            {"allowed": {"Lab": "a", "Ward": ["a"]}},
+            r"2 facilities \(Lab, Ward\) compete for 1 place \(a\)",
+        ),
+        (
+            {
+                "allowed": ["a;b", "b;c", None],
+                "location_areas": [9, 9, 1, 1],
+                "facility_areas": [0, 5, 5],
+            },
             r"3 facilities \(Lab, Ward, Café\) compete for 2 places \(a, b\)",
         ),
-        ({"location_areas": [1, 2, 3, 4], "facility_areas": {"Lab": 9}}, "Lab fits nowhere.* 9.* 4"),
+        (
+            {"location_areas": [1, 2, 3, 4], "facility_areas": {"Lab": 9}},
+            "Lab fits nowhere.* 9.* 4",
+        ),
         ({"allowed": {"Lab": "roof"}}, "'roof', which is no location, zone or floor"),
         ({"allowed": {"Lab": "a"}, "zones": ["a", "a", "", ""]}, "'location a' or 'zone a'"),
         ({"allowed": {"Labs": "a"}}, "no facility 'Labs'; is it 'Lab'"),
@@ -125,14 +159,17 @@ def test_rules_that_cannot_hold_are_refused_at_once(options, message):
 
 
 def test_the_present_layout_may_break_rules_but_then_needs_moves():
-    instance = mq.Instance(LINE, np.ones((3, 3)), **NAMES, present=["a", "b", "c"], allowed={"Lab": "b"})
+    instance = mq.Instance(
+        LINE, np.ones((3, 3)), **NAMES, present=["a", "b", "c"], allowed={"Lab": "b"}
+    )
     assert instance.broken_rules([0, 1, 2, 3]) == ["Lab is in a, but is allowed only in b"]
     with pytest.raises(ValueError, match="at least 2 moves, not 1. Today: Lab is in a"):
         mq.solve(instance, max_moves=1)
 
 
 TABLES = {
-    "locations": "Location,x (m),y (m),Floor,Zone,Area\nN,0,0,0,clean,50\nS,3,4,0,,20\nUp,0,0,2,clean,50\n",
+    "locations": "Location,x (m),y (m),Floor,Zone,Area\n"
+    "N,0,0,0,clean,50\nS,3,4,0,,20\nUp,0,0,2,clean,50\n",
     "facilities": "facility,area,allowed,present\nLab,30,floor 0; Up,S\nWard,,clean;S,N\n",
     "staff": "from,to,amount\nLab,Ward,2\n",
     "rent": ",Lab,Ward\nUp,5,6\nN,1,2\nS,3,4\n",
@@ -148,9 +185,17 @@ def load(folder, options=None, **changes):
 def test_the_tables(tmp_path):
     instance = load(tmp_path)
     assert instance.distances.tolist() == [[0, 7, 20], [7, 0, 27], [20, 27, 0]]
-    assert instance.objectives == ("staff", "rent", "moves") and instance.evaluate([1, 0, 2]) == (14, 5, 0)
+    assert instance.objectives == ("staff", "rent", "moves") and instance.evaluate([1, 0, 2]) == (
+        14,
+        5,
+        0,
+    )
     assert instance.broken_rules([1, 0, 2]) == ["Lab needs an area of 30, but S has 20"]
-    assert load(tmp_path, {"floor_distance": 1, "metric": "straight"}).distances[1].tolist() == [5, 0, 7]
+    assert load(tmp_path, {"floor_distance": 1, "metric": "straight"}).distances[1].tolist() == [
+        5,
+        0,
+        7,
+    ]
     listed = "facility,location,cost\nLab,N,1\nLab,S,3\nWard,N,2\n"
     instance = load(tmp_path, {}, distances=",Up,S,N\nS,1\nN,2,3\n", rent=listed)
     assert instance.locations == ("N", "S", "Up") and instance.evaluate([1, 0, 2]) == (6, 5, 0)

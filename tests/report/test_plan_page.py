@@ -11,7 +11,9 @@ import maqap_deap as mq
 from maqap_deap.formats.layout_file import read_layout
 from maqap_deap.report.drawing import draw
 
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+BROWSER = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -20,9 +22,14 @@ def show(tmp_path):
     if BROWSER is None:
         pytest.skip("no Chromium or Chrome is installed")
     with sync_playwright() as playwright:
-        page, faults = playwright.chromium.launch(executable_path=BROWSER, args=OFFLINE).new_page(), []
+        page, faults = (
+            playwright.chromium.launch(executable_path=BROWSER, args=OFFLINE).new_page(),
+            [],
+        )
         page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda request: request.url.startswith("http") and faults.append(request))
+        page.on(
+            "request", lambda request: request.url.startswith("http") and faults.append(request)
+        )
 
         def open_plan(result):
             mq.save_result(result, tmp_path)
@@ -43,7 +50,12 @@ def test_the_sliders_pick_as_the_command_does(show):
     instance = mq.load(ROOT / "data/district-hospital")
     result = mq.solve(instance, "memetic", evaluations=30_000)
     page = show(result)
-    for weights, limit in (([1, 1, 1, 1], 13), ([3, 0.5, 0, 0], 13), ([1, 2, 1, 0], 3), ([0, 0, 1, 4.2], 5)):
+    for weights, limit in (
+        ([1, 1, 1, 1], 13),
+        ([3, 0.5, 0, 0], 13),
+        ([1, 2, 1, 0], 3),
+        ([0, 0, 1, 4.2], 5),
+    ):
         for slider, weight in zip(page.locator(".weight").all(), weights, strict=True):
             slider.fill(str(weight))
         page.fill("#limit", str(limit := min(limit, result.objectives[:, -1].max())))
@@ -72,7 +84,9 @@ def test_names_stay_text_and_a_schematic_says_so(show):
     assert downloaded(page, instance) == tuple(result.pick().costs.cost)
 
 
-@pytest.mark.parametrize("name", ["mqap2-1fl-p00uni", "mqap60-2fl-p00rl", ROOT / "data/district-hospital"])
+@pytest.mark.parametrize(
+    "name", ["mqap2-1fl-p00uni", "mqap60-2fl-p00rl", ROOT / "data/district-hospital"]
+)
 def test_rooms_do_not_overlap(name):
     drawing = draw(mq.solve(mq.load(name), evaluations=200).front.scene)
     centres = np.array(drawing.centres)

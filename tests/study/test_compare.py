@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from random import shuffle
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -270,7 +271,8 @@ def test_a_lost_scheduler_gives_one_message_and_keeps_the_runs(tmp_path, monkeyp
         "processes": False,
         "protocol": "tcp",
     }
-    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "1s"})
+    with impatient, LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
 
         def write_and_lose(path, content):
             write(path, content)

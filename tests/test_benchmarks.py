@@ -1,0 +1,42 @@
+"""The benchmarks and the paper's experiment, from end to end on tiny budgets."""
+
+import os
+import runpy
+import sys
+
+import pytest
+from helpers import ROOT
+
+SCRIPTS = {
+    "benchmarks/speed.py": ("--evaluations 600 --repeats 1", "geatpy-rs / pmx", "speed-up"),
+    "benchmarks/rivals.py": ("--runs 2 --evaluations 250", "rank-sum p"),
+    "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %"),
+    "benchmarks/bandit.py": (
+        "--seeds 1 --generations 1 --instances 1 --runs 2 --evaluations 200 --jobs 1",
+        "parity, eaSimple", "cx alone", "no bandit",
+    ),
+    "benchmarks/layouts.py": (
+        ". --seconds 0.01 --evaluations 200 --sizes 30 --only tiny dre56 mqap50-5fl-n25uni",
+        "exact points", "matched %", "SciPy gap", "mean gap", "above FAQ", "ratio: median", "work",
+    ),
+    "scripts/reproduce_paper.py": (
+        "--instances 1 --runs 1 --evaluations 220 --jobs 1", "Stage 5-cx", "Friedman's test",
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # from the peers
+def test_it_runs_to_the_end(script, tmp_path, monkeypatch, capsys, inline_workers):
+    tiny = "3\n0 1 2\n1 0 1\n2 1 0\n0 4 1\n4 0 3\n1 3 0\n"
+    files = {"tiny.dat": tiny, "tiny.PO": "1 2 3 18", "tiny.sln": "3 18", "tiny.dat.front": "18"}
+    for name, content in (files | {"dre56.qap": tiny}).items():
+        (tmp_path / name).write_text(content)
+    arguments, *expected = SCRIPTS[script]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(sys, "argv", [script, *arguments.split()])
+    runpy.run_path(ROOT / script, run_name="__main__")
+    printed = capsys.readouterr().out
+    assert [text for text in expected if text not in printed] == []
