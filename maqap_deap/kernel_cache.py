@@ -23,14 +23,7 @@ from .files import write_atomically
 @cache
 def _package_digest() -> str:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return _digest(
-        b"".join(
-            [
-                numba.__version__.encode(),
-                *(x for x in map(Path.read_bytes, sources) if b"kernel\ndef" in x),
-            ]
-        )
-    )
+    return _digest(b"".join([numba.__version__.encode(), *map(Path.read_bytes, sources)]))
 
 
 def _digest(content: bytes) -> str:

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from deap import gp
 
-from ..compiled import Buffer, kernel
+from ..compiled import Buffer, Packed, kernel
 
 _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 
@@ -91,8 +91,10 @@ def _differing(a: Any, b: Any) -> int:
     return sum(map(ne, a, b))
 
 
-def as_bytes(one: Any, two: Any) -> tuple[bytearray, bytearray] | None:
+def as_bytes(one: Any, two: Any) -> tuple[Buffer, Buffer] | None:
     """Two lists of bits or of other small whole numbers, as they are quickest to compare."""
+    if type(one) is type(two) is Packed:
+        return one[:], two[:]
     if isinstance(one, list) and isinstance(two, list) and one and type(one[0]) is not float:
         try:
             return bytearray(one.copy()), bytearray(two.copy())

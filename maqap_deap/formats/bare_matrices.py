@@ -22,6 +22,8 @@ def bare_matrix(sheet: Sheet) -> Table | None:
         names = list(rows[0].values())
         numbered = any(cell.is_amount for cell in names)
         full = all(len(row) == n for row in rows)
+        if numbered and not _count_up(names):
+            return None
         if _has_empty_diagonal(rows[1:], columns) or (
             full and not numbered and not _could_be_a_list(rows[1:])
         ):
@@ -32,6 +34,14 @@ def bare_matrix(sheet: Sheet) -> Table | None:
         if _only_numbers(rows) and _has_empty_diagonal(rows, columns[1:]):
             return _table(sheet, "matrix, named along the side", names, rows, columns[1:])
     return None
+
+
+def _count_up(names: list[Cell]) -> bool:
+    """Whether these are likely names: words, or whole numbers that rise in equal steps."""
+    if not all(cell.key.isdigit() for cell in names):
+        return not all(cell.is_amount for cell in names)
+    steps = set(np.diff([int(cell.key) for cell in names]))
+    return steps == {1} or (len(names) > 2 and len(steps) == 1 and min(steps) > 0)
 
 
 def _is_number(cell: Cell) -> bool:
@@ -107,7 +117,8 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
         return "names" if counting else "amounts"
     if _are_distances(rows, columns) and not by_ones:
         return "either" if counting and not in_a_row else "amounts"
-    return "names" if in_order and not in_a_row else "either"
+    lopsided = (keys != keys.T).any()  # edges that agree by chance are those of a symmetric matrix
+    return "names" if lopsided or (in_order and not in_a_row) else "either"
 
 
 def _are_distances(rows: list[Row], columns: list[int]) -> bool:

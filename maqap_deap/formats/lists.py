@@ -43,7 +43,7 @@ def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
         if not 3 <= len(row) <= 20:
             continue
         ends = [[i for i in row if row[i].key in words] for words in (_FROM, _TO)]
-        if not all(ends) and place < 10:
+        if not all(ends) and place < 10 and not any(cell.is_amount for cell in row.values()):
             ends = [
                 [i for i in row if re.split(r"[\W_]", row[i].key)[0] in words]
                 for words in (_ALSO_FROM, _ALSO_TO)
@@ -81,6 +81,9 @@ def list_by_its_names(sheet: Sheet, wanted: Wanted) -> Table | None:
     if any(readings_of(key) and not key.isdigit() for key in sources | targets):
         return None
     numbered = all(key.isdigit() for key in sources | targets)
+    first = next(row for row in sheet.rows if len(row) > 2)
+    if not numbered and any(map(str.isdigit, sources)) and first[max(first)].is_amount:
+        return None  # with no header either, it is more likely a matrix with a faulty cell
     repeated = numbered and len(widest) == 3 and len(sources) < len(table.entries)
     return table if sources & targets or repeated else None
 

@@ -84,9 +84,12 @@ def _header_place(sheet: Sheet) -> int:
     """The first wide row whose names recur down the side, or else the first wide row."""
     widest = max(map(len, sheet.rows))
     wide = [place for place, row in enumerate(sheet.rows) if 2 * len(row) > widest and len(row) > 1]
-    side = [next(iter(row.values())).key for row in sheet.rows]
+    side = [
+        {row[min(row)].key, *(c.key for c in [row[max(row)]] if not c.is_amount)}
+        for row in sheet.rows
+    ]
     for place in wide[:10]:
-        row, below = sheet.rows[place], set(side[place + 1 :])
+        row, below = sheet.rows[place], set().union(*side[place + 1 :])
         if 2 * sum(cell.key in below for cell in row.values()) > len(row):
             return place
     return wide[0]

@@ -58,7 +58,9 @@ def read_named_tables(
         others = [keys for other, keys in real.items() if other != name]
         known = set(listed).union(*others, locations if name in placements else ())
         amounts[name] = without_totals(table, amounts[name], known)
-    facilities = _with_listed(name_facilities(list(kinds.values()), listed, reading), needs)
+    facilities = _with_listed(
+        name_facilities(list(kinds.values()), listed, reading), needs, reading
+    )
 
     matrices = {}
     for name, table in tables.items():
@@ -131,7 +133,7 @@ def _surely_real(table: Table, amounts: Amounts) -> set[str]:
     return set(sources) & set(targets) - own
 
 
-def _with_listed(facilities: Names, needs: Records | None) -> Names:
+def _with_listed(facilities: Names, needs: Records | None, reading: Reading) -> Names:
     """A table of facilities may add some that have no flows, if it lists all the others too."""
     if not needs:
         return facilities
@@ -141,6 +143,11 @@ def _with_listed(facilities: Names, needs: Records | None) -> Names:
             error = unmatched(needs.sheet, cell, unlisted, "in the flows")
             raise ValueError(
                 f"{error} (a facility without flows needs all others listed beside it)"
+            )
+        if key not in facilities:
+            bare = not any(cell.text in cells for cells in needs.cells.values())  # or is it a note?
+            reading.guess(
+                f"{needs.sheet.source}: {cell.text!r} has no flows, but gets a place", loud=bare
             )
     return facilities if unlisted else needs.names
 

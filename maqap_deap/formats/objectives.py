@@ -52,7 +52,8 @@ def _excuse(table: Table, locations: set[str]) -> str | None:
     placements = table.form == "list" and len(table.edges()[0]) < len(table.entries)
     if sheet.headed("facility", "location")[0] and not placements:
         return "it is a layout"
-    sized = any(_SIZES & set(map(heading_word, row.values())) for row in sheet.rows[:3])
+    header = next(row for row in sheet.rows if len(row) > 1)
+    sized = (_SIZES & set(map(heading_word, header.values()))) - set(table.edges()[0])
     if sized and not table.certain:
         return "it holds sizes or positions, which count only in 'locations' and 'facilities'"
     if not table.certain and not any(

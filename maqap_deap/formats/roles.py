@@ -15,6 +15,7 @@ from .site_tables import column_headings
 Source = str | os.PathLike[str]
 
 _NOTES = {"readme", "read me", "notes", "about", "info"}
+_SITE = ("locations", "facilities")  # these may be a mere column of names
 _DISTANCES = re.compile(
     r"(?<![^\W\d_])(?:dists?(?:mat\w*)?(?![^\W\d_])|distan[czts]|entfernung|afstand)"
 )
@@ -65,7 +66,7 @@ def assign_roles(
             reading.leave_out(sheet.source, "it is hidden", loud=True)
         elif key in _NOTES:
             reading.leave_out(sheet.source, "its name marks it as notes")
-        elif all(len(row) < 2 for row in sheet.rows) and key not in ("locations", "facilities"):
+        elif all(len(row) < 2 for row in sheet.rows) and not (sheet.rows and key in _SITE):
             _leave_out_a_column(sheet, path, reading)
         elif rest.setdefault("distances" if key == "distance" else key, sheet) is not sheet:
             raise ValueError(f"{rest[key].source} and {sheet.source} have the same name")

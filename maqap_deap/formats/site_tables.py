@@ -48,7 +48,11 @@ class Records:
     def __init__(self, sheet: Sheet, kind: str, reading: Reading) -> None:
         self.sheet, place, columns = sheet, _header(sheet) or 0, _COLUMNS[kind]
         header, headings = sheet.rows[place], column_headings(sheet) or {}
-        body = sheet.rows[place + 1 :]
+        body = [
+            row
+            for row in sheet.rows[place + 1 :]
+            if any(re.search(r"\w", c.text) for c in row.values())
+        ]
         first = next(
             iter(headings[word] for word in (kind, "name") if word in headings), header[min(header)]
         )

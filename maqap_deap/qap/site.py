@@ -1,6 +1,7 @@
 """What is known of the locations, and where each facility may stand."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -113,7 +114,7 @@ class Site:
     def _meant_by(self, text: str, facility: str) -> Array:
         key, meanings = name_key(text), {}
         for kind, labels in self._keys.items():
-            for wanted in (key.removeprefix(f"{kind} "), key):
+            for wanted in (_without_decimals(key.removeprefix(f"{kind} ")), key):
                 if (labels == wanted).any():
                     meanings[kind] = labels == wanted
         if len({mask.tobytes() for mask in meanings.values()}) == 1:
@@ -149,9 +150,11 @@ def _points(pairs: list[Any], names: Sequence[str]) -> Array | None:
 
 def _labels(values: list[Any]) -> tuple[str, ...]:
     """Each in the spelling of its first mention."""
-    texts = [
-        "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
-        for value in values
-    ]
+    texts = ["" if value is None else _without_decimals(str(value)) for value in values]
     first: dict[str, str] = {}
     return tuple(first.setdefault(name_key(text), text) for text in texts)
+
+
+def _without_decimals(text: str) -> str:
+    """A column of whole numbers with a gap in it is often exported as 1.0, 2.0."""
+    return re.sub(r"^(-?\d+)[.,]0$", r"\1", text.strip())

@@ -88,7 +88,8 @@ function drawPlan(at, agreement) {
   for (const [f, g, amount] of heaviest) {
     // A slight bow keeps the lines along one corridor apart.
     const [[x, y], [u, v]] = [drawing.centres[at[f]], drawing.centres[at[g]]];
-    const d = `M${x},${y}Q${(x + u) / 2 + (v - y) / 6},${(y + v) / 2 - (u - x) / 6} ${u},${v}`;
+    const bow = Math.min(1 / 6, 80 / Math.hypot(u - x, v - y));
+    const d = `M${x},${y}Q${(x + u) / 2 + (v - y) * bow},${(y + v) / 2 - (u - x) * bow} ${u},${v}`;
     const line = shape(links, "path", { class: "link", d, "stroke-width": 1.5 + (9 * amount) / heaviest[0][2] });
     shape(line, "title", {}, `${facilities[f]} and ${facilities[g]}: ${number(amount)}`);
   }

@@ -1,5 +1,6 @@
 """One layout as a picture."""
 
+import math
 import textwrap
 from pathlib import Path
 
@@ -68,9 +69,10 @@ def _plan(front: Front, layout: Layout) -> Figure:
     )
     links, at = scene.links[flow][:_LINES], np.argsort(layout.permutation)
     for f, g, amount in links:
+        bow = min(1 / 6, 80 / math.dist(drawing.centres[at[f]], drawing.centres[at[g]]))
         axes.add_artist(FancyArrowPatch(
             drawing.centres[at[f]], drawing.centres[at[g]], arrowstyle="-", color="#0072b2",  # type: ignore[arg-type]
-            connectionstyle="arc3,rad=0.17", linewidth=1 + 7 * amount / links[0][2],
+            connectionstyle=f"arc3,rad={bow}", linewidth=1 + 7 * amount / links[0][2],
             alpha=0.35, zorder=3,
         ))  # fmt: skip
     notes = [f"Lines: the heaviest flows of {flow}."]

@@ -102,7 +102,9 @@ def _by_generation(history: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
 def _shares(usage: pd.DataFrame) -> str:
     uses = usage.sum()
-    return ", ".join(f"{name} {n / max(uses.sum(), 1):.0%}" for name, n in uses.items())
+    if not uses.sum():
+        return "none used"
+    return ", ".join(f"{name} {n / uses.sum():.0%}" for name, n in uses.items())
 
 
 class Interrupted(KeyboardInterrupt):

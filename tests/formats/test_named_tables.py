@@ -38,6 +38,7 @@ def cost(instance):
         ",North,Hall\nHall,2.5\nSouth,4,1\n",
         "Made,today\n,,North,Hall,South\n,North,0,2.5,4\n,Hall,2.5,0,1\n,South,4,1,0",
         DISTANCES[1:],
+        "South,Hall,North,\n4,2.5,0,North\n1,0,2.5,Hall\n0,1,4,South\n",
         "from,to,distance\nNorth,Hall,2.5\nSouth,North,4\nHall,South,1\n",
     ],
 )
@@ -100,6 +101,8 @@ def test_spare_locations_stay_empty(tmp_path):
         ({"staff": "Lab,Ward,many\nWard,Lab,2\nLab,Café,1\n"}, "cell C1: 'many' is not a number"),
         ({"staff": ",B,C,Output\nA,5,,5\nB,,3,3\n"}, "cell D1: .* look like sums"),
         ({"staff": ",A,B\nA,,x\nB,x,\n"}, "cell C2: 'x' is not a number"),
+        ({"staff": "about 0,40,5\n0,0,25\n0,0,0\n"}, "staff.csv"),
+        ({"staff": "0,40,\n0,0,\n0,0,\n"}, "staff.csv"),
         ({"food": "0,1,2\n3,0,4\n5,6,0\n"}, "food.csv has no names"),
         ({"staff": "0,1,2,3\n1,0,9,4\n2,7,0,5\n3,8,6,0\n"}, "names, or amounts"),
         ({"staff": ""}, "staff.csv holds no table"),

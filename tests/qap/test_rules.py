@@ -210,12 +210,18 @@ def test_the_tables(tmp_path):
         ("facilities", "30", "big", "cell B2: 'big' is not a number"),
         ("locations", "3,4", "3,", "locations.csv, cell A3: 'S' needs both"),
         ("locations", "Up,", "n,", "cell A4: the location 'n' stands here a second time"),
+        ("facilities", TABLES["facilities"], "", "facilities.csv holds no table"),
         ("rent", "Up,", "Upp,", "rent.csv, cell A2: 'Upp'"),
     ],
 )
 def test_faults_in_the_tables_name_the_cell(tmp_path, table, old, new, message):
     with pytest.raises(ValueError, match=message):
         load(tmp_path, **{table: TABLES[table].replace(old, new)})
+
+
+def test_floors_that_were_exported_with_decimals(tmp_path):
+    exported = load(tmp_path, locations=TABLES["locations"].replace("0,0,0,", "0,0,0.0,"))
+    assert exported.site.floors == ("0", "0", "2")
 
 
 def test_floors_need_their_distance_and_a_misspelt_column_is_told(tmp_path):
