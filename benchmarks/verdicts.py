@@ -40,7 +40,7 @@ def rates(options: argparse.Namespace, shape: tuple[int, int, int]) -> dict:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--studies", type=int, default=1000, help="for each shape")
+    parser.add_argument("--studies", type=int, default=500, help="for each shape")
     parser.add_argument("--shift", type=float, default=1.0)
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()

@@ -22,13 +22,13 @@ _ANNEAL_FROM = 80  # locations; below that, tabu search alone does as well
 _ANNEAL_FOR = 1500  # evaluations for each location, beyond which an opening gains little
 _SET_UP = 2e-8  # seconds for each cell of the flows; with less time left, it would only overshoot
 _BALANCE = 0.55  # the share of the budget that the first annealing may take
+_ALONE = 0.12  # the same with one objective, where breeding can follow
 _SPREAD = 0.4  # the share of the rest that the further ones may take, where breeding follows
 _FILL, _FILL_FROM = 0.3, 10  # the share for exploring, if it pays for this many layouts
 _GENERATIONS = 5  # unless the budget pays for this many, breeding is not worth starting
-# A generation spends this times n evaluations for each direction on exploring, divided by the cube
-# of the number of objectives: with more of those, more neighbours are non-dominated, and that
-# means less.
-_EXPLORED = 64
+# A generation spends this times n evaluations for each direction on exploring, divided by m^5:
+# with more objectives, more neighbours are non-dominated, and that means less.
+_EXPLORED = 256
 
 
 def memetic(run: Run, population: Population) -> Iterator[Population]:
@@ -57,9 +57,11 @@ def _open(
         run.stop()
         return
     sweeps, enough = Sweeps(run, archive, crew, search.scales), _ANNEAL_FOR * n
-    yield from sweeps.balance(_BALANCE if m > 1 else 1, enough)
+    breeding = _GENERATIONS * size * 2 * n  # a search takes about n steps, and n for its table
+    alone = _ALONE if search.affordable() * (1 - 2 * _ALONE) > breeding else 1
+    yield from sweeps.balance(_BALANCE if m > 1 else alone, enough)
     while run.active():
-        if search.affordable() > _GENERATIONS * size * 2 * n:
+        if search.affordable() > breeding:
             yield from sweeps.spread(_SPREAD, enough) if m > 1 else ()
             return
         # Exploring fills in the front around the few annealed layouts, if it can visit enough.
@@ -81,7 +83,7 @@ def _breed(
 ) -> Iterator[Population]:
     n, (size, m) = run.problem.n_locations, weights.shape
     neighbours, scaled = neighbourhoods(weights, _NEIGHBOURS), weights / search.scales
-    explored = 0 if m == 1 else _EXPLORED * size * n // archive.breadth**3
+    explored = 0 if m == 1 else _EXPLORED * size * n // archive.breadth**5
     inherit = n >= _ANNEAL_FROM
     while run.active():  # start again whenever the population has stopped improving
         for place in range(size):

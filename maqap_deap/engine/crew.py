@@ -1,11 +1,14 @@
 """Threads for kernels that release the interpreter's lock."""
 
+import sys
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
-_BUNDLE = 3_000_000  # work, in about nanoseconds, that makes it worth waking a thread
+_BUNDLE = 8_000_000  # work, in about nanoseconds, that makes it worth waking a thread
+# Between two kernels a thread needs the interpreter's lock. By default it would wait 5 ms for it.
+_HAND_OVER = 3e-4
 
 
 class Crew:
@@ -51,8 +54,12 @@ class Crew:
             then(result)
 
     def __enter__(self) -> Self:
+        self._usual_interval = sys.getswitchinterval()
+        if self._pool:
+            sys.setswitchinterval(_HAND_OVER)
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
+            sys.setswitchinterval(self._usual_interval)

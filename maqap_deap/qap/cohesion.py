@@ -11,6 +11,7 @@ from ..operators.mutation import overwrite
 from .instance import Instance
 
 _NETWORK = 0.15  # the share of entries other than 0, below which a matrix is sparse
+_FEW_LINKS = 30  # of any one member
 
 
 class Cohesion:
@@ -26,8 +27,9 @@ class Cohesion:
     def crossovers(self) -> dict[str, Any]:
         """Regrowing takes n^3 steps unless it has a network's few links to follow."""
         instance, named = self._instance, {"cohesive": self.cross, "exchange": self.exchange}
-        sparse = _is_network(instance.distances) or _is_network(np.any(instance.flows, axis=0))
-        return named | ({"regrow": self.regrow} if sparse else {})
+        sides: Any = instance.distances, np.any(instance.flows, axis=0)
+        few = any(_is_network(x) and np.count_nonzero(x, axis=1).max() <= _FEW_LINKS for x in sides)
+        return named | ({"regrow": self.regrow} if few else {})
 
     def cross(self, first: Any, second: Any) -> tuple[Any, Any]:
         """Drezner's cohesive crossover (2003). A child is like one parent within a region and like
