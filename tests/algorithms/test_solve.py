@@ -253,3 +253,18 @@ def test_a_faulty_crossover_is_not_blamed_on_the_mutation(small):
     for options in ({"mutate": mutate}, {"mutate": lambda x: (x,)}, {"name": "memetic"}):
         with pytest.raises(ValueError, match="crossover 'cxTwoPoint'"):
             mq.solve(small, mq.Algorithm(mate=tools.cxTwoPoint, mutation_rate=1, **options))
+
+
+@pytest.mark.parametrize("reward", ["avg", "novel"])
+def test_a_bandit_learns_behind_a_decorator_that_replaces_some_children(small, reward):
+    def sometimes_copied(mate):
+        def copying(a, b):
+            children = mate(a, b)
+            return list(map(toolbox.clone, children)) if random.random() < 0.2 else children
+
+        return copying
+
+    toolbox = mq.make_toolbox(small)
+    toolbox.mate = sometimes_copied(mq.BanditMate({"pmx": mq.cx_pmx}, reward=reward))
+    history = mq.solve(small, toolbox=toolbox, evaluations=1000).history.sum()
+    assert 0.7 < (history.successes + history.failures) / history.uses < 0.9
