@@ -8,7 +8,6 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
@@ -78,8 +77,11 @@ class Sweeps:
 
     def _allowance(self, share: float, most: float, rounds: int) -> Allowance:
         """For each task, where every job gets one in each of the `rounds`."""
+        # One evaluation is left for each task's result.
         evaluations = min(share * self._run.left / self._crew.jobs, most)
-        return Allowance(max(evaluations // rounds, 1), share * self._run.seconds_left() / rounds)
+        return Allowance(
+            max(evaluations // rounds - 1, 1), share * self._run.seconds_left() / rounds
+        )
 
     def _submit(
         self, walk: Walk, allowance: Allowance, rate: float, start: float, end: float
@@ -98,17 +100,18 @@ class Sweeps:
     ) -> tuple[Array, int]:
         """Cool through this part of the schedule, at the pace at which the allowance is used up."""
         n, per_evaluation = self._annealer.n, self._annealer.trials_per_evaluation
-        chunk = min(max(_CHUNK / n**2, self._annealer.least_chunk), allowance.evaluations / 20)
-        trials, done, began = max(8, int(chunk * per_evaluation)), 0, perf_counter()
+        chunk = min(max(_CHUNK / n**2, self._annealer.least_chunk), allowance.evaluations / 40)
+        trials, done, began = max(8, int(chunk * per_evaluation)), 0, self._run.seconds()
         while self._run.seconds_left() > 0 and allowance.seconds > 0:
             used = max(
                 done / per_evaluation / allowance.evaluations,
-                (perf_counter() - began) / allowance.seconds,
+                (self._run.seconds() - began) / allowance.seconds,
             )
             if used >= 1:
                 break
             stage = start + (end - start) * used
             rate = hottest * (_COLD / hottest) ** stage**2
-            walk.advance(trials, rate if stage < 0.97 else 0, _REACH)  # it ends with a descent
-            done += trials
+            count = int(min(trials, allowance.evaluations * per_evaluation - done))
+            walk.advance(count, rate if stage < 0.97 else 0, _REACH)  # it ends with a descent
+            done += count
         return walk.layout[None], -(-done // per_evaluation)

@@ -191,6 +191,12 @@ def test_sparse_flows_cost_what_they_should():
     assert instance.evaluate(p)[:2] == slow_costs(instance.distances, instance.flows, p)
 
 
+def test_the_last_annealed_layout_is_not_lost_to_the_end_of_the_budget():
+    full = thinned_out(100, "a", "b")
+    result = mq.solve(mq.Instance(full.distances, full.flows[0]), "memetic", evaluations=2000)
+    assert result.objectives.min() < min(costs.min() for _, costs in result.snapshots[:8])
+
+
 def test_a_large_sparse_instance_gets_a_front_that_spreads():
     instance = thinned_out(150, "a", "b")
     result = mq.solve(instance, "memetic", evaluations=8000)
