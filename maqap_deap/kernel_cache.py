@@ -6,6 +6,7 @@ Ours names each file after all that decides it, writes it whole, and checks it b
 
 import hashlib
 import pickle
+import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,7 +24,7 @@ from .files import write_atomically
 @cache
 def _package_digest() -> str:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return _digest(b"".join([numba.__version__.encode(), *map(Path.read_bytes, sources)]))
+    return _digest(b"".join(map(Path.read_bytes, sources)))
 
 
 def _digest(content: bytes) -> str:
@@ -38,7 +39,8 @@ class _Files:
         self._folder, self._stem = Path(folder), f"{module}.{function.__name__}"
 
     def _path(self, key: Any) -> Path:
-        return self._folder / f"{self._stem}-{_package_digest()}-{_digest(repr(key).encode())}.nbc"
+        variant = _digest(repr([key, numba.__version__, sys.version]).encode())
+        return self._folder / f"{self._stem}-{_package_digest()}-{variant}.nbc"
 
     def load(self, key: Any) -> Any:
         with suppress(Exception):  # missing or damaged: Numba compiles, and saves it again

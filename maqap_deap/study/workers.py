@@ -12,6 +12,7 @@ import signal
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -165,6 +166,7 @@ def _prepare(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
+    warnings.filterwarnings("ignore", "maqap-deap has nowhere")  # the parent has said so
     if os.name == "posix":
         threading.Thread(target=end_with_parent, daemon=True).start()
 
