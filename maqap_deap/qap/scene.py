@@ -25,9 +25,12 @@ class Scene:
     links: dict[str, list[Any]]  # by kind of flow: two facilities, and their amount both ways
 
     @classmethod
-    def of(cls, instance: Instance) -> "Scene":
+    def of(cls, instance: Instance, *, drawn: bool = True) -> "Scene":
+        """Unless it is to be `drawn`, it has no points: a large schematic takes seconds."""
         site, rules, count = instance.site, instance.rules, len(instance.facilities)
         points = site.coordinates
+        if points is None:
+            points = _schematic(instance.distances, site.floors) if drawn else np.empty((0, 2))
         present = rules.present.tolist() if rules and rules.has_present else None
         today = None
         if present and min(present) >= 0:
@@ -37,10 +40,8 @@ class Scene:
                 )
             )
         return cls(
-            points=(
-                _schematic(instance.distances, site.floors) if points is None else points
-            ).tolist(),
-            schematic=points is None,
+            points=points.tolist(),
+            schematic=site.coordinates is None,
             floors=list(site.floors),
             areas=[None if np.isnan(area) else area for area in site.areas.tolist()],
             pinned=(rules.legal.sum(axis=0)[:count] == 1).tolist() if rules else [False] * count,

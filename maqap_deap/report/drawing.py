@@ -46,14 +46,14 @@ def draw(scene: Scene) -> Drawing:
         corner = (frame + _MARGIN) * [place % across, place // across] + 1
         centres[own] += corner + box / 2 + [_MARGIN, _MARGIN + title]
         label = f"Floor {name}" if name.lstrip("-").isdigit() else name
-        floors.append((label, *corner.round(1).tolist(), *frame.round(1).tolist()))
+        floors.append((label, *_pair(corner), *_pair(frame)))
     size = (frame + _MARGIN) * [across, -(-len(names) // across)] - _MARGIN + 2
-    return Drawing(
-        centres.round(1).tolist(),
-        tuple(box.round(1).tolist()),
-        floors,
-        tuple(size.round(1).tolist()),
-    )  # type: ignore[arg-type]
+    return Drawing(centres.round(1).tolist(), _pair(box), floors, _pair(size))
+
+
+def _pair(point: np.ndarray) -> tuple[float, float]:
+    x, y = point.round(1).tolist()
+    return x, y
 
 
 def _from_the_top(names: list[str]) -> list[str]:

@@ -37,9 +37,9 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
         write_solutions(folder, names, result.objectives, result.individuals, settings)
         noun, balanced = "solution", None
     else:
-        write_layouts(folder, result.front, settings)
-        write_atomically(folder / "plan.html", plan_page(result.front, result.instance.name))
-        noun, balanced = "layout", result.front.best_row()
+        write_layouts(folder, front := result.front(drawn=True), settings)
+        write_atomically(folder / "plan.html", plan_page(front, result.instance.name))
+        noun, balanced = "layout", front.best_row()
     write_usage(folder / "usage.csv", usage)
     count = len(result.objectives)
     heading = f"{title}: {count} {noun}{'s' * (count > 1)}"

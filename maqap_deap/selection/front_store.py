@@ -68,10 +68,9 @@ class FrontStore:
         if self._size == room:
             more = max(1, min(room, int(_SLACK * self.capacity) + 1 - room))
             self._slots = np.r_[self._slots, room : room + more]
-            self._costs, self._rows, self._explored = (
-                np.concatenate([array, array[:more]])
-                for array in (self._costs, self._rows, self._explored)
-            )
+            self._costs = np.concatenate([self._costs, self._costs[:more]])
+            self._rows = np.concatenate([self._rows, self._rows[:more]])
+            self._explored = np.concatenate([self._explored, self._explored[:more]])
 
 
 def _least_crowded(_: Array, costs: Array, k: int) -> Array:

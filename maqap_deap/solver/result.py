@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,15 +59,16 @@ class Result:
         weights = getattr(self.instance, "weights", [-1] * self.instance.n_objectives)
         return -np.sign(weights).astype(int)
 
-    @cached_property
-    def front(self) -> Front:
+    def front(self, *, drawn: bool = False) -> Front:
         if isinstance(self.instance, Problem):
             raise ValueError(
                 f"{self.instance.name!r} is no layout problem; choose from the result's "
                 "`individuals` by its `objectives`"
             )
         names = self.instance.locations, self.instance.facilities, self.instance.objectives
-        return Front(self.permutations, self.objectives, *names, Scene.of(self.instance))
+        return Front(
+            self.permutations, self.objectives, *names, Scene.of(self.instance, drawn=drawn)
+        )
 
     def pick(self, weights: Weights = None, *, max_moves: int | None = None) -> Layout:
         """One layout: by default the balanced compromise.
@@ -77,7 +77,7 @@ class Result:
             weights: By objective, in order or by name. One that is not named has 1.
             max_moves: How many facilities may leave their present location.
         """
-        return self.front.pick(weights, max_moves)
+        return self.front().pick(weights, max_moves)
 
     def summary(self) -> str:
         """What `maqap solve` prints."""

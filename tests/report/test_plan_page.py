@@ -9,6 +9,7 @@ from playwright.sync_api import sync_playwright
 
 import maqap_deap as mq
 from maqap_deap.formats.layout_file import read_layout
+from maqap_deap.qap.scene import Scene
 from maqap_deap.report.drawing import draw
 
 BROWSER = next(
@@ -88,7 +89,7 @@ def test_names_stay_text_and_a_schematic_says_so(show):
     "name", ["mqap2-1fl-p00uni", "mqap60-2fl-p00rl", ROOT / "data/district-hospital"]
 )
 def test_rooms_do_not_overlap(name):
-    drawing = draw(mq.solve(mq.load(name), evaluations=200).front.scene)
+    drawing = draw(Scene.of(mq.load(name)))
     centres = np.array(drawing.centres)
     apart = (np.abs(centres[:, None] - centres) >= drawing.box).any(axis=2)
     assert (apart | np.eye(len(centres), dtype=bool)).all() and (centres < drawing.size).all()
