@@ -2,7 +2,6 @@
 
 import argparse
 import platform
-import resource
 import subprocess
 import sys
 import tempfile
@@ -126,24 +125,19 @@ def workers(options: argparse.Namespace) -> Iterator[dict]:
 
 def memory(options: argparse.Namespace) -> Iterator[dict]:
     """The peak of `maqap solve` with its defaults, plots included."""
+    # A child's peak starts at its parent's size, so a small process stands in between.
+    measure = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    solve = [sys.executable, "-m", "maqap_deap", "solve", "--evaluations", str(options.evaluations)]
     with tempfile.TemporaryDirectory() as folder:
-        command = [
-            sys.executable,
-            "-m",
-            "maqap_deap",
-            "solve",
-            "--out",
-            folder,
-            "--evaluations",
-            str(options.evaluations),
-        ]
-        subprocess.run(command, check=True, capture_output=True)
-    unit = 1 if sys.platform == "darwin" else 1024
-    yield {"MB": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e6}
+        peak = subprocess.check_output([sys.executable, "-c", measure, *solve, "--out", folder])
+    yield {"MB": int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6}
 
 
-# Memory goes first: the system reports only the largest child so far.
-PARTS = {part.__name__: part for part in (memory, speed, ownership, rivals, growth, workers)}
+PARTS = {part.__name__: part for part in (speed, ownership, rivals, growth, workers, memory)}
 
 
 def main() -> None:
