@@ -97,8 +97,8 @@ def _breed(
         archive.add(members)
         incumbents = Incumbents(members, scaled)
         yield members
-        stale = 0
-        while stale < _PATIENCE and run.active():
+        stale = 0  # in children that have come back: with several jobs, others are still under way
+        while stale < _PATIENCE * size and run.active():
             replacements = incumbents.replacements
             for direction in random_order(size):
                 if run.active():
@@ -108,8 +108,8 @@ def _breed(
             search.explore(explored)
             if not run.active():
                 crew.finish()
-            archive.add(incumbents.take_offered())
-            stale = 0 if incumbents.replacements > replacements else stale + 1
+            archive.add(offered := incumbents.take_offered())
+            stale = 0 if incumbents.replacements > replacements else stale + len(offered)
             yield members
         crew.finish()
         archive.add(incumbents.take_offered())

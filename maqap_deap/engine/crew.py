@@ -6,9 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
-_BUNDLE = 8_000_000  # work, in about nanoseconds, that makes it worth waking a thread
+_BUNDLE = 4_000_000  # work, in about nanoseconds, that makes it worth waking a thread
 # Between two kernels a thread needs the interpreter's lock. By default it would wait 5 ms for it.
-_HAND_OVER = 3e-4
+_HAND_OVER = 2e-5
+_AHEAD = 10  # bundles for each thread, so that none runs dry while the caller is busy
 
 
 class Crew:
@@ -31,7 +32,7 @@ class Crew:
         self._work += work
         if self._work >= _BUNDLE:
             self._dispatch()
-            if len(self._running) > 2 * self.jobs:
+            if len(self._running) > _AHEAD * self.jobs:
                 self._collect()
 
     def finish(self) -> None:
