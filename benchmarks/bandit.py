@@ -5,7 +5,7 @@ Regret is 0 at the best single crossover's mean result, and 1 at the worst's.
 
 import argparse
 import random
-import timeit
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,7 +17,7 @@ import deap_scripts
 import loky
 import numpy as np
 import pandas as pd
-from deap import tools
+from deap import base, creator, tools
 
 import maqap_deap as mq
 
@@ -98,27 +98,40 @@ def mqap(options: argparse.Namespace) -> mq.Study:
     )  # fmt: skip
 
 
-def overhead(options: argparse.Namespace) -> pd.Series:
-    """Microseconds for a mating of 50 genes, cloning and a token fitness included."""
-    toolbox = mq.make_toolbox(mq.load("mqap50-2fl-p00uni"))
-    parents = toolbox.population(2)
-    for parent in parents:
-        parent.fitness.values = toolbox.evaluate(parent)
+def overhead(options: argparse.Namespace) -> pd.DataFrame:
+    """Microseconds that the bandit adds to a mating of 50 genes, in a loop of the user's."""
+    creator.create("Costs", base.Fitness, weights=(-1.0, -1.0))
+    creator.create("Genes", list, fitness=creator.Costs)
 
-    def mating(mate: Callable) -> None:
-        for child in mate(*map(toolbox.clone, parents)):
-            child.fitness.wvalues = (-1.0, -1.0)
+    def timed(mate: Callable, genes: Callable) -> float:
+        seconds = 0.0
+        for _ in range(20):
+            population = [creator.Genes(genes()) for _ in range(100)]
+            for individual in population:
+                individual.fitness.values = random.random(), random.random()
+            start = time.perf_counter()
+            for pair in zip(population[::2], population[1::2], strict=True):
+                mate(*pair)
+            seconds += time.perf_counter() - start
+            for child in population:
+                child.fitness.values = random.random(), random.random()
+        return seconds * 1e3
 
     pool = dict.fromkeys("abc", tools.cxTwoPoint)
-    mates = {"no bandit": tools.cxTwoPoint} | {
-        reward: mq.BanditMate(pool, reward=reward) for reward in ("avg", "novel")
+    mates = {reward: mq.BanditMate(pool, reward=reward) for reward in ("avg", "novel")}
+    kinds = {
+        "integers": lambda: random.sample(range(50), 50),
+        "reals": lambda: [random.random() for _ in range(50)],
     }
-    return pd.Series(
-        {
-            name: 1e3 * min(timeit.repeat(partial(mating, mate), number=1000, repeat=options.runs))
-            for name, mate in mates.items()
-        }
-    )
+    rows = [
+        (name, reward, timed(mate, genes))
+        for _ in range(4 * options.runs)
+        for name, genes in kinds.items()
+        for reward, mate in (mates | {"bare": tools.cxTwoPoint}).items()
+    ]
+    times = pd.DataFrame(rows, columns=["genes", "reward", "time"])
+    least = times.pivot_table("time", "genes", "reward", "min")
+    return least[list(mates)].sub(least["bare"], axis=0)
 
 
 PARTS = {

@@ -115,6 +115,17 @@ def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> 
     return min(a, b), min(c, d)
 
 
+def steps_in_reals(children: Any, mother: Any, father: Any) -> list[float] | None:
+    """Each child's `distance` from the nearer snapshot, if all are flat lists of finite reals."""
+    if mother and father and mother[0] is father[0] is _euclidean and isinstance(children[0], list):
+        try:
+            steps = [min(math.dist(x, mother[1]), math.dist(x, father[1])) for x in children]
+        except (TypeError, ValueError):
+            return None
+        return steps if sum(steps) < math.inf else None
+    return None
+
+
 def _edited(a: Any, b: Any) -> int:
     """The length of the stretch between what two sequences share at either end."""
     shorter, shared = min(len(a), len(b)), 0

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from .genes import as_bytes, distance, snapshot, steps_in_bytes
+from .genes import as_bytes, distance, snapshot, steps_in_bytes, steps_in_reals
 
 Distance: TypeAlias = Callable[[Any, Any], float]
 
@@ -35,10 +35,14 @@ class Ruler:
 
     def steps(self, children: Sequence[Any], remembered: Sequence[Any]) -> Sequence[float | None]:
         """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
-        if type(remembered) is tuple and (pair := as_bytes(children[0], children[-1])):
-            steps = steps_in_bytes(pair[0], pair[1], remembered[0], remembered[1])
-            if steps[0] >= 0 and len(children) <= 2:
-                return steps[: len(children)]
+        mother, father = remembered[0], remembered[-1]
+        if type(remembered) is tuple:
+            if len(children) <= 2 and (pair := as_bytes(children[0], children[-1])):
+                steps = steps_in_bytes(pair[0], pair[1], mother, father)
+                if steps[0] >= 0:
+                    return steps[: len(children)]
+        elif not self.own_distance and (reals := steps_in_reals(children, mother, father)):
+            return reals
         return [min(self.distances(child, remembered), default=None) for child in children]
 
     def distances(self, child: Any, remembered: Sequence[Any]) -> list[float]:

@@ -171,11 +171,12 @@ def test_distances(a, b, apart):
     assert distance(snapshot(a), snapshot(b)) == apart and distance(snapshot(a), snapshot(a)) == 0
 
 
+@pytest.mark.parametrize("genes", [range(3), [0.5, 1.0, 2.5], [(0.5, 1.0), (2.0, 0.0)]])
 @pytest.mark.parametrize("lengths", [(9, 9), (9, 7)])
-def test_the_compiled_distance_is_the_plain_one(lengths):
+def test_the_quick_distances_are_the_plain_one(lengths, genes):
     ruler = Ruler()
     for _ in range(50):
-        parents, children = ([random.choices(range(3), k=n) for n in lengths] for _ in range(2))
+        parents, children = ([random.choices(genes, k=n) for n in lengths] for _ in range(2))
         plain = [min(distance(snapshot(c), snapshot(p)) for p in parents) for c in children]
         assert list(ruler.steps(children, ruler.remember(parents))) == plain
 
