@@ -75,6 +75,8 @@ class NovelJudge:
         """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
         self._yardstick.add_parents(parents)
         self._yardstick.refresh()
+        if len(parents) == 2:
+            self._yardstick.add_couple(self.ruler.apart, genes)
         steps = self.ruler.steps(children, genes)
         if 0 not in steps:
             return Trial(name, tally, parents, children, steps)
@@ -98,8 +100,8 @@ class NovelJudge:
         earned, count, yardstick = 0.0, trial.copies, self._yardstick
         for place, wvalues in enumerate(outcomes):
             count += wvalues != ()
-            if wvalues and (quality := yardstick.quality(wvalues)):
-                step = trial.steps[place]
+            step = trial.steps[place]
+            if wvalues and (quality := yardstick.quality(wvalues, step)):
                 # Where the genes are out of sight, only a fitness of its own shows a child is new.
                 earned += quality * (
                     yardstick.novelty(step) if step else wvalues not in trial.parents

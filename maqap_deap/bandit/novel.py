@@ -5,6 +5,7 @@ recent parents as a whole, and earns more the further it lies from its own.
 """
 
 import copy
+import math
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -19,6 +20,11 @@ _SORT_EVERY = 40  # parents; sorting after each would cost more than all the res
 _FLOOR = 0.25  # the share of those parents that a child must beat to earn anything
 _STEP_RATE = 0.05  # how fast the usual step follows the children that earn
 _FULL_STEP = 3  # usual steps from the nearer parent, at which a child earns all that it can
+# At first a random individual is about as good as any, and its long step would win it the most.
+_YOUNG = 500  # matings, during which we look out for such strangers
+_COUPLES = 40  # the first ones, whose distance is taken for that of unrelated individuals
+_STRANGER = 0.8  # of that distance, from the nearer parent
+_STRANGERS_FLOOR = 0.9
 
 
 class Ruler:
@@ -44,6 +50,15 @@ class Ruler:
         elif not self.own_distance and (reals := steps_in_reals(children, mother, father)):
             return reals
         return [min(self.distances(child, remembered), default=None) for child in children]
+
+    def apart(self, remembered: Sequence[Any]) -> float:
+        """How far two parents lie from each other; 0 if we cannot tell."""
+        mother, father = remembered
+        if self.own_distance:
+            return _checked(self.own_distance(mother, father))
+        if type(remembered) is tuple:
+            return min(self.distances(list(mother), (father,)), default=0)
+        return distance(mother, father) if mother and father else 0
 
     def distances(self, child: Any, remembered: Sequence[Any]) -> list[float]:
         """From each parent; none if we cannot tell."""
@@ -72,6 +87,17 @@ class Yardstick:
         self._columns: list[list[float]] = []
         self._unsorted = 0
         self._usual_step = self._running_step = 0.0
+        self._matings, self._strange_step = 0, math.inf
+        self._couples: list[float] = []
+
+    def add_couple(self, apart: Callable[[Any], float], parents: Any) -> None:
+        """Note a mating. Only the first few need `apart(parents)` worked out."""
+        self._matings += 1
+        if self._matings > _YOUNG:
+            self._strange_step = math.inf
+        elif self._matings <= _COUPLES and (gap := apart(parents)):
+            self._couples.append(gap)
+            self._strange_step = _STRANGER * sum(self._couples) / len(self._couples)
 
     def add_parents(self, parents: Sequence[tuple[float, ...]]) -> None:
         self._recent.extend(filter(None, parents))
@@ -88,15 +114,16 @@ class Yardstick:
         usual = self._running_step or step
         self._running_step = usual * (step / usual) ** _STEP_RATE
 
-    def quality(self, wvalues: tuple[float, ...]) -> float:
+    def quality(self, wvalues: tuple[float, ...], step: float | None) -> float:
         """From 0 to 1, by the share of the recent parents that it beats, on average over the
-        objectives. Ties count half."""
+        objectives. Ties count half. A child that has nothing of its parents must beat more."""
         if not self._columns:
             return 1.0
         columns = self._columns
         beaten = sum(map(bisect_left, columns, wvalues)) + sum(map(bisect_right, columns, wvalues))
         share = beaten / (2 * len(columns[0]) * len(columns))
-        return (share - _FLOOR) / (1 - _FLOOR) if share > _FLOOR else 0.0
+        floor = _STRANGERS_FLOOR if step and step >= self._strange_step else _FLOOR
+        return (share - floor) / (1 - floor) if share > floor else 0.0
 
     def novelty(self, step: float) -> float:
         """From 0 for a copy to 1 for a long step."""

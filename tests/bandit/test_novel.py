@@ -61,9 +61,22 @@ def test_units_and_signs_do_not_matter():
 def test_useless_operators_are_benched_and_retried():
     useless = {f"{operator.__name__} {i}": operator for operator in (idle, ruin) for i in range(8)}
     mate = mq.BanditMate({"two": tools.cxTwoPoint} | useless)
-    one_max(mate, generations=30)
+    one_max(mate, generations=45)  # long enough for a third retry
     late = mate.history().uses.unstack().loc[15:].sum()
     assert set(mate.benched()) == set(useless) and 0 < late.drop("two").sum() < 0.15 * late.sum()
+
+
+@pytest.mark.parametrize("distance", [None, lambda a, b: sum(map(int.__ne__, a, b))])
+def test_a_child_with_nothing_of_its_parents_earns_only_if_it_excels(distance):
+    def lucky(a, b):
+        return random.choices((0, 1), (1, 3), k=200), random.choices((0, 1), (1, 3), k=200)
+
+    def mean_reward(crossover):
+        mate = mq.BanditMate({"only": crossover}, distance=distance)
+        one_max(mate, generations=1)
+        return mate.summary().successes["only"] / mate.summary().uses["only"]
+
+    assert 4 * mean_reward(ruin) < mean_reward(tools.cxTwoPoint) < mean_reward(lucky)
 
 
 def test_a_benched_operator_that_starts_to_pay_comes_back():
