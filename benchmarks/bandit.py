@@ -68,9 +68,9 @@ def scripts(options: argparse.Namespace, problems: list[Callable]) -> pd.DataFra
     wanted = [(name, loop) for name in names for loop in deap_scripts.loops(name)]
     mapper = map if options.jobs == 1 else loky.get_reusable_executor(options.jobs).map
     table = pd.DataFrame(mapper(partial(regrets, options), wanted)).set_index("script")
-    table.loc["mean"] = table.mean()
-    table.loc["mean", "error"] = np.sqrt((table["error"][:-1] ** 2).sum()) / len(wanted)
-    return table
+    summary = table.agg(["mean", "median"])
+    summary["error"] = np.linalg.norm(table["error"]) / len(wanted), np.nan
+    return pd.concat([table, summary])
 
 
 def timid(first: list, second: list) -> tuple:
@@ -125,7 +125,7 @@ def overhead(options: argparse.Namespace) -> pd.DataFrame:
     }
     rows = [
         (name, reward, timed(mate, genes))
-        for _ in range(4 * options.runs)
+        for _ in range(options.runs)
         for name, genes in kinds.items()
         for reward, mate in (mates | {"bare": tools.cxTwoPoint}).items()
     ]
@@ -145,10 +145,10 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--seeds", type=int, default=30, help="for each script")
+    parser.add_argument("--seeds", type=int, default=60, help="for each script")
     parser.add_argument("--generations", type=int, default=60, help="of each script")
     parser.add_argument("--instances", type=int, default=len(INSTANCES), help="of the mQAP")
-    parser.add_argument("--runs", type=int, default=5, help="on each mQAP instance")
+    parser.add_argument("--runs", type=int, default=20, help="on each mQAP instance")
     parser.add_argument("--evaluations", type=int, default=50_000, help="of each mQAP run")
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()

@@ -13,7 +13,7 @@ SCRIPTS = {
     "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %"),
     "benchmarks/bandit.py": (
         "--seeds 1 --generations 1 --instances 1 --runs 2 --evaluations 200 --jobs 1",
-        "parity, eaSimple", "cx alone", "no bandit",
+        "parity, eaSimple", "cx alone", "integers",
     ),
     "benchmarks/layouts.py": (
         ". --seconds 0.01 --evaluations 200 --sizes 30 --only tiny dre56 mqap50-5fl-n25uni",

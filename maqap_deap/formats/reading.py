@@ -51,7 +51,7 @@ class Reading:
             roles.setdefault(used.role, []).append(used.table)
         read = "; ".join(f"{role} from {', '.join(tables)}" for role, tables in roles.items())
         quiet = sum(not remark.loud for remark in self.left_out)
-        more = f" Left out: {quiet} more, which `maqap check` lists." if quiet else ""
+        more = f" `maqap check` lists what was left out ({quiet})." if quiet else ""
         return "\n".join([f"Read {read}.{more}", *(f"Note: {text}" for text in self.warnings())])
 
 
