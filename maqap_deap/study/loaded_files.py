@@ -38,7 +38,7 @@ def watching(sources: Sources) -> Iterator[dict[str, str]]:
         yield files
     finally:
         sys.meta_path.remove(courier)
-        read = [file for file, written in _opened.pop().items() if not written]
+        read = [file for file, written in _opened.pop().copy().items() if not written]
         for name in list(filter(is_users_module, sys.modules.keys() - before)):
             module = sys.modules.pop(name)
             if name not in sources and getattr(module, "__file__", None):
@@ -65,4 +65,5 @@ def _note_open(event: str, details: tuple[Any, ...]) -> None:
         if not opener.startswith(_OWN_BUSINESS):  # such as reading a source for a traceback
             file = os.path.abspath(os.fsdecode(details[0]))
             written = bool(details[2] & (os.O_WRONLY | os.O_RDWR))
-            _opened[-1][file] = written or _opened[-1].get(file, False)
+            for noted in _opened[-1:]:  # in another thread, the run may have ended meanwhile
+                noted[file] = written or noted.get(file, False)
