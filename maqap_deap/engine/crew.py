@@ -10,6 +10,9 @@ _BUNDLE = 4_000_000  # work, in about nanoseconds, that makes it worth waking a 
 # Between two kernels a thread needs the interpreter's lock. By default it would wait 5 ms for it.
 _HAND_OVER = 2e-5
 _AHEAD = 10  # bundles for each thread, so that none runs dry while the caller is busy
+# Tasks under way, however small. Their results must all be handed over when the time is up, and a
+# bandit waits for only so many children.
+_MOST_TASKS = 500
 
 
 class Crew:
@@ -30,7 +33,7 @@ class Crew:
             return
         self._bundle.append((task, then))
         self._work += work
-        if self._work >= _BUNDLE:
+        if self._work >= _BUNDLE or len(self._bundle) * _AHEAD * self.jobs >= _MOST_TASKS:
             self._dispatch()
             if len(self._running) > _AHEAD * self.jobs:
                 self._collect()

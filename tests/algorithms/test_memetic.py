@@ -191,6 +191,13 @@ def test_sparse_flows_cost_what_they_should():
     assert instance.evaluate(p)[:2] == slow_costs(instance.distances, instance.flows, p)
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_bandit_hears_every_child_of_two_jobs_on_a_small_instance():
+    result = mq.solve(mq.load("mqap8-2fl-p00uni"), "memetic-ts", evaluations=200_000, jobs=2)
+    history = result.history.sum()
+    assert history.successes + history.failures == history.uses > 1000
+
+
 def test_the_last_annealed_layout_is_not_lost_to_the_end_of_the_budget():
     full = thinned_out(100, "a", "b")
     result = mq.solve(mq.Instance(full.distances, full.flows[0]), "memetic", evaluations=2000)
