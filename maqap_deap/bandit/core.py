@@ -26,7 +26,6 @@ from .wrapping import Wrappable
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_UNJUDGED = 1000  # matings of one of our own runs that can be waiting for a thread
 _REPLAYED = 1000  # recent rewards that a policy hears again when the operators change
 
 
@@ -118,20 +117,6 @@ class Bandit(Wrappable):
     def update(self, child: Any) -> None:
         """Say that `child` has its fitness. Its mating is judged once its sibling has too, or
         else before the next draw. Loops that never call this are followed anyway."""
-        unjudged = self._unjudged
-        while unjudged:
-            one, two, name, tally, parents = unjudged[0]
-            if one.wvalues or two.wvalues:
-                both = one.wvalues and two.wvalues and two is not one
-                children = (one.wvalues, two.wvalues) if both else (one.wvalues or two.wvalues,)
-                self._credit(name, tally, self._judge.compare(parents, children), len(children))
-            # Our loops evaluate in order, so a decorator has replaced any that were passed over.
-            elif len(unjudged) > _MOST_UNJUDGED or any(later[0].wvalues for later in unjudged):
-                if not self._judged:
-                    self._alarms.lose("replaced")
-            else:
-                break
-            unjudged.popleft()
         waiting = self._waiting
         while waiting and waiting[0].fitnesses[-1].wvalues and waiting[0].fitnesses[0].wvalues:
             self._learn(waiting.popleft())

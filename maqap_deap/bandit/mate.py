@@ -10,6 +10,8 @@ from .ledger import USES
 
 Crossover: TypeAlias = Callable[..., Any]
 
+_MOST_UNJUDGED = 1000  # matings of one of our own runs that can be waiting for a thread
+
 
 class BanditMate(Bandit):
     """A crossover that chooses among `operators`, and learns from the children's fitness."""
@@ -52,6 +54,25 @@ class BanditMate(Bandit):
         else:
             self._give_up(name, "unevaluated" if children else "bare")
         return returned
+
+    def update(self, child: Any) -> None:
+        """Say that `child` has its fitness; see `Bandit.update`."""
+        unjudged = self._unjudged
+        while unjudged:
+            one, two, name, tally, parents = unjudged[0]
+            if one.wvalues or two.wvalues:
+                both = one.wvalues and two.wvalues and two is not one
+                children = (one.wvalues, two.wvalues) if both else (one.wvalues or two.wvalues,)
+                self._credit(name, tally, self._judge.compare(parents, children), len(children))
+            # Our loops evaluate in order, so a decorator has replaced any that were passed over.
+            elif len(unjudged) > _MOST_UNJUDGED or any(later[0].wvalues for later in unjudged):
+                if not self._judged:
+                    self._alarms.lose("replaced")
+            else:
+                break
+            unjudged.popleft()
+        if self._waiting:
+            super().update(child)
 
     def _as_individuals(self, returned: Any, pair: tuple[Any, Any], name: str) -> tuple[Any, Any]:
         """What the script gets back, and the children to follow."""
