@@ -5,6 +5,7 @@ import json
 import pickle
 import shutil
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -23,13 +24,14 @@ def test_a_result_of_version_1():
     assert tuple(layout.costs.cost) == costs
 
 
-def test_a_study_of_version_1_opens_and_is_reused(tmp_path, capsys):
+def test_a_study_of_version_1_opens_and_is_reused_except_for_nsga3(tmp_path, capsys):
     folder = shutil.copytree(SAMPLES / "study-1", tmp_path / "study")
     stored = mq.load_study(folder).scores
     again = mq.compare(
         ["nsga3-ts", "moead"], ["mqap6-2fl-n50uni"], runs=1, evaluations=300, out=folder
     )
-    assert again.scores.equals(stored) and "2 of 2 runs" in capsys.readouterr().err
+    assert len(stored) == len(again.scores) == 2 and "1 of 2 runs" in capsys.readouterr().err
+    assert set(again.progress().algorithm) == {"nsga3-ts"}  # only a new run has snapshots
 
 
 def test_a_newer_version_is_refused(tmp_path):
@@ -75,17 +77,66 @@ def test_a_pickled_instance_and_toolbox_still_work():
 )
 def test_named_algorithms_keep_their_results_for_a_seed(run, digest):
     name, instance = run.split()
-    result = mq.solve(mq.load(instance), name, evaluations=3001, seed=2)
+    instance = mq.load(instance)
+    if name.startswith("nsga3"):  # these digests are from before the intercepts were corrected
+        points = mq.reference_points(instance.n_objectives)
+        name = mq.Algorithm(
+            name, select=partial(mq.sel_nsga3, ref_points=points, intercepts="deap")
+        )
+    result = mq.solve(instance, name, evaluations=3001, seed=2)
     assert hashlib.sha256(result.permutations.tobytes()).hexdigest()[:12] == digest
 
 
-def test_a_study_of_version_1_carries_on_with_the_runs_that_can_be_trusted(tmp_path):
+def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path):
     folder = shutil.copytree(SAMPLES / "study-1-own", tmp_path / "study")
     before = mq.load_study(folder)
     assert len(before.scores) == 7 and before.progress().empty and before.report().exists()
     own = [f"{folder}/ops.py:{name}" for name in ("plain", "wrapped", "papers", "default")]
     names = ["nsga3-cx", "moead-ts", "memetic", *own]
     study = mq.compare(names, ["mqap6-2fl-n50uni"], runs=1, evaluations=300, jobs=1, out=folder)
-    # Only new runs have snapshots. A function's key holds its bytecode, which changes with Python.
-    again = set(study.progress().algorithm) - ({"plain"} if sys.version_info >= (3, 12) else set())
-    assert again == {"moead-ts", "memetic", "wrapped", "default"}
+    assert set(study.progress().algorithm) == set(study.scores.algorithm)
+
+
+def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path):
+    folder = shutil.copytree(SAMPLES / "study-2", tmp_path / "study")
+    before = mq.load_study(folder)
+    assert len(before.scores) == 14 and len(before.progress()) and before.report().exists()
+    stored = set(folder.glob("runs/*/*.npz"))
+    own = [f"{folder}/ops.py:with_{name}" for name in ("plain", "papers")]
+    instances = ["mqap6-2fl-n50uni", f"{folder}/ops.py:order"]
+    names = ["nsga3-cx", "nsga2", "moead-ts", *own]
+    mq.compare(names, instances, runs=1, evaluations=300, jobs=1, out=folder)
+    again = {str(np.load(path)["algorithm"]) for path in set(folder.glob("runs/*/*.npz")) - stored}
+    # A function's key holds its bytecode, which changes with Python.
+    assert again == {"nsga3-cx"} or (sys.version_info >= (3, 12) and "nsga3-cx" in again)
+
+
+def test_a_result_of_version_2():
+    layout = read_front(SAMPLES / "result-2").pick(max_moves=4)
+    costs = mq.load(ROOT / "data/district-hospital").evaluate(layout.permutation)
+    assert tuple(layout.costs.cost) == costs and len(layout.moves) == costs[-1] <= 4
+
+
+@pytest.mark.parametrize("kind", ["novel", "avg", "v3", "pursuit"])
+def test_a_checkpoint_of_version_2_judges_its_waiting_children_and_carries_on(kind):
+    saved = pickle.loads((SAMPLES / "checkpoint-2/bandits.pickle").read_bytes())[kind]
+    toolbox, brood = mq.make_toolbox(mq.load("mqap8-2fl-n50uni")), saved["checkpoint"].pop("brood")
+    vars(toolbox).update(saved["checkpoint"])
+    for child in brood:
+        child.fitness.values = toolbox.evaluate(child)
+    bandits = toolbox.mate, toolbox.mutate
+    assert [bandit.summary().to_numpy().tolist() for bandit in bandits] == saved["summaries"]
+    algorithms.eaMuPlusLambda(brood, toolbox, 12, 12, 0.5, 0.5, 3, verbose=False)
+    assert [len(bandit.history().uses.unstack()) for bandit in bandits] == [8, 8]
+
+
+def test_the_other_objects_of_release_2_still_work():
+    saved = pickle.loads((SAMPLES / "checkpoint-2/objects.pickle").read_bytes())
+    result, ruled = saved["result"], saved["instance"]
+    assert "Mutations: swap" in result.summary() and len(result.pick().table) == 8
+    assert repr(saved["ruled_result"].pick()) == repr(saved["layout"])
+    old, new = (mq.solve(ruled, saved["unnamed"], tb, 400) for tb in (saved["toolbox"], None))
+    assert np.array_equal(old.objectives, new.objectives)
+    assert mq.solve(saved["problem"], saved["algorithm"], evaluations=100).evaluations == 100
+    assert saved["study"].ranking().equals(saved["judgement"].ranking)
+    assert "nsga2" in repr(saved["study"]) and len(saved["study"].progress())

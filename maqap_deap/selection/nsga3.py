@@ -1,4 +1,4 @@
-"""NSGA-III survival (Deb and Jain, 2014): DEAP's, with its slow parts compiled."""
+"""NSGA-III survival (Deb and Jain, 2014), with its slow parts compiled."""
 
 import random
 from collections.abc import Sequence
@@ -8,23 +8,30 @@ import numpy as np
 from deap.tools.emo import find_intercepts
 from numpy.typing import ArrayLike
 
-from ..checks import whole_number
+from ..checks import look_up, whole_number
 from ..compiled import Array, kernel, shuffled, stream, uniform
 from .directions import associate, unit_columns
 from .pressure import warn_if_idle
 from .ranking import costs_of, sort_by_level
 
 _EPSILON = float(np.finfo(float).eps)
+_NEGLIGIBLE = 1e-10  # beside 1, this is taken for a rounding error
 
 
-def sel_nsga3(individuals: Sequence[Any], k: int, ref_points: ArrayLike) -> list[Any]:
+def sel_nsga3(
+    individuals: Sequence[Any], k: int, ref_points: ArrayLike, *, intercepts: str = "positive"
+) -> list[Any]:
     """Choose the survivors by NSGA-III. An infinite penalty ranks last.
 
     Args:
         individuals: Evaluated ones, with any signs of weights.
         k: How many to choose. If there are no more, all of them survive.
         ref_points: One row a direction, such as `reference_points(m)`.
+        intercepts: When the hyperplane through the extreme points scales the objectives:
+            "positive" whenever it cuts every axis above the ideal point, as in Yuan's NSGA-III
+            for jMetal; "deap" only if no intercept lies beyond the worst cost either.
     """
+    find_scale = look_up("intercepts", intercepts, _SCALES)
     k = min(whole_number("k", k, 0), len(individuals))
     if k == 0:
         return []
@@ -39,7 +46,7 @@ def sel_nsga3(individuals: Sequence[Any], k: int, ref_points: ArrayLike) -> list
     order, levels = sort_by_level(costs)
     # DEAP's normalisation is right only when the ideal point is the origin, so move it there.
     shifted, safe = _shifted_contenders(costs, order, levels, k)
-    _normalise(shifted, _intercepts(_extreme_points(shifted)))
+    shifted /= find_scale(_extreme_points(shifted), _worst(shifted)) + _EPSILON
     niches, _, distances = associate(shifted, unit_columns(points))
     turns = _turns(niches, distances, safe, random.getrandbits(62))
     return [individuals[i] for i in order[turns.argsort()[:k]].tolist()]
@@ -82,26 +89,55 @@ def _extreme_points(shifted: Array) -> Array:
     return extremes
 
 
-def _intercepts(extremes: Array) -> Array:
-    """Where the hyperplane through the extreme points cuts the axes; infinite if degenerate."""
-    nowhere = np.full(len(extremes), np.inf)
-    with np.errstate(all="ignore"):
-        return find_intercepts(extremes, np.zeros(len(extremes)), nowhere, nowhere)
+@kernel
+def _worst(shifted: Array) -> Array:
+    worst = np.zeros(shifted.shape[1])
+    for i in range(len(shifted)):
+        for k in range(len(worst)):
+            worst[k] = max(worst[k], shifted[i, k])
+    return worst
 
 
 @kernel
-def _normalise(shifted: Array, intercepts: Array) -> None:
-    """Divide by the intercepts, or by the worst costs if any intercept lies beyond them."""
-    n, m = shifted.shape
-    worst, valid = np.zeros(m), True
+def _positive_intercepts(extremes: Array, worst: Array) -> Array:
+    """Where the hyperplane through the extreme points cuts the axes. The worst costs stand in if
+    the points span no hyperplane, or if it misses an axis.
+
+    This is Gauss-Jordan elimination on `extremes @ x = 1`, whose x are the intercepts' inverses.
+    Calling LAPACK for so small a system would take a twentieth of a run.
+    """
+    m = len(worst)
+    system = np.ones((m, m + 1))
+    for i in range(m):
+        for k in range(m):  # in units of the worst costs, so that one tolerance suits any problem
+            system[i, k] = extremes[i, k] / (worst[k] + _EPSILON)
     for k in range(m):
-        for i in range(n):
-            worst[k] = max(worst[k], shifted[i, k])
-        valid &= intercepts[k] <= worst[k]
-    scale = intercepts if valid else worst
-    for i in range(n):
-        for k in range(m):
-            shifted[i, k] /= scale[k] + _EPSILON
+        pivot = k
+        for i in range(k, m):
+            pivot = i if abs(system[i, k]) > abs(system[pivot, k]) else pivot
+        if abs(system[pivot, k]) < _NEGLIGIBLE:
+            return worst
+        for j in range(m + 1):
+            system[k, j], system[pivot, j] = system[pivot, j], system[k, j]
+        for i in range(m):
+            factor = system[i, k] / system[k, k] if i != k else 0.0
+            for j in range(m + 1):
+                system[i, j] -= factor * system[k, j]
+    intercepts = np.empty(m)
+    for k in range(m):
+        inverse = system[k, m] / system[k, k]
+        if inverse < _NEGLIGIBLE:
+            return worst
+        intercepts[k] = worst[k] / inverse
+    return intercepts
+
+
+def _deaps_intercepts(extremes: Array, worst: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return find_intercepts(extremes, np.zeros(len(worst)), worst, worst)
+
+
+_SCALES = {"positive": _positive_intercepts, "deap": _deaps_intercepts}
 
 
 @kernel

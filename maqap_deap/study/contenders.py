@@ -11,7 +11,7 @@ from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
 from ..solver.algorithm import OPERATORS, Algorithm
 from ..user_files import name_of
-from .fingerprint import fingerprint
+from .fingerprint import NSGA3_REVISION, fingerprint
 
 _PARTS = (*OPERATORS, "setup")
 _RATES = ("mutation_rate", "crossover_rate")
@@ -67,6 +67,8 @@ def _revisions(algorithm: Algorithm) -> list[str]:
     name = parse(algorithm.name)
     if name.loop == "memetic":
         return [f"annealing, cohesion and an archive of {algorithm.archive}"]
+    if name.loop in ("nsga3", "ga"):  # ga thins its hall of fame by NSGA-III
+        return [NSGA3_REVISION]
     named = algorithm.mate is None and not name.crossover and name.mating != "random"
     learns = named or bandit_in(algorithm.mate) or algorithm.setup
     return ["a lone copy is no success"] if learns and name.loop in ("moead", "moead-dra") else []

@@ -16,6 +16,7 @@ from deap import creator
 from numba.extending import is_jitted
 
 from ..bandit.core import Bandit
+from ..selection.nsga3 import sel_nsga3
 from .imports import imported_by, is_users_function, is_users_module
 from .shipping import CACHE, global_generators
 
@@ -26,6 +27,8 @@ _UNTRUSTED_IN_0_1 = {
     "read_bytes", "read_csv", "read_excel", "read_json", "load", "loadtxt", "genfromtxt",
     "fromfile",
 }  # fmt: skip
+# Release 0.2 had DEAP's rule for the intercepts, so whatever calls `sel_nsga3` gets a new key.
+NSGA3_REVISION = "any positive intercepts"
 
 
 def fingerprint(value: Any) -> str:
@@ -101,7 +104,8 @@ def _function_parts(function: FunctionType) -> list[Any]:
     defaults = function.__defaults__, function.__kwdefaults__
     if not is_users_function(function):
         nameless = [function.__code__, defaults] if "<" in function.__code__.co_qualname else []
-        return [function.__module__, function.__qualname__, closure, *nameless]
+        revised = [NSGA3_REVISION] if function is sel_nsga3 else []
+        return [function.__module__, function.__qualname__, closure, *nameless, *revised]
     names, space = _names_in(function.__code__), function.__globals__
     used = {name: space[name] for name in names if name in space}
     # A module that the function imports itself is in none of its globals.
@@ -111,6 +115,7 @@ def _function_parts(function: FunctionType) -> list[Any]:
         text for _, text in imported_by(function).values() if text and text not in siblings
     ]
     further += sorted(names & _UNTRUSTED_IN_0_1)
+    further += [NSGA3_REVISION] if names & {"sel_nsga3", "make_toolbox"} else []
     made = {name: vars(creator)[name] for name in sorted(names & vars(creator).keys())}
     further += [kind for kind in made.values() if isinstance(kind, creator.MetaCreator)]
     return parts + further

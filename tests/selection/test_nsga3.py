@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import maqap_deap as mq
+from maqap_deap.selection.nsga3 import _positive_intercepts
 from maqap_deap.selection.ranking import sort_by_level
 
 shapes = st.tuples(st.integers(1, 40), st.integers(1, 6))
@@ -61,7 +63,7 @@ def test_agrees_with_deap_wherever_chance_has_no_say(m):
             return safe <= set(chosen), len(set(chosen)), len(set(niche[chosen]))
 
         theirs = places(tools.selNSGA3(population, k, refs), population)
-        ours = places(mq.sel_nsga3(far, k, refs), far)
+        ours = places(mq.sel_nsga3(far, k, refs, intercepts="deap"), far)
         assert outcome(ours) == outcome(theirs) and contending[ours].all()
         for opened in set(niche[ours]) - {niche[i] for i in safe}:
             rivals = np.flatnonzero(contending & (niche == opened))
@@ -85,7 +87,7 @@ def test_chances_of_survival_match_deap():
     np.random.seed(0)
     ours, theirs = (
         Counter(i for _ in range(500) for i in places(select(population, 11, refs), population))
-        for select in (mq.sel_nsga3, tools.selNSGA3)
+        for select in (partial(mq.sel_nsga3, intercepts="deap"), tools.selNSGA3)
     )
     assert max(abs(ours[i] - theirs[i]) for i in range(26)) < 60
 
@@ -132,3 +134,29 @@ def test_numbers_of_reference_points():
     counts = {m: len(mq.reference_points(m)) for m in range(2, 31)}
     assert [counts[m] for m in (5, 7, 10)] == [105, 294, 275]
     assert min(counts.values()) >= 90 and max(counts.values()) <= 500
+
+
+@pytest.mark.parametrize("m", [2, 3, 5, 10])
+def test_any_positive_intercepts_are_accepted(m):
+    rng, beyond = np.random.default_rng(m), 0
+    for _ in range(200):
+        extremes = (np.eye(m) + rng.random((m, m)) * rng.random()) * 10.0 ** rng.integers(-6, 9, m)
+        worst, solved = extremes.max(axis=0), 1 / np.linalg.solve(extremes, np.ones(m))
+        expected = solved if (solved > 0).all() else worst
+        assert _positive_intercepts(extremes, worst) == pytest.approx(expected, rel=1e-6)
+        beyond += (expected > worst).any()
+    assert beyond > 10
+
+
+@pytest.mark.parametrize(
+    "extremes",
+    [
+        [[3, 1, 1], [3, 1, 1], [1, 1, 7]],  # one point is extreme on two axes
+        [[3, 0, 1], [0, 3, 2], [1, 2, 5 / 3]],  # on one line
+        [[3, 0, 0], [0, 3, 0], [1, 2, 5]],  # parallel to an axis
+        [[3, 0, 0], [0, 3, 0], [1, 1, 0]],  # a constant objective
+    ],
+)
+def test_without_a_hyperplane_the_worst_costs_stand_in(extremes):
+    worst = np.max(extremes, axis=0) * 1.0
+    assert _positive_intercepts(np.array(extremes, float), worst).tolist() == worst.tolist()
