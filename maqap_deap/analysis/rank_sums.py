@@ -1,7 +1,7 @@
-"""Rank-sum tests between two contenders, within each instance and summed over the instances.
+"""Van Elteren's test: rank sums within each instance, weighted by 1 / (runs + 1) and added up.
 
-This is van Elteren's test with equal weights. Its distribution is exact where that is affordable,
-and then an instance on which one contender wins every run can only lower the p-value.
+Its distribution is exact wherever that is affordable, and heavy ties make it cheap. An instance on
+which one contender wins every run can then only lower the p-value.
 """
 
 import math
@@ -13,9 +13,8 @@ import numpy as np
 
 from ..compiled import Array
 
-# The most pairs of runs for which the distribution is exact. With ties each test needs its own.
-_EXACT, _EXACT_WITH_TIES = 40_000, 2000
-_LONGEST = 100  # runs of both contenders on one instance
+_MOST_WORK = 10**8  # table cells that an exact distribution may take: about a tenth of a second
+_MOST_VALUES = 40_000  # of the statistic; finer differences than these are rounded away
 
 
 class Stratum(NamedTuple):
@@ -23,10 +22,14 @@ class Stratum(NamedTuple):
 
     own: int
     other: int
-    ties: tuple[int, ...]  # how many runs share each score, in order; empty if all differ
+    ties: tuple[int, ...]  # how many runs share each score, from the worst score to the best
+
+    @property
+    def weight(self) -> float:
+        return 1 / (self.own + self.other + 1)
 
 
-class Duels:
+class PairwiseWins:
     """On one instance: how often a run of each contender beats a run of each other."""
 
     def __init__(self, samples: Sequence[Array]) -> None:
@@ -39,52 +42,130 @@ class Duels:
         self._tied = len(distinct) < len(level)
 
     def stratum(self, i: int, j: int) -> Stratum:
-        ties: tuple[int, ...] = ()
-        if self._tied and (both := self._counts[i] + self._counts[j]).max() > 1:
-            ties = tuple(both[both > 0].tolist())
-        return Stratum(self.sizes[i], self.sizes[j], ties)
+        own, other = self.sizes[i], self.sizes[j]
+        if not self._tied:
+            return Stratum(own, other, (1,) * (own + other))
+        both = self._counts[i] + self._counts[j]
+        return Stratum(own, other, tuple(both[both > 0][::-1].tolist()))
 
 
-def p_value(wins: float, strata: Sequence[Stratum]) -> float:
-    """The two-sided chance of so many `wins`, or so few, between equal contenders."""
-    pairs = sum(own * other for own, other, _ in strata)
-    tied = any(stratum.ties for stratum in strata)
-    short = max(own + other for own, other, _ in strata) <= _LONGEST
-    if short and pairs <= (_EXACT_WITH_TIES if tied else _EXACT):
-        at_most, at_least = _tails(tuple(sorted(strata)), tied)
-        place = round(2 * wins if tied else wins)
-        return min(1.0, 2 * at_most[place], 2 * at_least[place])
-    variance = sum(map(_variance, strata))
-    surplus = max(abs(wins - pairs / 2) - 0.5, 0)
-    return math.erfc(surplus / math.sqrt(2 * variance)) if variance else 1.0
+def p_value(instances: Sequence[PairwiseWins], i: int, j: int) -> float:
+    """The two-sided chance that contender i wins so often against j, or so rarely, if both are
+    equally good."""
+    pairs = sorted((instance.stratum(i, j), instance.wins[i, j]) for instance in instances)
+    strata, wins = zip(*pairs, strict=True)
+    if sum(map(_work, set(strata))) > _MOST_WORK:
+        return _normal_p_value(strata, wins)
+    at_most, at_least, scales = _tails(strata)
+    place = sum(round(scale * won) for scale, won in zip(scales, wins, strict=True))
+    return min(1.0, 2 * at_most[place], 2 * at_least[place])
+
+
+def effect_size(instances: Sequence[PairwiseWins], i: int, j: int) -> float:
+    """Vargha and Delaney's A, with the test's weights: the chance that a run of i beats one of j."""
+    weights = [1 / (instance.sizes[i] + instance.sizes[j] + 1) for instance in instances]
+    won, lost = np.dot(weights, [(x.wins[i, j], x.wins[j, i]) for x in instances])
+    return round(won / (won + lost), 12)  # so that an even match is exactly a half
 
 
 @lru_cache(256)
-def _tails(strata: tuple[Stratum, ...], in_halves: bool) -> tuple[Array, Array]:
-    chances = reduce(np.convolve, (_chances(s)[:: 1 if in_halves else 2] for s in strata))
-    return chances.cumsum(), chances[::-1].cumsum()[::-1]
+def _tails(strata: tuple[Stratum, ...]) -> tuple[Array, Array, list[float]]:
+    """The chances of at most and of at least each value of the statistic. Those values are whole
+    numbers, to which each stratum adds its wins times its scale, rounded."""
+    weights = np.array([stratum.weight for stratum in strata])
+    largest = weights @ [stratum.own * stratum.other for stratum in strata]
+    scales = weights * _MOST_VALUES / largest
+    if np.ptp(weights) == 0:  # then a value for each win will do, or with ties for each half
+        needed = 2 if any(max(stratum.ties) > 1 for stratum in strata) else 1
+        scales = np.minimum(scales, needed)
+    parts = []
+    for stratum, scale in zip(strata, scales, strict=True):
+        wins, chances = _distribution(stratum)
+        parts.append(np.bincount(np.rint(scale * wins).astype(int), chances))
+    total = reduce(np.convolve, parts)
+    return total.cumsum(), total[::-1].cumsum()[::-1], scales.tolist()
+
+
+def _doubled_ranks(ties: tuple[int, ...]) -> Array:
+    """Twice the mean rank of the runs that share each score, which is a whole number."""
+    return 2 * np.cumsum(ties) - ties + 1
+
+
+def _uncommon_runs(stratum: Stratum) -> tuple[Array, int, int]:
+    """The doubled ranks of the runs that lack the commonest score, less that score's doubled rank
+    and in units of their greatest common divisor; then that rank, and that unit."""
+    ranks = np.repeat(_doubled_ranks(stratum.ties), stratum.ties)
+    common = int(np.bincount(ranks).argmax())
+    offsets = ranks[ranks != common] - common
+    unit = int(np.gcd.reduce(offsets)) or 1
+    return offsets // unit, common, unit
+
+
+def _reach(offsets: Array, chosen: int) -> tuple[int, int]:
+    """The least and the greatest sum of up to `chosen` of these ascending numbers."""
+    return int(offsets[:chosen].clip(max=0).sum()), int(offsets[::-1][:chosen].clip(min=0).sum())
+
+
+@lru_cache(4096)
+def _work(stratum: Stratum) -> int:
+    offsets = _uncommon_runs(stratum)[0]
+    chosen = min(stratum.own, stratum.other, len(offsets))
+    least, greatest = _reach(offsets, chosen)
+    return len(offsets) * (chosen + 1) * (greatest - least + 1)
 
 
 @lru_cache(1024)
-def _chances(stratum: Stratum) -> Array:
-    """The chance of each number of half wins, over all ways to deal the scores to the two."""
+def _distribution(stratum: Stratum) -> tuple[Array, Array]:
+    """Each possible number of wins and its chance, over all ways to deal the scores to the two."""
     own, other, ties = stratum
-    # ways[r, s]: how many choices of r runs have doubled ranks, from the worst, that add up to s.
-    ways = np.zeros((own + 1, 2 * own * other + own * (own + 1) + 1))
-    ways[0, 0], passed = 1, 0
-    for size in reversed(ties or (1,) * (own + other)):
-        rank = 2 * passed + size + 1
-        for _ in range(size):
-            ways[1:, rank:] += ways[:-1, :-rank].copy()
-        passed += size
-    counts = ways[own, own * (own + 1) :]
-    return counts / counts.sum()
+    if own > other:  # the table has a row for each run, so take the contender with fewer
+        losses, chances = _distribution(Stratum(other, own, ties))
+        return own * other - losses, chances
+    offsets, common, unit = _uncommon_runs(stratum)
+    rows = min(own, len(offsets)) + 1
+    least, greatest = _reach(offsets, rows - 1)
+    # Each run goes to the contender with the chance `share`, and we keep the deals that give it
+    # `own`. table[r, s] is the chance that it gets r uncommon runs, whose offsets sum to least + s.
+    share, width = own / (own + other), greatest - least + 1
+    table = np.zeros((rows, width))
+    table[0, -least] = 1
+    for offset in offsets.tolist():
+        up, down = max(offset, 0), max(-offset, 0)
+        taken = share * table[:-1, down : width - up]
+        table *= 1 - share
+        table[1:, up : width - down] += taken
+    table *= _binomial(max(ties), share, own - np.arange(rows))[:, None]  # the rest are common
+    chances = table.sum(axis=0)
+    rank_sums = (own * common + unit * np.arange(least, greatest + 1)) / 2
+    wins = rank_sums - own * (own + 1) / 2
+    possible = (wins >= 0) & (wins <= own * other)
+    return wins[possible], chances[possible] / chances.sum()
 
 
-def _variance(stratum: Stratum) -> float:
-    own, other, ties = stratum
-    n = own + other
-    return own * other / 12 * (n + 1 - sum(t**3 - t for t in ties) / (n * (n - 1)))
+def _binomial(trials: int, chance: float, successes: Array) -> Array:
+    """The chance of each number of successes. Importing SciPy's would take half a second."""
+    failures = trials - successes
+    possible = failures >= 0
+    log_factorial = np.r_[0, np.log(np.arange(1, trials + 1)).cumsum()]
+    k, rest = successes[possible], failures[possible]
+    ways = log_factorial[trials] - log_factorial[k] - log_factorial[rest]
+    chances = np.zeros(len(successes))
+    chances[possible] = np.exp(ways + k * math.log(chance) + rest * math.log1p(-chance))
+    return chances
+
+
+def _normal_p_value(strata: Sequence[Stratum], wins: Sequence[float]) -> float:
+    """Ties make the statistic move in jumps, so the correction for continuity is half the largest
+    jump. With two distinct scores, that is Yates's correction."""
+    surplus = variance = jump = 0.0
+    for stratum, won in zip(strata, wins, strict=True):
+        own, other, ties = stratum
+        n = own + other
+        tied = sum(size**3 - size for size in ties) / (n * (n - 1))
+        surplus += stratum.weight * (won - own * other / 2)
+        variance += stratum.weight**2 * own * other / 12 * (n + 1 - tied)
+        jump = max(jump, stratum.weight * np.diff(_doubled_ranks(ties)).max(initial=0) / 2)
+    return math.erfc(max(abs(surplus) - jump / 2, 0) / math.sqrt(2 * variance))
 
 
 def holm(p: Array, family: int | None = None) -> Array:

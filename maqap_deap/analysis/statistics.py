@@ -1,5 +1,6 @@
 """From scores to a verdict."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 from ..checks import look_up
 from ..compiled import Array
 from .friedman import against_the_first, friedman
-from .rank_sums import Duels, holm, p_value
+from .rank_sums import PairwiseWins, effect_size, holm, p_value
 from .wording import verdict
 
 ALPHA = 0.05
@@ -53,27 +54,29 @@ def judge(
     runs = _runs(scores, column, maximise)
     by_cell = runs.groupby(["instance", "algorithm"], sort=False)
     instances = runs["instance"].unique()
-    means = by_cell["loss"].mean().unstack().loc[instances, runs["algorithm"].unique()]
+    means = by_cell["bounded"].mean().unstack().loc[instances, runs["algorithm"].unique()]
     for i, j in np.argwhere(means.isna().to_numpy())[:1]:
         raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
     # Equal scores summed in another order must still tie.
     ranks = means.map(lambda mean: float(f"{mean:.12g}")).rank(axis=1)
-    ranking = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()})
-    ranking = ranking.sort_values(["rank", "loss"], kind="stable")[["rank"]]
+    place = runs.groupby("instance")["loss"].rank(pct=True).groupby(runs["algorithm"]).mean()
+    ranking = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()}).assign(place=place)
+    ranking = ranking.sort_values(["rank", "loss", "place"], kind="stable")[["rank"]]
     order = list(ranking.index)
-    ranking["mean"] = by_cell["score"].mean().groupby("algorithm").mean()
+    with np.errstate(invalid="ignore"):  # infinities of both signs have no mean
+        ranking["mean"] = by_cell["score"].mean().groupby("algorithm").mean()
 
     losses, rows = runs["loss"].to_numpy(), by_cell.indices
-    duels = [Duels([losses[rows[instance, name]] for name in order]) for instance in instances]
-    effect, p_holm = _over_all_instances(duels)
-    tests = _instance_by_instance(duels, instances, order)
+    wins = [PairwiseWins([losses[rows[each, name]] for name in order]) for each in instances]
+    effect, p_holm = _over_all_instances(wins)
+    tests = _instance_by_instance(wins, instances, order)
     friedman_p = None
     if method == "paper":
         friedman_p = friedman(ranks.to_numpy())
         p_holm = against_the_first(ranks[order].to_numpy())
         decisions = np.where((p_holm < ALPHA) & (friedman_p < ALPHA), "worse", "undecided").tolist()
     else:
-        if len(duels) == 1:  # then they are the same tests
+        if len(wins) == 1:  # then they are the same tests
             tests["p_holm"] = p_holm
         decisions = _decisions(effect, p_holm, tests)
     ranking["p_holm"], ranking["decision"] = [np.nan, *p_holm], ["best", *decisions]
@@ -86,7 +89,7 @@ def judge(
 
 
 def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:
-    """The instance, algorithm, score and loss of each run, checked."""
+    """The instance, algorithm, score and loss of each run, checked; and the loss made finite."""
     if not isinstance(scores, pd.DataFrame):
         raise ValueError(f"scores must be a DataFrame, not {scores!r:.60}")
     for name in ("algorithm", column):
@@ -113,27 +116,33 @@ def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:
     if maximise is None:
         larger = scores.get("maximise", False) if column == "best" else column == "hypervolume"
     runs["score"] = runs["score"].astype(float)
-    return runs.assign(loss=np.where(larger, -runs["score"], runs["score"]))
+    runs["loss"] = np.where(larger, -runs["score"], runs["score"])
+    return runs.assign(bounded=runs.groupby("instance")["loss"].transform(_bounded))
 
 
-def _over_all_instances(duels: list[Duels]) -> tuple[Array, Array]:
+def _bounded(losses: pd.Series) -> pd.Series:
+    """One infinite run would hide all others from a mean. So it counts as lying as far beyond the
+    instance's finite runs as those lie apart."""
+    finite = losses[np.isfinite(losses)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
+    margin = high - low or abs(high) or 1
+    return losses.clip(low - margin, high + margin)
+
+
+def _over_all_instances(wins: list[PairwiseWins]) -> tuple[Array, Array]:
     """Each other contender's effect and p-value against the first. That one was picked from the
     data, so the correction is for all pairs, and not only for those that it is in."""
-    wins, k = np.sum([duel.wins for duel in duels], axis=0), len(duels[0].sizes)
-    pairs = combinations(range(k), 2)  # those with the first come first
-    p = [p_value(wins[i, j], [duel.stratum(i, j) for duel in duels]) for i, j in pairs]
-    effect = wins[1:, 0] / (wins[1:, 0] + wins[0, 1:])
-    return effect, holm(np.array(p))[: k - 1]
+    k = len(wins[0].sizes)
+    p = [p_value(wins, i, j) for i, j in combinations(range(k), 2)]  # the first's pairs lead
+    return np.array([effect_size(wins, j, 0) for j in range(1, k)]), holm(np.array(p))[: k - 1]
 
 
-def _instance_by_instance(duels: list[Duels], instances: Any, order: list[str]) -> pd.DataFrame:
-    """The effect is Vargha and Delaney's A: the chance that a run of it beats a run of the best."""
+def _instance_by_instance(
+    wins: list[PairwiseWins], instances: Sequence[str], order: list[str]
+) -> pd.DataFrame:
     rows = [
-        (
-            duel.wins[j, 0] / (duel.sizes[j] * duel.sizes[0]),
-            p_value(duel.wins[0, j], [duel.stratum(0, j)]),
-        )
-        for duel in duels
+        (effect_size([instance], j, 0), p_value([instance], 0, j))
+        for instance in wins
         for j in range(1, len(order))
     ]
     index = pd.MultiIndex.from_product([instances, order[1:]], names=["instance", "algorithm"])

@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from maqap_deap.analysis.indicators import score_fronts
-from maqap_deap.analysis.rank_sums import Duels, p_value
+from maqap_deap.analysis.rank_sums import PairwiseWins, p_value
 from maqap_deap.analysis.statistics import judge
 
 
@@ -69,29 +69,103 @@ def test_equal_scores_decide_nothing(shape):
     assert "cannot tell" in judgement.sentence and set(judgement.ranking.p_holm[1:]) == {1}
 
 
-@pytest.mark.parametrize("levels", [3, 10**6])
-def test_the_p_value_over_instances_is_that_of_dealing_the_runs_out_in_every_way(levels):
-    values = np.random.default_rng(0).integers(0, levels, (2, 7))
+@pytest.mark.parametrize("levels", [2, 3, 10**6])
+@pytest.mark.parametrize("sizes", [[(3, 4), (3, 4)], [(2, 2), (5, 3)]])
+def test_the_p_value_over_instances_is_that_of_dealing_the_runs_out_in_every_way(levels, sizes):
+    rng = np.random.default_rng(levels)
+    rows = [rng.integers(0, levels, own + other) for own, other in sizes]
+    deals = [
+        [
+            PairwiseWins([row[list(own)], np.delete(row, own)])
+            for own in combinations(range(len(row)), n)
+        ]
+        for row, (n, _) in zip(rows, sizes, strict=True)
+    ]
+    studies = list(product(*deals))
+    totals = np.array([sum(x.wins[0, 1] / (sum(x.sizes) + 1) for x in study) for study in studies])
+    totals, firsts = totals.round(9), np.unique(totals.round(9), return_index=True)[1]
+    for place in firsts:
+        expected = 2 * min((totals <= totals[place]).mean(), (totals >= totals[place]).mean())
+        assert p_value(studies[place], 0, 1) == pytest.approx(min(1, expected))
 
-    def wins(row, own):
-        others = np.delete(row, own)
-        return sum((x < others).sum() + (x == others).sum() / 2 for x in row[list(own)])
 
-    deals = [[wins(row, own) for own in combinations(range(7), 3)] for row in values]
-    totals = np.sum(list(product(*deals)), axis=1)
-    duels = [Duels([row[:3], row[3:]]) for row in values]
-    assert sum(duel.wins[0, 1] for duel in duels) == totals[0]
-    for total in set(totals):
-        expected = min(1, 2 * (totals <= total).mean(), 2 * (totals >= total).mean())
-        assert p_value(total, [duel.stratum(0, 1) for duel in duels]) == pytest.approx(expected)
+def test_many_runs_without_ties_get_the_normal_approximation():
+    a, b = np.random.default_rng(0).random((2, 200))
+    assert p_value([PairwiseWins([a, b])], 0, 1) == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
 
 
-def test_many_runs_get_the_normal_approximation():
-    a, b = np.random.default_rng(0).integers(0, 30, (2, 200))
-    duel = Duels([a, b])
-    assert p_value(duel.wins[0, 1], [duel.stratum(0, 1)]) == pytest.approx(
-        stats.mannwhitneyu(a, b).pvalue
+@pytest.mark.parametrize(
+    ("own", "other", "lucky", "others_lucky"),
+    [
+        (50, 50, 4, 0),
+        (10, 100, 1, 0),
+        (3000, 3000, 5, 0),
+        (300, 200, 160, 85),
+        (2000, 2000, 1050, 980),
+    ],
+)
+def test_two_distinct_scores_get_fishers_exact_p_or_more(own, other, lucky, others_lucky):
+    samples = [np.arange(own) >= lucky, np.arange(other) >= others_lucky]
+    table = [[lucky, own - lucky], [others_lucky, other - others_lucky]]
+    exact = 2 * stats.fisher_exact(table, "greater").pvalue
+    assert 0.999 * exact <= p_value([PairwiseWins(samples)], 0, 1) <= 1.01 * exact
+
+
+def test_an_instance_with_many_runs_does_not_drown_the_others():
+    small = scores(np.tile([np.arange(3), np.arange(3) + 10], (8, 1, 1)))
+    large = scores(np.tile(np.arange(50), (1, 2, 1))).assign(instance="large")
+    ranking = judge(pd.concat([small, large]), "igd_plus").ranking
+    assert ranking.decision["b"] == "worse" and ranking.effect["b"] < 0.4
+
+
+@pytest.mark.parametrize("extremes", [[np.inf], [np.inf, -np.inf]])
+@pytest.mark.parametrize("better", [0, 1])
+def test_infinite_runs_do_not_hide_the_others(better, extremes):
+    values = np.array([[[*range(shift, shift + 19), *extremes] for shift in (0, 100)]])
+    ranking = judge(scores(values[:, [better, 1 - better]]), "igd_plus").ranking
+    assert ranking.index[0] == "ab"[better] and ranking.decision.iloc[1] == "worse"
+
+
+def test_of_equal_means_the_one_that_wins_more_runs_ranks_first():
+    assert (
+        judge(scores(np.array([[[1, 1, 1, 1], [0, 0, 0, 4]]])), "igd_plus").ranking.index[0] == "b"
     )
+
+
+def test_within_an_instance_holm_corrects_for_all_pairs_on_all_instances():
+    tests = judge(scores(np.tile(np.arange(18).reshape(3, 6), (2, 1, 1))), "igd_plus").tests
+    assert tests.p.tolist() == pytest.approx([2 / 924] * 4)
+    assert tests.p_holm.tolist() == pytest.approx([2 * 3 * 2 / 924] * 4)
+
+
+def test_the_gap_is_the_median_over_instances_of_the_gap_between_medians():
+    values = np.array([[[90, 90, 0], [100, 100, 900]], [[80] * 3, [100] * 3], [[1] * 3, [100] * 3]])
+    assert judge(scores(values), "igd_plus").ranking.gap["b"] == pytest.approx(20)
+
+
+@pytest.mark.parametrize(
+    ("shifts", "decision"),
+    [
+        ([99] * 5 + [-99], "mixed"),  # worse over all, but better on one instance
+        ([1] * 30 + [-99], "mixed"),  # the same, though no single instance shows it to be worse
+        ([0.01, 0.01, -99], "undecided"),  # one instance decides nothing alone
+        ([99, 0.01, -0.01], "undecided"),
+        ([1] * 30, "worse"),
+    ],
+)
+def test_mixed_takes_significant_results_both_ways(shifts, decision):
+    values = np.array([[np.arange(10), np.arange(10) + shift] for shift in shifts])
+    if decision == "undecided":  # many even instances keep the sum of all from deciding
+        values = np.concatenate([values, np.tile([np.arange(10), np.arange(10) + 0.01], (9, 1, 1))])
+    assert judge(scores(values), "igd_plus").ranking.decision["b"] == decision
+
+
+def test_a_best_mean_that_loses_most_runs_is_mixed():
+    values = np.array([[[*[5] * 19, -1000], [1] * 20]])
+    assert judge(scores(values), "igd_plus").ranking.decision.to_dict() == {
+        "a": "best",
+        "b": "mixed",
+    }
 
 
 def test_equal_contenders_are_rarely_called_worse():
