@@ -70,7 +70,8 @@ class Instance:
         matrices = _as_stack(flows)
         if distances is None and locations is None and isinstance(coordinates, Mapping):
             locations = list(coordinates)
-        n = _length(locations or coordinates if distances is None else distances, "distances")
+        sized = next((x for x in (distances, locations, coordinates) if x is not None), None)
+        n = _length(sized, "distances")
         check_size(n, len(matrices))
         placed = n if facilities is None else len(facilities)
         if not 0 < placed <= n:
@@ -130,6 +131,8 @@ class Instance:
         for name in [name for name in self.objectives if self.objectives.count(name) > 1][:1]:
             raise ValueError(f"two objectives are called {name!r}; rename one")
         self.placements = np.array([table for _, table in tables], float).reshape(-1, n, n)
+        for name, table in tables:  # no layout costs more than every facility's dearest place
+            _check_exact(name, np.abs(table).max(axis=0).sum(dtype=float), "that table")
 
     @cached_property
     def whole(self) -> bool:
@@ -218,12 +221,16 @@ def _cost_bound(lengths: Array, flow: Array, objective: str) -> float:
     `lengths` are the distances' sizes, in ascending order."""
     amounts = np.sort(np.abs(flow[flow != 0]))
     bound = lengths[len(lengths) - len(amounts) :] @ amounts
+    _check_exact(objective, bound, "the distances or the flows")
+    return bound
+
+
+def _check_exact(objective: str, bound: float, source: str) -> None:
     if bound >= MAX_COST:
         raise ValueError(
             f"costs of {objective!r} could reach {bound:.3g}, too large to stay exact "
-            "(the limit is 2^53); use larger units for the distances or the flows"
+            f"(the limit is 2^53); use larger units for {source}"
         )
-    return bound
 
 
 def _names(what: str, given: Sequence[str] | None, default: list[str]) -> tuple[str, ...]:

@@ -80,7 +80,11 @@ class Rules:
         return self.mend(individual)
 
     def broken(self, permutation: Sequence[int]) -> list[str]:
-        return self._broken(np.argsort(permutation)[: len(self._facilities)])
+        faults = self._broken(np.argsort(permutation)[: len(self._facilities)])
+        moves = int(self.away[np.arange(len(permutation)), permutation].sum())
+        if moves > self.max_moves:
+            faults.append(f"it takes {moves} moves, but the limit is {self.max_moves}")
+        return faults
 
     def broken_today(self) -> list[str]:
         return self._broken(self.present)

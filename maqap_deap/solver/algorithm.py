@@ -44,8 +44,8 @@ class Algorithm:
 
     def __post_init__(self) -> None:
         parse(self.name)
-        probability("mutation_rate", self.mutation_rate)
-        probability("crossover_rate", self.crossover_rate)
+        for rate in ("mutation_rate", "crossover_rate"):
+            object.__setattr__(self, rate, probability(rate, getattr(self, rate)))
         if self.population is not None:
             object.__setattr__(self, "population", whole_number("population", self.population, 2))
         if self.archive is not None:

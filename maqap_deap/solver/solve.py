@@ -115,9 +115,9 @@ def solve(
         **rates,
         "crossovers": mate.names() if mate else [kit.crossover_name],
         **({"mutations": mutate.names()} if mutate else {}),
-        **({"jobs": jobs} if jobs > 1 else {}),
+        **({"jobs": int(jobs)} if jobs > 1 else {}),
         **({"archive": algorithm.archive} if algorithm.archive else {}),
-        **({} if max_moves is None else {"max_moves": max_moves}),
+        **({} if max_moves is None else {"max_moves": int(max_moves)}),
         "interrupted": bool(interruptions),
     }
     result = Result(

@@ -268,3 +268,22 @@ def test_a_bandit_learns_behind_a_decorator_that_replaces_some_children(small, r
     toolbox.mate = sometimes_copied(mq.BanditMate({"pmx": mq.cx_pmx}, reward=reward))
     history = mq.solve(small, toolbox=toolbox, evaluations=1000).history.sum()
     assert 0.7 < (history.successes + history.failures) / history.uses < 0.9
+
+
+def test_an_interruption_crosses_to_another_process_with_its_result(small):
+    result = mq.solve(small, evaluations=100)
+    assert pickle.loads(pickle.dumps(mq.Interrupted(result))).result.summary() == result.summary()
+
+
+def test_a_run_with_numpy_numbers_for_settings_is_saved(tmp_path):
+    instance, two = mq.Instance(np.ones((3, 3)), np.ones((3, 3)), present=[0, 1, 2]), np.int64(2)
+    algorithm = mq.Algorithm("memetic", mutation_rate=np.float32(0.5), population=two, archive=two)
+    result = mq.solve(instance, algorithm, None, 50 * two, two, two, jobs=two, max_moves=two)
+    mq.save_result(result, tmp_path)
+    assert '"max_moves": 2' in (tmp_path / "settings.json").read_text()
+
+
+def test_a_callback_stops_the_run_by_returning_true(small):
+    result = mq.solve(small, evaluations=9200, callback=lambda spent: spent >= 0.03)
+    assert result.evaluations == 3 * 92 and not result.settings["interrupted"]
+    assert_sound(result)

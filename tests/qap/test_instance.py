@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import slow_costs
 from hypothesis import given
@@ -64,3 +65,40 @@ def test_no_permutation_reaches_the_kernel(p):
 def test_bad_matrices(distances, flows, message):
     with pytest.raises(ValueError, match=message):
         mq.Instance(distances, flows)
+
+
+def test_costs_at_the_limit_of_32_bits_stay_exact():
+    for flow in (2**15 - 1, 2**15, 2**16 - 1, 2**16, 2**17):
+        instance = mq.Instance([[0, 2**14], [2**14, 0]], [[0, flow], [flow, 0]])
+        assert instance.evaluate([0, 1]) == (2**15 * flow,)
+
+
+def test_placements_that_could_not_stay_exact_are_refused():
+    def with_rent(rent):
+        return mq.Instance(
+            np.ones((3, 3)), np.ones((3, 3)), placements={"rent": np.full((3, 3), rent)}
+        )
+
+    assert with_rent(2**51 + 1).evaluate([0, 1, 2])[1] == 3 * (2**51 + 1)
+    with pytest.raises(ValueError, match="'rent' could reach"):
+        with_rent(2**52 + 1)
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Index, pd.Series, tuple])
+def test_names_may_come_in_any_sequence(kind):
+    instance = mq.Instance(
+        None,
+        [[0, 1], [1, 0]],
+        coordinates=np.eye(2),
+        locations=kind(["a", "b"]),
+        facilities=kind(["x", "y"]),
+        objectives=kind(["o"]),
+        present=kind(["b", "a"]),
+    )
+    assert instance.locations == ("a", "b") and instance.evaluate([0, 1]) == (4, 2)
+
+
+def test_too_many_moves_break_a_rule():
+    limited = mq.Instance(np.ones((3, 3)), np.ones((3, 3)), present=[0, 1, 2]).with_max_moves(2)
+    assert limited.broken_rules([1, 0, 2]) == []
+    assert limited.broken_rules([2, 0, 1]) == ["it takes 3 moves, but the limit is 2"]
