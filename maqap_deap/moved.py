@@ -1,33 +1,53 @@
-"""Users' checkpoints name the modules that our classes lived in. This keeps those importable."""
+"""Users' pickles name the modules that our classes lived in. This lets those pickles load.
+
+A module that is gone is served with the listed names and no others, and only once Python has
+failed to find a real one. So a stale import of our own still fails, and mypy reports it.
+"""
 
 import sys
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-_MOVED = {
-    "algorithms.algorithm": "solver.algorithm",
-    "algorithms.result": "solver.result",
-    "operators.local_search": "qap.swap_search",
-    "problem": "qap",
-    "problem.costs": "qap.costs",
-    "problem.instance": "qap.instance",
-    "problem.layout": "qap.layout",
-    "toolbox": "qap.toolbox",
+_PACKAGE = "maqap_deap"
+# By former module: each name that a pickle may hold, and where that is now.
+_MOVED: dict[str, dict[str, str]] = {
+    "algorithms.algorithm": {"Algorithm": "solver.algorithm.Algorithm"},
+    "algorithms.result": {"Result": "solver.result.Result"},
+    "algorithms.solve": {"solve": "solver.solve.solve"},
+    "analysis.study": {"Study": "comparison.Study"},
+    "operators.local_search": {"SwapSearch": "qap.swap_search.SwapSearch"},
+    "problem": {},
+    "problem.costs": {"CostFunction": "qap.costs.CostFunction"},
+    "problem.instance": {"Instance": "qap.instance.Instance"},
+    "problem.layout": {"Front": "qap.layout.Front", "Layout": "qap.layout.Layout"},
+    "problem.load": {"load": "formats.load.load"},
+    "toolbox": {
+        "_population": "qap.toolbox._population",
+        "make_toolbox": "qap.toolbox.make_toolbox",
+    },
 }
-_HOMES = {f"{__package__}.{old}": f"{__package__}.{new}" for old, new in _MOVED.items()}
 
 
 class _Forwarder(MetaPathFinder, Loader):
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=True) if name in _HOMES else None
+        package, _dot, module = name.partition(".")
+        moved = package == _PACKAGE and module in _MOVED
+        return ModuleSpec(name, self, is_package=True) if moved else None
 
     def exec_module(self, module: ModuleType) -> None:
-        home = import_module(_HOMES[module.__name__])
-        vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
+        vars(module)["__getattr__"] = partial(_find, module.__name__.partition(".")[2])
+
+
+def _find(former_module: str, name: str) -> Any:
+    if name not in _MOVED[former_module]:
+        raise AttributeError(f"{_PACKAGE}.{former_module} has moved, and has no {name!r}")
+    module, _, name = _MOVED[former_module][name].rpartition(".")
+    return getattr(import_module(f"{_PACKAGE}.{module}"), name)
 
 
 def forward_old_modules() -> None:
-    sys.meta_path.insert(0, _Forwarder())
+    sys.meta_path.append(_Forwarder())

@@ -1,6 +1,7 @@
 """What earlier releases stored must keep opening. Never regenerate the samples: add new ones."""
 
 import hashlib
+import importlib
 import json
 import pickle
 import shutil
@@ -13,6 +14,7 @@ from deap import algorithms
 from helpers import ROOT
 
 import maqap_deap as mq
+from maqap_deap import moved
 from maqap_deap.formats.result_folder import read_front
 
 SAMPLES = ROOT / "tests" / "stored"
@@ -140,3 +142,20 @@ def test_the_other_objects_of_release_2_still_work():
     assert mq.solve(saved["problem"], saved["algorithm"], evaluations=100).evaluations == 100
     assert saved["study"].ranking().equals(saved["judgement"].ranking)
     assert "nsga2" in repr(saved["study"]) and len(saved["study"].progress())
+
+
+def test_a_study_and_a_result_that_release_1_pickled():
+    saved = pickle.loads((SAMPLES / "checkpoint-1/study.pickle").read_bytes())
+    study = saved["study"]
+    assert "moead" in repr(study) and study.shares().pmx.tolist() == [1, 1]
+    assert study.progress().empty and len(study.tests()) == 1
+    assert saved["result"].pick().table.equals(saved["layout"].table)
+
+
+def test_every_forwarded_name_leads_somewhere_and_no_other_is_served():
+    for module, names in moved._MOVED.items():
+        former = importlib.import_module(f"maqap_deap.{module}")
+        assert former.__spec__.origin is None and all(getattr(former, name) for name in names)
+    importlib.import_module("maqap_deap.qap.generator")
+    with pytest.raises(ImportError):
+        from maqap_deap.problem import generator  # noqa: F401

@@ -164,7 +164,7 @@ def generate(
 ) -> None:
     """Write a benchmark instance, made by the generator of Knowles and Corne."""
     from ..formats.matrix_file import write_matrices
-    from ..problem import generator
+    from ..qap import generator
 
     path = out / f"{name}.dat" if out and out.is_dir() else out or Path(f"{name}.dat")
     _check_new(path, overwrite)

@@ -47,6 +47,9 @@ class Findings:
         single = "best" in self.scores and self.scores["best"].notna().all()
         self.indicators = (["best"] if single else []) + [name for name in LABELS if name != "best"]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_from_release_0_1(state) if "_plan" in state else state)
+
     def judgement(self, indicator: str | None = None, *, method: str = "rank-sum") -> Judgement:
         """The ranking, the tests and the verdict together, by `indicator` and `method`."""
         indicator = indicator or self.indicators[0]
@@ -113,3 +116,17 @@ class Findings:
         if len(self.scores) == planned:
             return ""
         return f"This study is unfinished: {len(self.scores):,} of its {planned:,} runs are judged."
+
+
+def _from_release_0_1(state: dict[str, Any]) -> dict[str, Any]:
+    """That release had no snapshots, and had summed the usage over the instances already."""
+    usage: dict[str, Any] = {}
+    for (algorithm, operator), uses in state["_usage"].iterrows():
+        usage.setdefault(algorithm, {"usage": {}, "mutations": {}})["usage"][operator] = list(uses)
+    return {name: state[name] for name in ("folder", "scores", "_files")} | {
+        "plan": state["_plan"],
+        "releases": state["_releases"],
+        "indicators": ["igd_plus", "hypervolume", "epsilon"],
+        "_scored": {"all": usage},
+        "_curves": [],
+    }
