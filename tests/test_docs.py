@@ -2,50 +2,64 @@
 
 import os
 import re
-import runpy
 import shlex
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
-from deap import base, tools
 from helpers import ROOT
 
 import maqap_deap as mq
 from maqap_deap.analysis.statistics import judge
-from maqap_deap.cli import main
-from maqap_deap.engine.budget import Budget
+from maqap_deap.cli import app
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def run_afresh(*arguments, folder, code=None):
+    """In a process of its own, where no earlier import can hide a missing one."""
+    command = [sys.executable, ROOT / "tests/small_budgets.py", *arguments]
+    done = subprocess.run(command, cwd=folder, input=code, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def examples(page, language):
+    return [code for kind, code in EXAMPLE.findall(page.read_text()) if kind == language]
+
+
+def commands(page):
+    lines = "".join(examples(page, "sh")).replace("\\\n", "").splitlines()
+    # The other two that the README gives are running this test.
+    return [
+        shlex.split(x, comments=True) for x in lines if not x.startswith(("scripts/test", "pip"))
+    ]
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
 )
-def test_examples_run(page, tmp_path, monkeypatch, capsys, inline_workers):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Budget, "of", lambda evaluations, seconds: Budget(400, float("inf")))
+def test_examples_run(page, tmp_path):
     for folder in ("data", "examples"):
         (tmp_path / folder).symlink_to(ROOT / folder)
-    script = {"toolbox": base.Toolbox(), "tools": tools}  # what a DEAP user has already
-    for language, code in EXAMPLE.findall(page.read_text()):
-        if language == "python":
-            exec(code, script)
-            continue
-        for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
-            if program != "scripts/test":  # which is running
-                with pytest.raises(SystemExit) as stop:
-                    main(arguments)
-                assert program.endswith("maqap") and stop.value.code == 0
-    assert capsys.readouterr().out
+    if code := "\n".join(examples(page, "python")):
+        assert run_afresh("-", folder=tmp_path, code=code)
+    for program, *arguments in commands(page):
+        assert program.endswith("maqap") and run_afresh("maqap", *arguments, folder=tmp_path)
+
+
+def test_every_command_has_an_example_that_runs():
+    shown = {words[1] for page in PAGES for words in commands(page)}
+    assert shown == {command.callback.__name__ for command in app.registered_commands} | {
+        "--version"
+    }
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda s: s.name)
-def test_example_scripts(script, capsys):
-    runpy.run_path(script, run_name="__main__")
-    assert "successes" in capsys.readouterr().out
+def test_example_scripts(script, tmp_path):
+    assert run_afresh(script, folder=tmp_path).count("\n") > 3
 
 
 def test_the_wrapper_runs_the_command_from_any_folder(tmp_path):
