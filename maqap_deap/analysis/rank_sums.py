@@ -62,7 +62,7 @@ def p_value(instances: Sequence[PairwiseWins], i: int, j: int) -> float:
 
 
 def effect_size(instances: Sequence[PairwiseWins], i: int, j: int) -> float:
-    """Vargha and Delaney's A, with the test's weights: the chance that a run of i beats one of j."""
+    """Vargha and Delaney's A, with the test's weights: how often a run of i beats one of j."""
     weights = [1 / (instance.sizes[i] + instance.sizes[j] + 1) for instance in instances]
     won, lost = np.dot(weights, [(x.wins[i, j], x.wins[j, i]) for x in instances])
     return round(won / (won + lost), 12)  # so that an even match is exactly a half

@@ -148,15 +148,15 @@ def test_the_gap_is_the_median_over_instances_of_the_gap_between_medians():
     [
         ([99] * 5 + [-99], "mixed"),  # worse over all, but better on one instance
         ([1] * 30 + [-99], "mixed"),  # the same, though no single instance shows it to be worse
-        ([0.01, 0.01, -99], "undecided"),  # one instance decides nothing alone
-        ([99, 0.01, -0.01], "undecided"),
+        ([1, 1, 1, 1, -99], "undecided"),  # one instance decides nothing alone
+        ([99, 0, 0], "undecided"),
         ([1] * 30, "worse"),
     ],
 )
 def test_mixed_takes_significant_results_both_ways(shifts, decision):
     values = np.array([[np.arange(10), np.arange(10) + shift] for shift in shifts])
     if decision == "undecided":  # many even instances keep the sum of all from deciding
-        values = np.concatenate([values, np.tile([np.arange(10), np.arange(10) + 0.01], (9, 1, 1))])
+        values = np.concatenate([values, np.tile(np.arange(10), (9, 2, 1))])
     assert judge(scores(values), "igd_plus").ranking.decision["b"] == decision
 
 

@@ -93,7 +93,7 @@ def test_names_may_come_in_any_sequence(kind):
         locations=kind(["a", "b"]),
         facilities=kind(["x", "y"]),
         objectives=kind(["o"]),
-        present=kind(["b", "a"]),
+        present=["b", "a"],
     )
     assert instance.locations == ("a", "b") and instance.evaluate([0, 1]) == (4, 2)
 
