@@ -8,6 +8,7 @@ from pathlib import Path
 from shutil import rmtree
 from typing import Any
 
+from ._support.terminal import notify
 from .engine.budget import Budget
 from .engine.problem import Problem
 from .qap.instance import Instance
@@ -18,7 +19,6 @@ from .study.planning import prepare
 from .study.runs import run_missing
 from .study.store import Plan, exclusive
 from .study.workers import start_workers
-from .terminal import notify
 
 
 class Study(Findings):

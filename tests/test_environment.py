@@ -15,10 +15,10 @@ from deap.tools.emo import find_intercepts
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap import terminal
+from maqap_deap._support import terminal
 
 DRAW = (
-    "from maqap_deap.compiled import below, stream\n"
+    "from maqap_deap._support.compiled import below, stream\n"
     "print(below(stream(1), 10**9), sum(below.stats.cache_hits.values()))"
 )
 
@@ -41,7 +41,7 @@ def draw(package, **environment):
 def test_the_cache_is_used_rebuilt_when_damaged_and_dropped_by_an_upgrade(package):
     number, hits, _ = draw(package)
     assert hits == "0" and draw(package) == (number, "1", "")
-    files = list(package.glob("__pycache__/*.nbc"))
+    files = list(package.glob("_support/__pycache__/*.nbc"))
     for path in files:
         path.write_bytes(path.read_bytes()[:-50])
     assert draw(package) == (number, "0", "")
@@ -51,7 +51,7 @@ def test_the_cache_is_used_rebuilt_when_damaged_and_dropped_by_an_upgrade(packag
 
 
 def test_without_a_writable_folder_it_runs_uncached_and_says_so_once(package):
-    (package / "__pycache__").touch()  # unwritable even for root
+    (package / "_support/__pycache__").touch()  # unwritable even for root
     _, hits, said = draw(package, HOME=os.devnull)
     assert hits == "0" and said.count("NUMBA_CACHE_DIR") == 1
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..engine.crew import Crew
 from ..engine.kit import Population
 from ..engine.run import Run

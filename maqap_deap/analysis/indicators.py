@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 
 _APPROXIMATE_FROM = 7  # objectives; the exact hypervolume takes minutes there
 _SAMPLES = 2**16

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 
 _MOST_WORK = 10**8  # table cells that an exact distribution may take: about a tenth of a second
 _MOST_VALUES = 40_000  # of the statistic; finer differences than these are rounded away

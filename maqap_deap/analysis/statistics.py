@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import look_up
-from ..compiled import Array
+from .._support.checks import look_up
+from .._support.compiled import Array
 from .friedman import against_the_first, friedman
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
 from .wording import verdict

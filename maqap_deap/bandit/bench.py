@@ -4,7 +4,7 @@ import math
 import random
 from array import array
 
-from ..compiled import Buffer
+from .._support.compiled import Buffer
 from .policies import largest_draw
 
 _MEMORY = 500  # rewards; counts fade by a factor e over this many, about 1,000 children

@@ -4,7 +4,7 @@ import copyreg
 from collections import deque
 from typing import Any
 
-from ..files import check_version
+from .._support.files import check_version
 from .alarms import Alarms
 from .following import Trial
 from .judges import FitnessJudge

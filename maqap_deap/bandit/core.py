@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
-from ..checks import function, look_up, whole_number
+from .._support.checks import function, look_up, whole_number
 from .alarms import PATIENCE, Alarms
 from .bench import BenchingThompson
 from .checkpoints import VERSION, settings_of, upgraded

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from deap import gp
 
-from ..compiled import Buffer, Packed, kernel
+from .._support.compiled import Buffer, Packed, kernel
 
 _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..checks import function, look_up
+from .._support.checks import function, look_up
 from .bench import BenchingThompson
 from .judges import FitnessJudge, NovelJudge
 from .policies import POLICIES, Policy

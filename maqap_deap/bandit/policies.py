@@ -11,8 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
-from ..checks import positive_number, probability, whole_number
-from ..compiled import Buffer, gamma, kernel, stream
+from .._support.checks import positive_number, probability, whole_number
+from .._support.compiled import Buffer, gamma, kernel, stream
 
 
 @runtime_checkable

@@ -58,8 +58,8 @@ def solve(
     reading: dict[str, Any],
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
+    from .._support.terminal import announcing_compilation, progress_bar, quoted
     from ..formats.result_folder import check_vacant, first_vacant
-    from ..terminal import announcing_compilation, progress_bar, quoted
 
     with announcing_compilation():
         problem, from_tables = _load_aloud(instance, reading)
@@ -139,10 +139,10 @@ def evaluate(
     reading: dict[str, Any],
 ) -> None:
     """Score a layout that you already have, and list the rules that it breaks."""
+    from .._support.terminal import format_table
     from ..formats.layout_file import present_layout, read_layout
     from ..formats.result_folder import read_front
     from ..qap.layout import cost_table
-    from ..terminal import format_table
 
     if weights and not against:
         raise ValueError("--weights chooses a layout from --against, so give that too")

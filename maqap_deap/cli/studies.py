@@ -92,9 +92,9 @@ def judge(
     encoding: Encoding = None,
 ) -> None:
     """Give a verdict on scores from anywhere."""
+    from .._support.terminal import format_table
     from ..formats.scores_file import read_scores
     from ..report.tables import rounded, verdict_table
-    from ..terminal import format_table
 
     table, column = read_scores(scores, column, encoding)
     judgement = mq.judge(table, column, maximise or None, method=method)

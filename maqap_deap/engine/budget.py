@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..checks import positive_number, whole_number
+from .._support.checks import positive_number, whole_number
 
 DEFAULT_EVALUATIONS = 300_000
 

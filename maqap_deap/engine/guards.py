@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from deap import base
 
+from .._support.user_files import name_of, users_traceback
 from ..bandit.children import move_into, unpack
-from ..user_files import name_of, users_traceback
 
 # Raises `Malformed` for an individual that the problem cannot have, and may mend others in place.
 Check: TypeAlias = Callable[[Any], None]

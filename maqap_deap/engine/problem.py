@@ -6,7 +6,7 @@ from typing import Any
 
 from deap import base
 
-from ..user_files import users_traceback
+from .._support.user_files import users_traceback
 from .process import seeded
 
 MAX_OBJECTIVES = 30

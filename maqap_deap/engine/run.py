@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..selection.ranking import signed_costs
 from .budget import Budget
 from .guards import Malformed

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..compiled import Array
+from .._support.compiled import Array
 
 _STAGES = 12
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from .amounts import Amounts
 from .rosters import unmatched
 from .sheets import Cell

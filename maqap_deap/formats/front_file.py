@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
+from .._support.files import read_text
 from ..engine.problem import Problem
-from ..files import read_text
 from ..qap.instance import Instance
 from .sheets import Cell, Sheet, read_csv, readings_of
 

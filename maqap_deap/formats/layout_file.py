@@ -4,8 +4,8 @@ import os
 import re
 from pathlib import Path
 
-from ..files import read_text
-from ..names import Roster
+from .._support.files import read_text
+from .._support.names import Roster
 from ..qap.costs import permutation_fault
 from ..qap.instance import Instance
 from ..qap.scene import complete

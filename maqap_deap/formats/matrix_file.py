@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
+from .._support.files import check_version, read_text, write_atomically
 from ..engine.problem import MAX_OBJECTIVES
-from ..files import check_version, read_text, write_atomically
 from ..qap.instance import Instance, check_size
 from .reading import Reading, Used, total_of
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..qap.instance import Instance, check_size
 from ..qap.site import Misfit
 from .amounts import Amounts, closeness_scale, read_amounts

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..user_files import users_traceback
+from .._support.user_files import users_traceback
 
 
 def is_reference(source: Any) -> bool:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..compiled import Array
-from ..terminal import format_table
+from .._support.compiled import Array
+from .._support.terminal import format_table
 
 
 class Used(NamedTuple):

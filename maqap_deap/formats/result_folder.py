@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..compiled import Array
-from ..files import read_json, write_csv, write_json
-from ..names import Roster, name_key
+from .._support.compiled import Array
+from .._support.files import read_json, write_csv, write_json
+from .._support.names import Roster, name_key
 from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
 from .sheets import Cell, read_csv

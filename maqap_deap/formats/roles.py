@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..names import name_key
+from .._support.names import name_key
 from .lists import Wanted
 from .reading import Reading
 from .sheets import Sheet, read_csv, read_sheet, read_workbook

@@ -3,7 +3,7 @@
 from collections import Counter
 from difflib import SequenceMatcher
 
-from ..names import Roster, is_slip
+from .._support.names import Roster, is_slip
 from .reading import Reading
 from .sheets import Cell, Sheet
 from .table import Table

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..names import name_key
+from .._support.names import name_key
 from .sheets import Cell, Sheet, read_sheet, readings_of
 
 _NAMING = ("instance", "algorithm", "run")

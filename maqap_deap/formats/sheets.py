@@ -10,8 +10,8 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from ..files import read_text, unquote_formula
-from ..names import name_key, tidy
+from .._support.files import read_text, unquote_formula
+from .._support.names import name_key, tidy
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")

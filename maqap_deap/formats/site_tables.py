@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ..names import name_key
+from .._support.names import name_key
 from .reading import Reading, Used
 from .sheets import Cell, Row, Sheet
 

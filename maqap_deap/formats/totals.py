@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from .amounts import Amounts
 from .table import Table
 

@@ -3,7 +3,7 @@
 from math import floor
 from random import getrandbits, random
 
-from ..compiled import shuffled, stream
+from .._support.compiled import shuffled, stream
 
 
 def distinct_pair(bound: int) -> tuple[int, int]:

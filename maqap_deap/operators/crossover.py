@@ -11,7 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, Packed, below, kernel, pack, pack_list, stream, uniform
+from .._support.compiled import (
+    Array,
+    Buffer,
+    Packed,
+    below,
+    kernel,
+    pack,
+    pack_list,
+    stream,
+    uniform,
+)
 from .chance import distinct_pair
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, below, search_kernel, stream, uniform
+from .._support.compiled import Array, below, search_kernel, stream, uniform
 from .instance import Instance
 
 _SPARSE = 0.15  # up to this share of links, following them is quicker than a vector sum of all

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
+from .._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
 from ..operators.mutation import overwrite
 from .instance import Instance
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
+from .._support.compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
 from ..engine.guards import Malformed
 
 _SPARSE = 0.04  # up to this share of pairs with any flow, visiting just those is quicker

@@ -6,7 +6,7 @@ weighted excess over the point instead, and keeps a table of swaps for each obje
 
 import numpy as np
 
-from ..compiled import Array, search_kernel, stream, uniform, vector_kernel
+from .._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
 from ..selection.front_store import is_matched
 from .tabu import count_moves, fill_table, is_lawful, make_swap
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..compiled import Array, kernel
+from .._support.compiled import Array, kernel
 from .instance import Instance, check_size
 
 _MODULUS = 2**31 - 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..engine.problem import MAX_OBJECTIVES
 from .costs import CostFunction
 from .rules import Rules

@@ -11,11 +11,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..checks import whole_number
-from ..compiled import Array
-from ..files import write_csv
-from ..names import name_key
-from ..terminal import format_table
+from .._support.checks import whole_number
+from .._support.compiled import Array
+from .._support.files import write_csv
+from .._support.names import name_key
+from .._support.terminal import format_table
 from .instance import MAX_COST, Instance
 from .scene import Scene, complete
 

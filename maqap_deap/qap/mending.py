@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import Array, Buffer, below, kernel, shuffled, stream
+from .._support.compiled import Array, Buffer, below, kernel, shuffled, stream
 
 
 @kernel

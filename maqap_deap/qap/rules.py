@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import whole_number
-from ..compiled import Array, pack
-from ..names import Roster
+from .._support.checks import whole_number
+from .._support.compiled import Array, pack
+from .._support.names import Roster
 from ..operators.chance import distinct_pair
 from ..operators.mutation import overwrite
 from .mending import mend

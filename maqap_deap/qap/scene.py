@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from .instance import Instance
 
 _LINKS = 60  # the heaviest of each kind of flow

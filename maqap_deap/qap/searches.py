@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..engine.crew import Crew
 from ..engine.run import Run
 from ..operators.chance import random_order

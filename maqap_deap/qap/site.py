@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import look_up
-from ..compiled import Array
-from ..names import Roster, name_key
+from .._support.checks import look_up
+from .._support.compiled import Array
+from .._support.names import Roster, name_key
 
 _METRICS = {"rectilinear": 1, "straight": 2, "euclidean": 2}  # the order of each one's norm
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import whole_number
-from ..compiled import Array, pack
+from .._support.checks import whole_number
+from .._support.compiled import Array, pack
 from ..operators.mutation import overwrite
 from .front_walk import walk_beside
 from .instance import Instance

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..engine.crew import Crew
 from ..engine.run import Run
 from .annealing import Annealer, Walk

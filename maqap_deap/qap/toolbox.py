@@ -4,13 +4,13 @@ from typing import Any
 
 from deap import base, tools
 
+from .._support.checks import look_up
 from ..bandit.mate import BanditMate, Crossover
-from ..checks import look_up
-from ..individual import clone, random_individual
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
 from ..operators.mutation import mut_swap
 from ..selection.directions import reference_points
 from ..selection.nsga3 import sel_nsga3
+from .individual import clone, random_individual
 from .instance import Instance
 from .rules import Rules
 from .swap_search import SwapSearch

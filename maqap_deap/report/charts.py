@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from ..compiled import Array
+from .._support.compiled import Array
 
 _WIDTH, _HEIGHT = 300, 180  # of the area inside the axes
 _MOST_DOTS = 150  # of one front

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..qap.scene import Scene
 
 _ROOM = 7500  # the area of a room's box, in pixels

@@ -4,7 +4,7 @@ from typing import Any
 
 import jinja2
 
-from ..terminal import format_cell
+from .._support.terminal import format_cell
 
 
 def render_page(template: str, **values: Any) -> str:

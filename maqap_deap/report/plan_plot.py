@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
-from ..files import write_atomically
+from .._support.files import write_atomically
 from ..qap.layout import Front, Layout
 from .drawing import draw
 from .plots import render, style

@@ -15,7 +15,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..compiled import Array
+from .._support.compiled import Array
 from ..qap.layout import regrets
 
 _MOST_LINES = 1000  # more would only fill the same area

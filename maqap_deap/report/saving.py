@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from .. import __version__
+from .._support.files import write_atomically
 from ..engine.problem import Problem
-from ..files import write_atomically
 from ..formats.result_folder import check_vacant, write_layouts, write_solutions, write_usage
 from ..solver.result import Result
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from .._support.files import csv_text, write_beside_if_locked
 from ..analysis.statistics import LABELS
-from ..files import csv_text, write_beside_if_locked
 from ..study.findings import Findings
 from . import charts
 from .pages import render_page

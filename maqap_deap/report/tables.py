@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from .._support.terminal import format_cell, format_table
 from ..analysis.statistics import LABELS, Judgement
 from ..study.findings import Findings
-from ..terminal import format_cell, format_table
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}

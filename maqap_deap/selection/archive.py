@@ -7,7 +7,7 @@ from typing import Any
 import moocore
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from .ranking import costs_of, signed_costs
 
 

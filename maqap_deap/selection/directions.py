@@ -6,8 +6,8 @@ from math import comb
 import numpy as np
 from deap.tools import uniform_reference_points
 
-from ..checks import whole_number
-from ..compiled import Array, kernel, vector_kernel
+from .._support.checks import whole_number
+from .._support.compiled import Array, kernel, vector_kernel
 
 _ONE_LAYER = {1: 1, 2: 99, 3: 12, 4: 7}
 _TWO_LAYERS = [(4, 3), (3, 2), (2, 2), (2, 1)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array
+from .._support.compiled import Array
 from .ranking import costs_of
 
 _ALIKE = 0.6  # the share of positions on which two individuals agree

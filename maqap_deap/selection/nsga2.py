@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, kernel
+from .._support.compiled import Array, kernel
 from .ranking import costs_of, sort_by_level
 
 

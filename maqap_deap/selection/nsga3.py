@@ -8,8 +8,8 @@ import numpy as np
 from deap.tools.emo import find_intercepts
 from numpy.typing import ArrayLike
 
-from ..checks import look_up, whole_number
-from ..compiled import Array, kernel, shuffled, stream, uniform
+from .._support.checks import look_up, whole_number
+from .._support.compiled import Array, kernel, shuffled, stream, uniform
 from .directions import associate, unit_columns
 from .pressure import warn_if_idle
 from .ranking import costs_of, sort_by_level

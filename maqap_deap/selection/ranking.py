@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, kernel
+from .._support.compiled import Array, kernel
 
 PENALTY = 1e100  # stands in for an infinite cost, and can still be squared
 _LANES = 128  # bytes that the compiler compares in one pass of a vector loop

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, below, kernel, stream
+from .._support.compiled import Array, below, kernel, stream
 from .directions import associate, unit_columns
 from .ranking import PENALTY, bounded_costs_of, dominance_pairs, sort_by_level
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, kernel, vector_kernel
+from .._support.compiled import Array, kernel, vector_kernel
 from .ranking import costs_of, dominance_pairs
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, below, kernel, stream
+from .._support.compiled import Array, below, kernel, stream
 from .ranking import bounded_costs_of
 
 

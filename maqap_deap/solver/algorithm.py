@@ -6,9 +6,9 @@ from typing import Any
 
 from deap import base
 
+from .._support.checks import probability, whole_number
 from ..algorithms.names import parse
 from ..bandit.mate import Crossover
-from ..checks import probability, whole_number
 from ..engine.kit import Selection
 
 OPERATORS = ("mate", "mutate", "select")

@@ -12,10 +12,11 @@ from typing import Any
 
 from deap import base
 
+from .._support.compiled import Array
+from .._support.user_files import name_of, unwrap
 from ..algorithms.names import LOOPS, parse
 from ..bandit.mate import BanditMate
 from ..bandit.wrapping import bandit_in
-from ..compiled import Array
 from ..engine import guards
 from ..engine.cloning import clone_any
 from ..engine.kit import Kit
@@ -27,7 +28,6 @@ from ..qap.instance import Instance
 from ..qap.toolbox import make_toolbox, stock_entries
 from ..selection.directions import reference_points
 from ..selection.nsga3 import sel_nsga3
-from ..user_files import name_of, unwrap
 from .algorithm import OPERATORS, Algorithm
 
 

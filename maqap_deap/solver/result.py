@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from deap import tools
 
-from ..compiled import Array
+from .._support.compiled import Array
+from .._support.terminal import format_table
 from ..engine.problem import Problem
-from ..individual import evaluated_individual
+from ..qap.individual import evaluated_individual
 from ..qap.instance import Instance
 from ..qap.layout import Front, Layout, Weights
 from ..qap.scene import Scene
-from ..terminal import format_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from deap import base, tools
 
+from .._support.checks import whole_number
+from .._support.compiled import Array, pack
 from ..algorithms.names import LOOPS, parse
 from ..bandit.genes import snapshot
-from ..checks import whole_number
-from ..compiled import Array, pack
 from ..engine.budget import Budget
 from ..engine.kit import Population
 from ..engine.problem import Problem

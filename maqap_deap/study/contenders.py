@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from .._support.user_files import name_of
 from ..algorithms.names import LOOPS, parse
 from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
 from ..solver.algorithm import OPERATORS, Algorithm
-from ..user_files import name_of
 from .fingerprint import NSGA3_REVISION, fingerprint
 
 _PARTS = (*OPERATORS, "setup")

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from .._support.checks import look_up
 from ..analysis.statistics import LABELS, Judgement, judge
-from ..checks import look_up
 from .run_file import decode_run
 from .scoring import STRETCHES, finished_runs, score_instances
 from .store import Plan

@@ -9,11 +9,17 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..user_files import is_users_file
+from .._support.user_files import is_users_file
 from .imports import Courier, Sources, is_users_module
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib", "/usr/share/")
-_OWN_BUSINESS = ("tokenize", "importlib", "_frozen_importlib", "numba", "maqap_deap.kernel_cache")
+_OWN_BUSINESS = (
+    "tokenize",
+    "importlib",
+    "_frozen_importlib",
+    "numba",
+    "maqap_deap._support.kernel_cache",
+)
 _opened: list[dict[str, bool]] = []  # while a run is watched: its files, and whether it wrote them
 
 

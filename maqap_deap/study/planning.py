@@ -10,7 +10,7 @@ from typing import Any
 from deap import base
 
 from .. import __version__
-from ..checks import whole_number
+from .._support.checks import whole_number
 from ..engine.budget import Budget
 from ..engine.problem import Problem
 from ..formats.front_file import known_front

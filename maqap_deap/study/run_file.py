@@ -10,8 +10,8 @@ import moocore
 import numpy as np
 
 from .. import __version__
-from ..compiled import Array
-from ..files import check_version
+from .._support.compiled import Array
+from .._support.files import check_version
 from ..solver.result import Result
 
 _VERSION = 2

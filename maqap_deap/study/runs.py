@@ -4,11 +4,11 @@ import pickle
 from functools import cache, partial
 from pathlib import Path
 
-from ..files import write_atomically
+from .._support.files import write_atomically
+from .._support.terminal import notify, track
 from ..selection.directions import weight_vectors
 from ..solver.result import Result
 from ..solver.solve import solve
-from ..terminal import notify, track
 from .loaded_files import digest, watching
 from .planning import Job
 from .run_file import encode_run, files_loaded_by, is_stored

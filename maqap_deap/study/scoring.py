@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._support.compiled import Array
+from .._support.files import read_json, write_json
+from .._support.terminal import track
 from ..analysis.indicators import Scorer
-from ..compiled import Array
-from ..files import read_json, write_json
-from ..terminal import track
 from .run_file import decode_run, is_stored, snapshots_of
 from .store import Plan
 from .workers import Failure, Workers

@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ..files import read_json, write_json
+from .._support.files import read_json, write_json
 
 _VERSION = 2
 _KIND = "maqap-study"

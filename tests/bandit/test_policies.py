@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import maqap_deap as mq
+from maqap_deap._support.compiled import gamma, stream
 from maqap_deap.bandit.policies import POLICIES
-from maqap_deap.compiled import gamma, stream
 
 
 def shares(policy, odds, plays=1500):

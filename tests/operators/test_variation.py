@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maqap_deap as mq
-from maqap_deap.compiled import pack
+from maqap_deap._support.compiled import pack
 from maqap_deap.operators import crossover
 
 

@@ -23,7 +23,7 @@ from .files import write_atomically
 
 @cache
 def _package_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     return _digest(b"".join(map(Path.read_bytes, sources)))
 
 

@@ -29,6 +29,11 @@ _MOVED: dict[str, dict[str, str]] = {
         "_population": "qap.toolbox._population",
         "make_toolbox": "qap.toolbox.make_toolbox",
     },
+    "compiled": {"Packed": "_support.compiled.Packed"},
+    "individual": {
+        name: f"qap.individual.{name}"
+        for name in ("Costs", "Individual", "_new_fitness", "clone", "random_individual")
+    },
 }
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from .compiled import Array, Packed, pack
+from .._support.compiled import Array, Packed, pack
 
 
 class Costs(base.Fitness):

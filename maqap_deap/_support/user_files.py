@@ -13,7 +13,7 @@ _LIBRARIES = tuple(
         sysconfig.get_path("stdlib"),
         site.getusersitepackages(),
         *site.getsitepackages(),
-        Path(__file__).parent,
+        Path(__file__).parents[1],
     )
 )
 
