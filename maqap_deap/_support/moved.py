@@ -19,7 +19,7 @@ _MOVED: dict[str, dict[str, str]] = {
     "algorithms.result": {"Result": "solver.result.Result"},
     "algorithms.solve": {"solve": "solver.solve.solve"},
     "analysis.study": {"Study": "comparison.Study"},
-    "operators.local_search": {"SwapSearch": "qap.swap_search.SwapSearch"},
+    "operators.local_search": {"SwapSearch": "qap.search.swap_search.SwapSearch"},
     "problem": {},
     "problem.costs": {"CostFunction": "qap.costs.CostFunction"},
     "problem.instance": {"Instance": "qap.instance.Instance"},
@@ -34,6 +34,7 @@ _MOVED: dict[str, dict[str, str]] = {
         name: f"qap.individual.{name}"
         for name in ("Costs", "Individual", "_new_fitness", "clone", "random_individual")
     },
+    "qap.swap_search": {"SwapSearch": "qap.search.swap_search.SwapSearch"},
 }
 
 

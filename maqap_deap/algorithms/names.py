@@ -8,8 +8,8 @@ from ..bandit.policies import POLICIES
 from ..bandit.resets import RESETS
 from ..engine.run import Loop
 from ..operators.crossover import CROSSOVERS
+from ..qap.search.memetic import memetic
 from .ga import ga
-from .memetic import memetic
 from .moead import moead, moead_dra
 from .moeadd import moeadd
 from .nsga3 import nsga3

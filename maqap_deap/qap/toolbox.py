@@ -13,7 +13,7 @@ from ..selection.nsga3 import sel_nsga3
 from .individual import clone, random_individual
 from .instance import Instance
 from .rules import Rules
-from .swap_search import SwapSearch
+from .search.swap_search import SwapSearch
 
 _SELECTIONS = {"compiled": sel_nsga3, "deap": tools.selNSGA3}
 

@@ -23,8 +23,8 @@ from ..engine.kit import Kit
 from ..engine.problem import Problem
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
 from ..operators.mutation import mut_swap, overwrite
-from ..qap.cohesion import Cohesion
 from ..qap.instance import Instance
+from ..qap.search.cohesion import Cohesion
 from ..qap.toolbox import make_toolbox, stock_entries
 from ..selection.directions import reference_points
 from ..selection.nsga3 import sel_nsga3

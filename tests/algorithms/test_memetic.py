@@ -7,11 +7,11 @@ from helpers import dominates, slow_costs
 
 import maqap_deap as mq
 from maqap_deap.analysis.indicators import score_fronts
-from maqap_deap.qap import tabu
-from maqap_deap.qap.annealing import Annealer
-from maqap_deap.qap.cohesion import Cohesion
-from maqap_deap.qap.swap_search import SwapSearch
-from maqap_deap.selection.front_store import FrontStore
+from maqap_deap.qap.search import tabu
+from maqap_deap.qap.search.annealing import Annealer
+from maqap_deap.qap.search.cohesion import Cohesion
+from maqap_deap.qap.search.front_store import FrontStore
+from maqap_deap.qap.search.swap_search import SwapSearch
 
 
 def awkward(n, m, symmetric=""):

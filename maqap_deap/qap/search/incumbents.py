@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import Array
-from .ranking import costs_of
+from ..._support.compiled import Array
+from ...selection.ranking import costs_of
 
 _ALIKE = 0.6  # the share of positions on which two individuals agree
 

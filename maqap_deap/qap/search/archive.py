@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import Array
-from ..engine.kit import Population
-from ..engine.run import Run
-from ..operators.mutation import overwrite
-from ..selection.front_store import FrontStore
-from ..selection.ranking import costs_of
-from .individual import packed_individual
+from ..._support.compiled import Array
+from ...engine.kit import Population
+from ...engine.run import Run
+from ...operators.mutation import overwrite
+from ...selection.ranking import costs_of
+from ..individual import packed_individual
+from .front_store import FrontStore
 
 # Layouts that it keeps, by the number of objectives. At two that is every one in practice. From
 # four on nearly all layouts are non-dominated, and more of them would tell nobody more.

@@ -6,8 +6,8 @@ weighted excess over the point instead, and keeps a table of swaps for each obje
 
 import numpy as np
 
-from .._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
-from ..selection.front_store import is_matched
+from ..._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
+from .front_store import is_matched
 from .tabu import count_moves, fill_table, is_lawful, make_swap
 
 _SUM = 0.01  # the weight of the summed excess, so that gains on the other objectives count too

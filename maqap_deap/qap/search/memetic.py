@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from .._support.compiled import Array
-from ..engine.crew import Crew
-from ..engine.kit import Population
-from ..engine.run import Run
-from ..operators.chance import distinct_pair, random_order
-from ..qap.layout_archive import LayoutArchive
-from ..qap.searches import Searches
-from ..qap.sweeps import Sweeps
-from ..selection.directions import neighbourhoods
-from ..selection.incumbents import Incumbents
+from ..._support.compiled import Array
+from ...engine.crew import Crew
+from ...engine.kit import Population
+from ...engine.run import Run
+from ...operators.chance import distinct_pair, random_order
+from ...selection.directions import neighbourhoods
+from .archive import LayoutArchive
+from .incumbents import Incumbents
+from .local_searches import Searches
+from .opening import Sweeps
 
 _NEIGHBOURS = 20  # also the whole population when there is one objective, unless the user says
 _PATIENCE = 3  # generations without any replacement before a restart

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._support.compiled import Array, kernel, search_kernel
+from ..._support.compiled import Array, kernel, search_kernel
 
 _SLACK = 1.25  # it may outgrow its capacity by this much, so that thinning is rare
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import Array
-from ..engine.crew import Crew
-from ..engine.run import Run
-from ..operators.chance import random_order
-from ..operators.mutation import mut_swap, overwrite
-from .layout_archive import LayoutArchive
+from ..._support.compiled import Array
+from ...engine.crew import Crew
+from ...engine.run import Run
+from ...operators.chance import random_order
+from ...operators.mutation import mut_swap, overwrite
+from .archive import LayoutArchive
 from .swap_search import SwapSearch
 
 _NANOSECONDS = 1.0  # of a step, for each cell of an n x n table: an estimate, on the slow side

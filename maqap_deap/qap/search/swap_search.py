@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.checks import whole_number
-from .._support.compiled import Array, pack
-from ..operators.mutation import overwrite
+from ..._support.checks import whole_number
+from ..._support.compiled import Array, pack
+from ...operators.mutation import overwrite
+from ..instance import Instance
 from .front_walk import walk_beside
-from .instance import Instance
 from .tabu import weighted_tabu_search
 
 

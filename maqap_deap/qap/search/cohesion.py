@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
-from ..operators.mutation import overwrite
-from .instance import Instance
+from ..._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
+from ...operators.mutation import overwrite
+from ..instance import Instance
 
 _NETWORK = 0.15  # the share of entries other than 0, below which a matrix is sparse
 _FEW_LINKS = 30  # of any one member

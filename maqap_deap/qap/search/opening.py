@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
-from .._support.compiled import Array
-from ..engine.crew import Crew
-from ..engine.run import Run
+from ..._support.compiled import Array
+from ...engine.crew import Crew
+from ...engine.run import Run
 from .annealing import Annealer, Walk
-from .layout_archive import LayoutArchive
+from .archive import LayoutArchive
 
 # The share of worse swaps that an annealing takes: from scratch, from a good layout, at its end.
 _HOT, _WARM, _COLD = 0.2, 0.1, 0.001

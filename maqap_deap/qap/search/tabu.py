@@ -6,8 +6,8 @@ an O(n) sum. Four of those give a swap's change in cost, and a move updates both
 
 import numpy as np
 
-from .._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
-from .mending import legal_cycle
+from ..._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
+from ..mending import legal_cycle
 
 
 @vector_kernel
