@@ -12,10 +12,10 @@ from ..engine.problem import Problem
 from ..qap.generator import NAME_EXAMPLE, generate, is_benchmark_name
 from ..qap.instance import Instance
 from .matrix_file import read_matrices
-from .named_tables import read_named_tables
 from .python_file import import_named, is_reference
 from .reading import Reading, Used, total_of
 from .sheets import WORKBOOKS
+from .workbook.read import read_named_tables
 
 
 def load(

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from .._support.names import name_key
-from .reading import Reading, Used
-from .sheets import Cell, Row, Sheet
+from ..._support.names import name_key
+from ..reading import Reading, Used
+from ..sheets import Cell, Row, Sheet
 
 _COLUMNS = {
     "location": ("x", "y", "floor", "zone", "area"),

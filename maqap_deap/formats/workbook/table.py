@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .reading import Reading
-from .sheets import Cell, Sheet
+from ..reading import Reading
+from ..sheets import Cell, Sheet
 
 # What people write where a name meets itself.
 MARKS = {"x", "n/a", "na", "n.a.", "nan", "-", "--", "/", "\\", "*", "\N{EN DASH}", "\N{EM DASH}"}

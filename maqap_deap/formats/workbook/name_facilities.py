@@ -3,9 +3,9 @@
 from collections import Counter
 from difflib import SequenceMatcher
 
-from .._support.names import Roster, is_slip
-from .reading import Reading
-from .sheets import Cell, Sheet
+from ..._support.names import Roster, is_slip
+from ..reading import Reading
+from ..sheets import Cell, Sheet
 from .table import Table
 
 

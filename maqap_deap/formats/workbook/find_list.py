@@ -4,9 +4,9 @@ import math
 import re
 from typing import NamedTuple
 
-from .sheets import Cell, Row, Sheet, readings_of
+from ..sheets import Cell, Row, Sheet, readings_of
+from .drop_totals import sounds_like_a_total
 from .table import MARKS, RATING, Entry, Table
-from .totals import sounds_like_a_total
 
 _FROM = {"from", "source", "origin"}
 _TO = {"to", "target", "destination"}

@@ -1,9 +1,9 @@
 """Find the table on a sheet. Each form is tried in turn, the least mistakable first."""
 
-from .bare_matrices import bare_matrix
-from .lists import Wanted, headed_list, list_by_its_names, list_by_its_shape
-from .matrices import has_names_on_both_edges, named_matrix
-from .sheets import Sheet
+from ..sheets import Sheet
+from .find_bare_matrix import bare_matrix
+from .find_list import Wanted, headed_list, list_by_its_names, list_by_its_shape
+from .find_named_matrix import has_names_on_both_edges, named_matrix
 from .table import Table
 
 

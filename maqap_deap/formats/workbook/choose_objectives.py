@@ -1,12 +1,12 @@
 """Which of the other tables are objectives."""
 
-from .lists import Wanted, as_list
-from .reading import Reading
-from .roles import Roles, sounds_like_distances
-from .sheets import Sheet
-from .site_tables import heading_word
+from ..reading import Reading
+from ..sheets import Sheet
+from .assign_roles import Roles, sounds_like_distances
+from .find_list import Wanted, as_list
+from .find_table import find_table
+from .read_records import heading_word
 from .table import RATING, Entry, Table
-from .tables import find_table
 
 _SIZES = {"area", "size", "width", "length", "height", "depth", "x", "y"}
 

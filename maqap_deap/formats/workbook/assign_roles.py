@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._support.names import name_key
-from .lists import Wanted
-from .reading import Reading
-from .sheets import Sheet, read_csv, read_sheet, read_workbook
-from .site_tables import column_headings
+from ..._support.names import name_key
+from ..reading import Reading
+from ..sheets import Sheet, read_csv, read_sheet, read_workbook
+from .find_list import Wanted
+from .read_records import column_headings
 
 Source = str | os.PathLike[str]
 

@@ -1,8 +1,4 @@
-"""An instance from a workbook or a folder of CSV files. docs/tables.md gives the rules.
-
-The steps: give each table its role; read the site; sort the objectives out of the other tables;
-read their amounts and drop their totals; name the facilities; and line all up as matrices.
-"""
+"""The steps from sheets to an instance. docs/tables.md gives the rules."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import Array
-from ..qap.instance import Instance, check_size
-from ..qap.site import Misfit
-from .amounts import Amounts, closeness_scale, read_amounts
-from .distances import as_matrix, distance_matrix
-from .objectives import sort_out
-from .reading import Reading, Used, total_of
-from .roles import Roles, Source, assign_roles
-from .rosters import name_facilities, unmatched
-from .sheets import Cell
-from .site_tables import Records
+from ..._support.compiled import Array
+from ...qap.instance import Instance, check_size
+from ...qap.site import Misfit
+from ..reading import Reading, Used, total_of
+from ..sheets import Cell
+from .assign_roles import Roles, Source, assign_roles
+from .build_matrices import as_matrix, distance_matrix
+from .choose_objectives import sort_out
+from .drop_totals import without_totals
+from .find_table import find_table
+from .name_facilities import name_facilities, unmatched
+from .read_amounts import Amounts, closeness_scale, read_amounts
+from .read_records import Records
 from .table import Table
-from .tables import find_table
-from .totals import without_totals
 
 Names = dict[str, Cell]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .matrices import refuse_repeats
-from .sheets import Cell, Row, Sheet, readings_of
+from ..sheets import Cell, Row, Sheet, readings_of
+from .find_named_matrix import refuse_repeats
 from .table import MARKS, Entry, Table
 
 

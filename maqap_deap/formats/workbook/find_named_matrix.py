@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from .sheets import Cell, Row, Sheet, readings_of
+from ..sheets import Cell, Row, Sheet, readings_of
 from .table import RATING, Entry, Table
 
 

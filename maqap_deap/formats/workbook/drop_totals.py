@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.compiled import Array
-from .amounts import Amounts
+from ..._support.compiled import Array
+from .read_amounts import Amounts
 from .table import Table
 
 _WORDS = re.compile(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._support.compiled import Array
-from .amounts import Amounts
-from .rosters import unmatched
-from .sheets import Cell
+from ..._support.compiled import Array
+from ..sheets import Cell
+from .name_facilities import unmatched
+from .read_amounts import Amounts
 from .table import Table
 
 
