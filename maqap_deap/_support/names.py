@@ -21,7 +21,7 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFKC", tidy(name)).casefold().replace("\u2019", "'")
 
 
-class Roster:
+class NameIndex:
     """Finds a name's place, even after a spreadsheet has saved 010 as 10."""
 
     def __init__(self, names: Iterable[str]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from deap import algorithms, tools
 
-from ..engine.kit import Population
+from ..engine.operators import Population
 from ..engine.run import Run
 from ..selection.archive import Archive
 
@@ -15,9 +15,9 @@ from ..selection.archive import Archive
 def ga(run: Run, population: Population) -> Iterator[Population]:
     select = run.selection(partial(tools.selTournament, tournsize=3))
     toolbox = SimpleNamespace(
-        clone=run.kit.clone, mate=partial(_mate, run), mutate=partial(_mutate, run)
+        clone=run.operators.clone, mate=partial(_mate, run), mutate=partial(_mutate, run)
     )
-    hall_of_fame = Archive(run.size, run.kit.nsga3)  # the loop itself may lose its best
+    hall_of_fame = Archive(run.size, run.operators.nsga3)  # the loop itself may lose its best
     hall_of_fame.add(population)
     run.elite = hall_of_fame
     while run.active() and (run.crossover_rate or run.mutation_rate):
@@ -31,9 +31,9 @@ def ga(run: Run, population: Population) -> Iterator[Population]:
 
 def _mate(run: Run, first: Any, second: Any) -> tuple[Any, ...]:
     run.matings += 1
-    return (*run.kit.mate(first, second), second)[:2]  # beside a lone child, its father stays
+    return (*run.operators.mate(first, second), second)[:2]  # beside a lone child, its father stays
 
 
 def _mutate(run: Run, individual: Any) -> tuple[Any]:
-    run.change(run.kit.mutate, individual)
+    run.change(run.operators.mutate, individual)
     return (individual,)

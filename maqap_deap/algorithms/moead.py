@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from .._support.compiled import Array, below, kernel, stream
-from ..engine.kit import Population
+from ..engine.operators import Population
 from ..engine.run import Run
 from ..operators.chance import distinct_pair, random_order
 from ..selection.directions import neighbourhoods

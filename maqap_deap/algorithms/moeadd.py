@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..engine.kit import Population
+from ..engine.operators import Population
 from ..engine.run import Run
 from ..operators.chance import random_order
 from ..selection.directions import neighbourhoods

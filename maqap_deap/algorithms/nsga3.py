@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ..engine.kit import Population
+from ..engine.operators import Population
 from ..engine.run import Run
 from ..operators.chance import distinct_pair
 
 
 def nsga3(run: Run, population: Population) -> Iterator[Population]:
-    select = run.selection(run.kit.nsga3)
+    select = run.selection(run.operators.nsga3)
     while run.active():
         offspring = run.offspring(population, distinct_pair)
         population = select(population + offspring, run.size)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..engine.kit import Population, Selection
+from ..engine.operators import Population, Selection
 from ..engine.run import Run
 from ..operators.chance import distinct_pair
 from ..selection.nsga2 import sel_nsga2

@@ -9,7 +9,7 @@ from deap import base
 from .._support.user_files import name_of, users_traceback
 from ..bandit.children import move_into, unpack
 
-# Raises `Malformed` for an individual that the problem cannot have, and may mend others in place.
+# Raises `Malformed` for an individual that the problem cannot have, and may repair others in place.
 Check: TypeAlias = Callable[[Any], None]
 
 

@@ -37,9 +37,9 @@ def collecting_rarely() -> Iterator[None]:
         gc.set_threshold(youngest, *older)
 
 
-def timing_compilation(excuse: Callable[[float], None]) -> AbstractContextManager[Any]:
-    """Tell `excuse` how long Numba takes to load or compile each function, a user's too."""
-    return event.install_listener("numba:compiler_lock", _Stopwatch(excuse))
+def timing_compilation(report: Callable[[float], None]) -> AbstractContextManager[Any]:
+    """Tell `report` how long Numba takes to load or compile each function, a user's too."""
+    return event.install_listener("numba:compiler_lock", _Stopwatch(report))
 
 
 class _Stopwatch(event.Listener):

@@ -13,7 +13,7 @@ from .._support.compiled import Array
 from ..selection.ranking import signed_costs
 from .budget import Budget
 from .guards import Malformed
-from .kit import Kit, Population, Selection
+from .operators import Operators, Population, Selection
 
 # A loop gets the evaluated first population, and yields its solutions after each generation.
 Loop: TypeAlias = Callable[["Run", Population], Any]
@@ -33,21 +33,21 @@ class Run:
     def __init__(
         self,
         problem: Any,
-        kit: Kit,
+        operators: Operators,
         budget: Budget,
         weights: Array,
         *,
         mutation_rate: float,
         crossover_rate: float,
     ) -> None:
-        self.problem, self.kit, self.budget = problem, kit, budget
+        self.problem, self.operators, self.budget = problem, operators, budget
         self.weights, self.size = weights, len(weights)  # a direction for each member
         self.mutation_rate, self.crossover_rate = mutation_rate, crossover_rate
         self._allowance = int(min(budget.evaluations, sys.maxsize))
         self.left = self._allowance  # evaluations
         self.matings = 0
         self.elite: Elite | None = None
-        self._updates = [bandit.update for bandit in kit.bandits]
+        self._updates = [bandit.update for bandit in operators.bandits]
         self._start = perf_counter()
         self._deadline = self._start + budget.seconds
 
@@ -71,17 +71,17 @@ class Run:
     def stop(self) -> None:
         self._deadline = -float("inf")
 
-    def excuse(self, seconds: float) -> None:
+    def exclude_time(self, seconds: float) -> None:
         """Take time that did not go to the search off the clock."""
         self._start += seconds
         self._deadline += seconds
 
     def first_population(self) -> Population:
         """N evaluated individuals, or fewer if the time runs out."""
-        population = self.kit.population(self.size)
+        population = self.operators.population(self.size)
         if len(population) != self.size:
             raise ValueError(f"population(n={self.size}) returned {len(population)} individuals")
-        all_costs = self.kit.map(self.kit.evaluate, population)
+        all_costs = self.operators.map(self.operators.evaluate, population)
         for individual, costs in zip(population, all_costs, strict=True):
             individual.fitness.values = costs
             self.left -= 1
@@ -91,16 +91,16 @@ class Run:
 
     def vary(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """Up to `count` children, crossed and mutated by chance, but not evaluated."""
-        kit = self.kit
-        children: Sequence[Any] = kit.clone(mother), kit.clone(father)
+        operators = self.operators
+        children: Sequence[Any] = operators.clone(mother), operators.clone(father)
         if self.crossover_rate == 1.0 or random() < self.crossover_rate:
-            children = kit.mate(children[0], children[1])
+            children = operators.mate(children[0], children[1])
             self.matings += 1
         if count < 2:
             children = children[:1]
         for child in children:
             if random() < self.mutation_rate:
-                self.change(kit.mutate, child)
+                self.change(operators.mutate, child)
         return children
 
     def change(self, operator: Callable[..., object], child: Any, *arguments: Any) -> None:
@@ -114,7 +114,7 @@ class Run:
         """Evaluate the children, charge them to the budget, and `tell` the bandits that all the
         children that will be evaluated are."""
         try:
-            self.kit.score(children)
+            self.operators.score(children)
         except Malformed as error:
             raise self._blame_crossover(error) from None
         self.left -= len(children)
@@ -124,9 +124,11 @@ class Run:
 
     def score_in_time(self, children: Population) -> None:
         """Evaluate as many of a whole generation as the budget allows."""
-        for start in range(0, len(children), self.kit.batch):
+        for start in range(0, len(children), self.operators.batch):
             if self.active():
-                self.score(children[start : start + min(self.kit.batch, self.left)], tell=False)
+                self.score(
+                    children[start : start + min(self.operators.batch, self.left)], tell=False
+                )
         for update in self._updates:
             update(None)
 
@@ -145,13 +147,13 @@ class Run:
         if size < 2:
             raise ValueError(f"select returned {size} individuals, too few to breed from")
         # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
-        batch = 1 if self._updates else self.kit.batch
+        batch = 1 if self._updates else self.operators.batch
         scored = 0
         while missing:
             i, j = draw(size)
-            brood = vary(population[i], population[j], missing)
-            children += brood
-            missing -= len(brood)
+            siblings = vary(population[i], population[j], missing)
+            children += siblings
+            missing -= len(siblings)
             if not missing or len(children) - scored >= batch:
                 self.score(children[scored:])
                 scored = len(children)
@@ -166,12 +168,12 @@ class Run:
 
     def selection(self, own: Selection) -> Selection:
         """The `select` that the user chose, or else the loop's own."""
-        return self.kit.select or own
+        return self.operators.select or own
 
     def warn_if_selection_given(self, loop: str) -> None:
-        if self.kit.select:
+        if self.operators.select:
             warnings.warn(f"{loop} has no selection step, so `select` is unused", stacklevel=2)
 
     def _blame_crossover(self, error: Malformed) -> ValueError:
         """Children go unchecked until they are used. Every other operator is checked at once."""
-        return error.blame("crossover", error.bred_by or self.kit.crossover_name)
+        return error.blame("crossover", error.bred_by or self.operators.crossover_name)

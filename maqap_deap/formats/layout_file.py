@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from .._support.files import read_text
-from .._support.names import Roster
+from .._support.names import NameIndex
 from ..qap.costs import permutation_fault
 from ..qap.instance import Instance
 from ..qap.scene import complete
@@ -47,7 +47,7 @@ def _permutation(text: str, source: str, n: int) -> list[int]:
 
 
 def _from_table(sheet: Sheet, instance: Instance) -> list[int]:
-    known = {"facility": Roster(instance.facilities), "location": Roster(instance.locations)}
+    known = {"facility": NameIndex(instance.facilities), "location": NameIndex(instance.locations)}
     rows, columns = _columns(sheet, known)
     placed: dict[str, list[int]] = {"facility": [], "location": []}
     for row in rows:
@@ -72,15 +72,15 @@ def _from_table(sheet: Sheet, instance: Instance) -> list[int]:
     )
 
 
-def _columns(sheet: Sheet, known: dict[str, Roster]) -> tuple[list[Row], dict[str, int]]:
+def _columns(sheet: Sheet, known: dict[str, NameIndex]) -> tuple[list[Row], dict[str, int]]:
     """The table's rows, and where its two columns are: by their headings, or else their names."""
     headings, rows = sheet.headed(*known)
     if headings:
         return rows, {kind: headings[kind].column for kind in known}
     for place, row in enumerate(sheet.rows):
         found = {
-            kind: [i for i in row if roster.find(row[i].text) is not None]
-            for kind, roster in known.items()
+            kind: [i for i in row if index.find(row[i].text) is not None]
+            for kind, index in known.items()
         }
         if all(len(columns) == 1 for columns in found.values()) and len(row) > 1:
             return sheet.rows[place:], {kind: columns[0] for kind, columns in found.items()}

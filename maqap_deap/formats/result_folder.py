@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._support.compiled import Array
 from .._support.files import read_json, write_csv, write_json
-from .._support.names import Roster, name_key
+from .._support.names import NameIndex, name_key
 from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
 from .sheets import Cell, read_csv
@@ -96,8 +96,8 @@ def read_front(folder: Path) -> Front:
     if not rows:
         raise ValueError(f"{sheet.source} needs the headings {wanted[0]} to {wanted[-1]}, and rows")
     columns, m = [headings[key].column for key in keys], len(objectives)
-    roster = Roster(facilities)
-    number_of = cache(lambda value: roster.find(Cell(0, 0, value).text))
+    index = NameIndex(facilities)
+    number_of = cache(lambda value: index.find(Cell(0, 0, value).text))
     costs, permutations = [], []
     for row in rows:
         costs.append([sheet.number(row.get(column)) for column in columns[:m]])

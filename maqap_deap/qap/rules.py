@@ -10,11 +10,11 @@ import numpy as np
 
 from .._support.checks import whole_number
 from .._support.compiled import Array, pack
-from .._support.names import Roster
+from .._support.names import NameIndex
 from ..operators.chance import distinct_pair
 from ..operators.mutation import overwrite
-from .mending import mend
-from .site import Misfit, Site, areas_of, by_place
+from .repair import repair
+from .site import InvalidValue, Site, areas_of, by_place
 
 _LISTED = 8  # names in one message
 
@@ -65,19 +65,21 @@ class Rules:
             )
         return rules
 
-    def mend(self, individual: Any) -> tuple[Any]:
+    def repair(self, individual: Any) -> tuple[Any]:
         """Make a permutation keep the rules, in place and with few changes."""
         genes, seed = pack(individual), getrandbits(62)
-        if mend(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
+        if repair(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
             overwrite(individual, genes)
         return (individual,)
 
+    mend = repair  # its name in toolboxes that release 0.2 pickled
+
     def swap(self, individual: Any) -> tuple[Any]:
-        """A mutation. Where a swap breaks a rule, mending may turn it into a longer exchange."""
+        """A mutation. Where a swap breaks a rule, repairing may turn it into a longer exchange."""
         if len(self._unpinned) > 1:
             i, j = (self._unpinned[place] for place in distinct_pair(len(self._unpinned)))
             individual[i], individual[j] = individual[j], individual[i]
-        return self.mend(individual)
+        return self.repair(individual)
 
     def broken(self, permutation: Sequence[int]) -> list[str]:
         faults = self._broken(np.argsort(permutation)[: len(self._facilities)])
@@ -105,16 +107,16 @@ class Rules:
 
     def _places(self, names: list[Any]) -> Array:
         """Each facility's present location, or -1 for a new one."""
-        roster, places = Roster(self._site.names), np.full(len(names), -1)
+        index, places = NameIndex(self._site.names), np.full(len(names), -1)
         for f, (facility, name) in enumerate(zip(self._facilities, names, strict=True)):
             if name is None or name == "":
                 continue
-            place = roster.find(name)
+            place = index.find(name)
             if place is None or place in places:
-                cause = f"which is no location{roster.hint(name)}"
+                cause = f"which is no location{index.hint(name)}"
                 if place is not None:
                     cause = f"and so is {self._facilities[list(places).index(place)]!r}"
-                raise Misfit(
+                raise InvalidValue(
                     f"{facility!r} is at present in {name!r}, {cause}",
                     "facility",
                     facility,

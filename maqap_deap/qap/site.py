@@ -12,12 +12,12 @@ import numpy as np
 
 from .._support.checks import look_up
 from .._support.compiled import Array
-from .._support.names import Roster, name_key
+from .._support.names import NameIndex, name_key
 
 _METRICS = {"rectilinear": 1, "straight": 2, "euclidean": 2}  # the order of each one's norm
 
 
-class Misfit(ValueError):
+class InvalidValue(ValueError):
     """A fault in one value. A reader finds the cell by the kind of row, its name and column."""
 
     def __init__(self, message: str, kind: str = "", name: str = "", column: str = "") -> None:
@@ -33,10 +33,10 @@ def by_place(given: Any, names: Sequence[str], kind: str, column: str) -> list[A
         if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(names):
             raise ValueError(f"give each {kind}'s {column} by name, or {len(names)} in order")
         return list(given)
-    roster, values = Roster(names), [None] * len(names)
+    index, values = NameIndex(names), [None] * len(names)
     for name, value in given.items():
-        if (place := roster.find(name)) is None:
-            raise Misfit(f"there is no {kind} {name!r}{roster.hint(name)}", kind, name, column)
+        if (place := index.find(name)) is None:
+            raise InvalidValue(f"there is no {kind} {name!r}{index.hint(name)}", kind, name, column)
         values[place] = value
     return values
 
@@ -46,7 +46,7 @@ def areas_of(given: Any, names: Sequence[str], kind: str) -> Array:
     areas = by_place(given, names, kind, "area")
     for name, area in zip(names, areas, strict=True):
         if area is not None and not (isinstance(area, Real) and 0 <= float(area) < math.inf):
-            raise Misfit(
+            raise InvalidValue(
                 f"the area of {name!r} must be 0 or more, not {area!r}", kind, name, "area"
             )
     return np.array(areas, float)
@@ -98,7 +98,9 @@ class Site:
         """Numbered floors lie as their numbers say, and named ones in the order of the list."""
         if "" in self.floors:
             name = self.names[self.floors.index("")]
-            raise Misfit(f"{name!r} needs a floor, as the others have", "location", name, "floor")
+            raise InvalidValue(
+                f"{name!r} needs a floor, as the others have", "location", name, "floor"
+            )
         try:
             return np.array(self.floors, float)
         except ValueError:
@@ -123,9 +125,9 @@ class Site:
             choices = " or ".join(repr(f"{kind} {text.strip()}") for kind in meanings)
             cause = f"is more than one thing; write {choices}"
         else:
-            hint = Roster(filter(None, {*self.names, *self.zones, *self.floors})).hint(text)
+            hint = NameIndex(filter(None, {*self.names, *self.zones, *self.floors})).hint(text)
             cause = f"is no location, zone or floor{hint or '; separate several with semicolons'}"
-        raise Misfit(
+        raise InvalidValue(
             f"{facility!r} is allowed in {text.strip()!r}, which {cause}",
             "facility",
             facility,
@@ -144,7 +146,7 @@ def _points(pairs: list[Any], names: Sequence[str]) -> Array | None:
     for name, pair in zip(names, pairs, strict=True):
         sized = hasattr(pair, "__len__") and len(pair) == 2
         if not sized or not all(isinstance(x, Real) and math.isfinite(x) for x in pair):
-            raise Misfit(f"{name!r} needs both coordinates, x and y", "location", name, "")
+            raise InvalidValue(f"{name!r} needs both coordinates, x and y", "location", name, "")
     return np.array(pairs, float)
 
 

@@ -36,15 +36,15 @@ def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Too
     toolbox = base.Toolbox()
     rules = instance.rules if instance.rules and instance.rules.bind else None
     if rules:
-        toolbox.register("individual", _lawful_individual, rules, instance.n_locations, m)
-        toolbox.register("repair", rules.mend)
+        toolbox.register("individual", _feasible_individual, rules, instance.n_locations, m)
+        toolbox.register("repair", rules.repair)
     else:
         toolbox.register("individual", random_individual, instance.n_locations, m)
     toolbox.register("population", _population, toolbox)
     toolbox.register("clone", clone)
     toolbox.register("evaluate", instance.cost_function.evaluate)
     for entry, crossover in CROSSOVERS.items():
-        toolbox.register(entry, Lawful(crossover, rules) if rules else crossover)
+        toolbox.register(entry, RepairedCrossover(crossover, rules) if rules else crossover)
     papers = {entry: getattr(toolbox, entry) for entry in PAPERS_CROSSOVERS}
     toolbox.mate = BanditMate(papers, reward="avg")
     toolbox.register("mutate", rules.swap if rules else mut_swap)
@@ -54,8 +54,8 @@ def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Too
     return toolbox
 
 
-class Lawful:
-    """A crossover whose children are mended to keep the rules."""
+class RepairedCrossover:
+    """A crossover whose children are repaired to keep the rules."""
 
     __slots__ = ("crossover", "rules")
 
@@ -64,11 +64,11 @@ class Lawful:
 
     def __call__(self, first: Any, second: Any) -> tuple[Any, Any]:
         self.crossover(first, second)
-        return self.rules.mend(first)[0], self.rules.mend(second)[0]
+        return self.rules.repair(first)[0], self.rules.repair(second)[0]
 
 
-def _lawful_individual(rules: Rules, n: int, m: int, packed: bool = False) -> Any:
-    return rules.mend(random_individual(n, m, packed))[0]
+def _feasible_individual(rules: Rules, n: int, m: int, packed: bool = False) -> Any:
+    return rules.repair(random_individual(n, m, packed))[0]
 
 
 def stock_entries(toolbox: base.Toolbox) -> dict[str, Any]:
@@ -82,3 +82,7 @@ def stock_entries(toolbox: base.Toolbox) -> dict[str, Any]:
 
 def _population(toolbox: base.Toolbox, n: int) -> list[Any]:
     return [toolbox.individual() for _ in range(n)]  # looked up now: users may register their own
+
+
+# Their names in toolboxes that release 0.2 pickled.
+Lawful, _lawful_individual = RepairedCrossover, _feasible_individual

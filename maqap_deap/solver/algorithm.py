@@ -9,7 +9,7 @@ from deap import base
 from .._support.checks import probability, whole_number
 from ..algorithms.names import parse
 from ..bandit.mate import Crossover
-from ..engine.kit import Selection
+from ..engine.operators import Selection
 
 OPERATORS = ("mate", "mutate", "select")
 

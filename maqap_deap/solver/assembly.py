@@ -2,7 +2,7 @@
 
 1. Copy the toolbox, and register the algorithm's operators in it.
 2. Note which entries the user chose. Where they chose no `mate`, the algorithm's name gives one.
-3. Put the entries in a `Kit`, with guards around the user's.
+3. Put the entries in a `Operators`, with guards around the user's.
 """
 
 import copy
@@ -19,7 +19,7 @@ from ..bandit.mate import BanditMate
 from ..bandit.wrapping import bandit_in
 from ..engine import guards
 from ..engine.cloning import clone_any
-from ..engine.kit import Kit
+from ..engine.operators import Operators
 from ..engine.problem import Problem
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
 from ..operators.mutation import mut_swap, overwrite
@@ -37,7 +37,7 @@ def assemble(
     given: base.Toolbox | None,
     weights: Array,
     watched: bool,
-) -> Kit:
+) -> Operators:
     """`watched` says that a callback could give the user's bandit more operators mid-run."""
     if isinstance(problem, Problem):
         toolbox, stock = copy.copy(given or problem.toolbox), vars(problem.toolbox)
@@ -73,11 +73,11 @@ def assemble(
             parse(algorithm.name).loop == "ga"
         ):  # a script's own `select` picks parents, as ga's does
             common["select"] = getattr(toolbox, "select", None)
-        return Kit(**common, **_for_problem(problem, toolbox, chosen))
+        return Operators(**common, **_for_problem(problem, toolbox, chosen))
     if "select" in stock and hasattr(toolbox, "select") and "select" not in chosen:
         common["nsga3"] = partial(toolbox.select, ref_points=points)  # ours, or DEAP's
     sealed = not (watched and bandit_in(toolbox.mate) and (given or "mate" in chosen))
-    return Kit(**common, **_for_instance(problem, toolbox, chosen, sealed))
+    return Operators(**common, **_for_instance(problem, toolbox, chosen, sealed))
 
 
 def _register_mating(toolbox: base.Toolbox, problem: Instance | Problem, name: str) -> str | None:
@@ -140,7 +140,7 @@ def _for_instance(
 ) -> dict[str, Any]:
     costs, rules = instance.cost_function, instance.rules
     bound = rules is not None and rules.bind
-    check = partial(_check_and_mend, instance) if bound else costs.check
+    check = partial(_check_and_repair, instance) if bound else costs.check
     if sealed and all(_is_ours(getattr(toolbox, entry)) for entry in chosen):
         toolbox.register("individual", toolbox.individual, packed=True)
     if not hasattr(toolbox, "population"):
@@ -177,9 +177,9 @@ def _for_instance(
     return entries
 
 
-def _check_and_mend(instance: Any, individual: Any) -> None:
+def _check_and_repair(instance: Any, individual: Any) -> None:
     instance.cost_function.check(individual)
-    instance.rules.mend(individual)
+    instance.rules.repair(individual)
 
 
 def _population(

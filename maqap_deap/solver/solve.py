@@ -16,7 +16,7 @@ from .._support.compiled import Array, pack
 from ..algorithms.names import LOOPS, parse
 from ..bandit.genes import snapshot
 from ..engine.budget import Budget
-from ..engine.kit import Population
+from ..engine.operators import Population
 from ..engine.problem import Problem
 from ..engine.process import collecting_rarely, seeded, stopping_on_ctrl_c, timing_compilation
 from ..engine.run import Run
@@ -74,17 +74,17 @@ def solve(
     matings, snapshots = [], Snapshots()
 
     with seeded(seed), collecting_rarely(), ExitStack() as stack:
-        kit = assemble(instance, algorithm, toolbox, weights, watched=callback is not None)
-        kit.extras |= {
+        operators = assemble(instance, algorithm, toolbox, weights, watched=callback is not None)
+        operators.extras |= {
             "jobs": int(jobs),
             "archive": algorithm.archive,
             "population": algorithm.population,
         }
         rates = {rate: getattr(algorithm, rate) for rate in ("mutation_rate", "crossover_rate")}
-        run = Run(instance, kit, budget, weights, **rates)
-        stack.enter_context(timing_compilation(run.excuse))
+        run = Run(instance, operators, budget, weights, **rates)
+        stack.enter_context(timing_compilation(run.exclude_time))
         interruptions = stack.enter_context(stopping_on_ctrl_c(run.stop))
-        for bandit in kit.bandits:
+        for bandit in operators.bandits:
             stack.enter_context(bandit.hosted(run.progress))
         loop, first = LOOPS[parse(algorithm.name).loop][0], run.first_population()
         today = (
@@ -99,21 +99,21 @@ def solve(
             matings.append(run.matings)
             progress = min(run.progress(), 1.0)
             snapshots.offer(progress, run.evaluations, partial(run.costs, population))
-            for bandit in kit.bandits:
+            for bandit in operators.bandits:
                 bandit.next_generation()
             if callback and callback(progress):
                 break
         spent = run.seconds()
         solutions = population + today + (run.elite.individuals() if run.elite else [])
 
-    mate, mutate = kit.mate_bandit, kit.mutate_bandit
+    mate, mutate = operators.mate_bandit, operators.mutate_bandit
     settings = {
         "algorithm": algorithm.name,
         **budget.limits(),
         "seed": seed,
         "population": run.size,
         **rates,
-        "crossovers": mate.names() if mate else [kit.crossover_name],
+        "crossovers": mate.names() if mate else [operators.crossover_name],
         **({"mutations": mutate.names()} if mutate else {}),
         **({"jobs": int(jobs)} if jobs > 1 else {}),
         **({"archive": algorithm.archive} if algorithm.archive else {}),
@@ -125,7 +125,7 @@ def solve(
         **_front(instance, solutions),
         evaluations=run.evaluations,
         seconds=spent,
-        history=mate.history() if mate else _uses(kit.crossover_name, np.diff(matings)),
+        history=mate.history() if mate else _uses(operators.crossover_name, np.diff(matings)),
         mutation_history=mutate.history() if mutate else None,
         logbook=logbook,
         snapshots=[taken for taken in snapshots.taken if taken[0] < run.evaluations],

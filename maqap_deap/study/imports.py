@@ -89,7 +89,7 @@ def _folders(name: str, path: list[str]) -> list[str]:
     return [str(Path(folder, name)) for folder in path if Path(folder, name).is_dir()]
 
 
-class Courier:
+class SourceImporter:
     """An import hook that serves modules from their sources, on a worker that lacks the files."""
 
     def __init__(self, sources: Sources) -> None:

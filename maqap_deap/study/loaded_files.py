@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._support.user_files import is_users_file
-from .imports import Courier, Sources, is_users_module
+from .imports import SourceImporter, Sources, is_users_module
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib", "/usr/share/")
 _OWN_BUSINESS = (
@@ -35,15 +35,15 @@ def watching(sources: Sources) -> Iterator[dict[str, str]]:
     """Serve the `sources` to imports, and fill in the digest of each other file of the user's that
     is imported or read. The user's modules are then dropped, so each run imports them afresh."""
     _listen()
-    courier: Any = Courier(sources)
+    importer: Any = SourceImporter(sources)
     files: dict[str, str] = {}
     before = set(sys.modules)
-    sys.meta_path.insert(0, courier)
+    sys.meta_path.insert(0, importer)
     _opened.append({})
     try:
         yield files
     finally:
-        sys.meta_path.remove(courier)
+        sys.meta_path.remove(importer)
         read = [file for file, written in _opened.pop().copy().items() if not written]
         for name in list(filter(is_users_module, sys.modules.keys() - before)):
             module = sys.modules.pop(name)

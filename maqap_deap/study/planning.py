@@ -20,7 +20,7 @@ from ..solver.algorithm import Algorithm
 from ..solver.solve import check_run
 from .contenders import check_distinct, has_own_code, identify
 from .fingerprint import fingerprint
-from .shipping import Parcel, ship
+from .shipping import Payload, ship
 from .store import Plan
 
 _LIBRARIES = ("deap", "numpy", "numba", "scipy", "moocore")
@@ -30,8 +30,8 @@ _LIBRARIES = ("deap", "numpy", "numba", "scipy", "moocore")
 class Job:
     """One contender on one instance, for any seed."""
 
-    instance: Instance | None  # a Problem travels in the parcel, to share its classes
-    parcel: Parcel  # the algorithm, and the Problem or None
+    instance: Instance | None  # a Problem travels in the payload, to share its classes
+    payload: Payload  # the algorithm, and the Problem or None
     own_code: bool
 
 
@@ -100,21 +100,21 @@ def _identify(problem: Instance | Problem, front: Any) -> dict[str, Any]:
 
 
 def _identify_contenders(
-    algorithms: dict[str, Algorithm], parcels: dict[str, Parcel], timed: bool
+    algorithms: dict[str, Algorithm], payloads: dict[str, Payload], timed: bool
 ) -> dict[str, dict[str, Any]]:
     contenders = {name: identify(algorithm) for name, algorithm in algorithms.items()}
-    owners: dict[str, Parcel] = {}
+    owners: dict[str, Payload] = {}
     for name, contender in contenders.items():
         if has_own_code(algorithms[name]):
             # Should a key ever miss a difference, the two contenders still get their own runs.
-            if owners.setdefault(contender["key"], parcels[name]) != parcels[name]:
+            if owners.setdefault(contender["key"], payloads[name]) != payloads[name]:
                 contender["key"] = fingerprint([contender["key"], name])
             if timed:  # release 0.1 compiled users' operators on the clock
                 contender["key"] = fingerprint([contender["key"], "rehearsed"])
     return contenders
 
 
-def _ship(what: str, algorithm: Algorithm, problem: Problem | None) -> Parcel:
+def _ship(what: str, algorithm: Algorithm, problem: Problem | None) -> Payload:
     try:
         return ship((algorithm, problem))
     except Exception as error:  # each object that cannot be pickled has an error of its own

@@ -68,23 +68,23 @@ def _set_aside_stale(paths: list[Path]) -> None:
 def _run(
     job: Job, contender: str, evaluations: int | None, seconds: float | None, seed: int
 ) -> bytes:
-    with watching(job.parcel.sources) as files:
+    with watching(job.payload.sources) as files:
         if seconds:
-            _rehearse(job, seconds)
+            _warm_up(job, seconds)
         result = _solve(job, evaluations, seconds, seed)
     return encode_run(result, contender, files)
 
 
 def _solve(job: Job, evaluations: int | None, seconds: float | None, seed: int) -> Result:
     # Unpickled anew for each run, so that no state carries over.
-    algorithm, problem = pickle.loads(job.parcel.pickled)
+    algorithm, problem = pickle.loads(job.payload.pickled)
     return solve(job.instance or problem, algorithm, None, evaluations, seconds, seed)
 
 
-def _rehearse(job: Job, seconds: float) -> None:
+def _warm_up(job: Job, seconds: float) -> None:
     """Let imports, compilers and caches do their first work off the clock: for a few matings
     however long they take, and then for a moment more, so that every operator gets a turn."""
-    algorithm, problem = pickle.loads(job.parcel.pickled)
+    algorithm, problem = pickle.loads(job.payload.pickled)
     size = len(weight_vectors((job.instance or problem).n_objectives, algorithm.population))
     if job.own_code:
         _solve(job, size + 20, None, seed=0)

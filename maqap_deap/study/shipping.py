@@ -20,7 +20,7 @@ CACHE: Any = type(cache(len))  # pickled only by name, unless we step in
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Payload:
     pickled: bytes
     sources: Sources  # of the modules that its functions import while they run
 
@@ -65,7 +65,7 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def ship(value: Any) -> Parcel:
+def ship(value: Any) -> Payload:
     """A pickle that holds the user's code itself, for workers that cannot import it."""
     known = cloudpickle.list_registry_pickle_by_value()
     modules = [
@@ -85,9 +85,9 @@ def ship(value: Any) -> Parcel:
     return _dumps(value)
 
 
-def _dumps(value: Any) -> Parcel:
+def _dumps(value: Any) -> Payload:
     stream = io.BytesIO()
     pickler = _Pickler(stream)
     pickler.sources = {}
     pickler.dump(value)
-    return Parcel(stream.getvalue(), pickler.sources)
+    return Payload(stream.getvalue(), pickler.sources)

@@ -197,8 +197,8 @@ def test_modules_that_are_imported_late_travel_too(tmp_path, project, kind):
     source, helper = HELPERS[kind]
     (tmp_path / "ops.py").write_text(source)
     (tmp_path / helper).write_text("def f(a, b): return b, a")
-    parcel = ship(resolve(["nsga3", "ops.py:mine"])["mine"])
+    payload = ship(resolve(["nsga3", "ops.py:mine"])["mine"])
     project()
     (tmp_path / helper).unlink()
-    with watching(parcel.sources):
-        assert pickle.loads(parcel.pickled).mate(1, 2) == (2, 1)
+    with watching(payload.sources):
+        assert pickle.loads(payload.pickled).mate(1, 2) == (2, 1)

@@ -16,18 +16,22 @@ def sort_out(
 ) -> tuple[dict[str, Table], dict[str, Table]]:
     """The flows, and the costs of placing each facility at each location, by objective."""
     tables = {name: _find(*candidate) for name, candidate in roles.candidates.items()}
-    excuses = {} if roles.dictated else {name: _excuse(t, locations) for name, t in tables.items()}
-    certain = [t for name, t in tables.items() if t.certain and not excuses.get(name)]
+    reasons = (
+        {}
+        if roles.dictated
+        else {name: _reason_to_leave_out(t, locations) for name, t in tables.items()}
+    )
+    certain = [t for name, t in tables.items() if t.certain and not reasons.get(name)]
     facilities = listed.union(*(table.names() for table in certain))
     flows, placements = {}, {}
     for name, table in tables.items():
-        if not excuses.get(name) and _orient_as_placements(table, facilities, locations):
+        if not reasons.get(name) and _orient_as_placements(table, facilities, locations):
             placements[name] = table
-        elif excuse := excuses.get(name) or (
+        elif reason := reasons.get(name) or (
             not roles.dictated and _doubt(table, facilities, certain)
         ):
             reading.leave_out(
-                table.sheet.source, f"{excuse}; --flow NAME=TABLE overrules", loud=True
+                table.sheet.source, f"{reason}; --flow NAME=TABLE overrules", loud=True
             )
         else:
             flows[name] = table
@@ -46,7 +50,7 @@ def _find(sheet: Sheet, wanted: Wanted) -> Table:
     return find_table(sheet, wanted)
 
 
-def _excuse(table: Table, locations: set[str]) -> str | None:
+def _reason_to_leave_out(table: Table, locations: set[str]) -> str | None:
     """Why a table is no objective, whatever the others hold."""
     sheet, cells = table.sheet, [cell for row in table.sheet.rows for cell in row.values()]
     placements = table.form == "list" and len(table.edges()[0]) < len(table.entries)

@@ -143,10 +143,10 @@ def _is_total(names: list[Cell], amount: Cell, group: list[Cell], table: Table, 
     if len(names) < 2 and worded:
         return True
     keys = {cell.key for cell in names}
-    strangers = (
+    new_names = (
         last and len(table.entries) > 1 and (len(keys) == 1 or not keys & table.names().keys())
     )
-    if len(names) < 2 or strangers or (worded and len(group) > 1 and " " in names[0].key):
+    if len(names) < 2 or new_names or (worded and len(group) > 1 and " " in names[0].key):
         others = [entry.cell for entry in table.entries if entry.target.key not in keys]
         return _adds_up(amount, group) or _adds_up(amount, others)
     return False

@@ -3,7 +3,7 @@
 from collections import Counter
 from difflib import SequenceMatcher
 
-from ..._support.names import Roster, is_slip
+from ..._support.names import NameIndex, is_slip
 from ..reading import Reading
 from ..sheets import Cell, Sheet
 from .table import Table
@@ -19,17 +19,17 @@ def name_facilities(
         return _listed_facilities(tables, listed)
     everyone = Counter(key for table in tables for key in table.names())
     # Of equally large ones, that whose spelling most tables share.
-    roster = max(
+    largest = max(
         matrices, key=lambda t: (len(t.names()), sum(map(everyone.__getitem__, t.names())))
     )
-    _check_sources_and_sinks(roster, listed, reading)
-    facilities = roster.names()
+    _check_sources_and_sinks(largest, listed, reading)
+    facilities = largest.names()
     for table in tables:
         for key, cell in table.names().items():
             if key in listed:
                 facilities.setdefault(key, cell)
             elif key not in facilities:
-                raise unmatched(table.sheet, cell, facilities, f"in {roster.sheet.name!r}")
+                raise unmatched(table.sheet, cell, facilities, f"in {largest.sheet.name!r}")
     return facilities
 
 
@@ -79,7 +79,7 @@ def _resemble(one: str, other: str) -> bool:
 
 
 def unmatched(sheet: Sheet, cell: Cell, known: dict[str, Cell], where: str) -> ValueError:
-    hint = Roster(other.text for other in known.values()).hint(cell.text)
+    hint = NameIndex(other.text for other in known.values()).hint(cell.text)
     return sheet.error(cell, f"{cell.text!r} matches no name {where}{hint}")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._support.compiled import Array
 from ...qap.instance import Instance, check_size
-from ...qap.site import Misfit
+from ...qap.site import InvalidValue
 from ..reading import Reading, Used, total_of
 from ..sheets import Cell
 from .assign_roles import Roles, Source, assign_roles
@@ -77,7 +77,7 @@ def read_named_tables(
             **_arguments(rooms, needs),
             **geometry,
         )
-    except Misfit as error:
+    except InvalidValue as error:
         records = rooms if error.kind == "location" else needs
         cell = records and records.cell(error.column, error.name)
         raise (

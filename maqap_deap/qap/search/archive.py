@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.compiled import Array
-from ...engine.kit import Population
+from ...engine.operators import Population
 from ...engine.run import Run
 from ...operators.mutation import overwrite
 from ...selection.ranking import costs_of
@@ -30,8 +30,8 @@ class LayoutArchive:
         moves = bool(run.problem.rules and run.problem.rules.has_present)
         self.breadth = min(m, 2) if n <= _TINY else max(m - moves, min(m, 2))
         capacity = min(_CAPACITY.get(self.breadth, _CAPACITY_OTHERWISE), _MOST_CELLS // n)
-        choose = self._select if run.kit.select else None
-        self.store = FrontStore(run.kit.extras["archive"] or capacity, n, m, choose)
+        choose = self._select if run.operators.select else None
+        self.store = FrontStore(run.operators.extras["archive"] or capacity, n, m, choose)
         self.add(population)
 
     def add(self, individuals: Population) -> None:
@@ -43,7 +43,7 @@ class LayoutArchive:
         if rows is None:
             return
         rows = rows[: self._run.left]
-        if len(rows) and self._run.kit.extras["our_costs"]:
+        if len(rows) and self._run.operators.extras["our_costs"]:
             self._run.left -= len(rows)
             self.store.add(rows, self._run.problem.cost_function.of_rows(rows))
         elif len(rows):
@@ -56,7 +56,7 @@ class LayoutArchive:
 
     def individual(self, row: Array) -> Any:
         """One of the run's own kind, that still needs its fitness."""
-        twin = self._run.kit.clone(self._pattern)
+        twin = self._run.operators.clone(self._pattern)
         overwrite(twin, row)
         return twin
 
@@ -73,4 +73,4 @@ class LayoutArchive:
         for individual, values in zip(individuals, costs.tolist(), strict=True):
             individual.fitness.values = values
         places = {tuple(individual): place for place, individual in enumerate(individuals)}
-        return np.array([places[tuple(x)] for x in self._run.kit.select(individuals, k)])  # type: ignore[misc]
+        return np.array([places[tuple(x)] for x in self._run.operators.select(individuals, k)])  # type: ignore[misc]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
 from .front_store import is_matched
-from .tabu import count_moves, fill_table, is_lawful, make_swap
+from .tabu import count_moves, fill_table, is_feasible, make_swap
 
 _SUM = 0.01  # the weight of the summed excess, so that gains on the other objectives count too
 
@@ -49,7 +49,7 @@ def walk_beside(
                 score = largest + _SUM * total
                 if still or (smallest >= 0 and score >= least):
                     continue
-                if len(legal) and not is_lawful(legal, away, spare, layout, r, s):
+                if len(legal) and not is_feasible(legal, away, spare, layout, r, s):
                     continue
                 if score < least and min(barred_until[r, g], barred_until[s, f]) <= step:
                     u, v, least = r, s, score

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._support.compiled import Array
-from ...engine.crew import Crew
 from ...engine.run import Run
+from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import random_order
 from ...operators.mutation import mut_swap, overwrite
 from .archive import LayoutArchive
@@ -27,12 +27,14 @@ class Searches:
     one evaluation. Building the table of swaps is n^3, and counts as n.
     """
 
-    def __init__(self, run: Run, archive: LayoutArchive, crew: Crew, directions: int) -> None:
-        self._run, self._archive, self._crew = run, archive, crew
+    def __init__(
+        self, run: Run, archive: LayoutArchive, threads: OrderedThreadPool, directions: int
+    ) -> None:
+        self._run, self._archive, self._threads = run, archive, threads
         self._n, self._swaps = run.problem.n_locations, SwapSearch(run.problem)
         self.scales = self._swaps.scales
         self._searches, self._directions = 0, directions
-        self._own_search = run.kit.extras.get("local_search")
+        self._own_search = run.operators.extras.get("local_search")
 
     def affordable(self) -> float:
         """The steps that the rest of the budget pays for."""
@@ -79,11 +81,11 @@ class Searches:
             limit += max(1, limit // 2)
 
     def shaken(self, individual: Any, swaps: int) -> Any:
-        twin = self._run.kit.clone(individual)
+        twin = self._run.operators.clone(individual)
         for _ in range(swaps):
             mut_swap(twin)
         rules = self._run.problem.rules
-        return rules.mend(twin)[0] if rules and rules.bind else twin
+        return rules.repair(twin)[0] if rules and rules.bind else twin
 
     def explore(self, work: int) -> None:
         """Spend about this many evaluations beside the archive's members: those in its concave
@@ -118,4 +120,4 @@ class Searches:
         def in_time() -> Array | None:  # it may have waited for a thread until the run was over
             return task() if self._run.seconds_left() > 0 else None
 
-        self._crew.submit(in_time, then, _NANOSECONDS * work * self._n**2)
+        self._threads.submit(in_time, then, _NANOSECONDS * work * self._n**2)

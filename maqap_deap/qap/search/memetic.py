@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from ..._support.compiled import Array
-from ...engine.crew import Crew
-from ...engine.kit import Population
+from ...engine.operators import Population
 from ...engine.run import Run
+from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import distinct_pair, random_order
 from ...selection.directions import neighbourhoods
 from .archive import LayoutArchive
 from .incumbents import Incumbents
 from .local_searches import Searches
-from .opening import Sweeps
+from .opening import Opening
 
 _NEIGHBOURS = 20  # also the whole population when there is one objective, unless the user says
 _PATIENCE = 3  # generations without any replacement before a restart
@@ -33,21 +33,21 @@ _EXPLORED = 256
 
 def memetic(run: Run, population: Population) -> Iterator[Population]:
     n, m = run.problem.n_locations, run.problem.n_objectives
-    size = _NEIGHBOURS if m == 1 and not run.kit.extras["population"] else run.size
+    size = _NEIGHBOURS if m == 1 and not run.operators.extras["population"] else run.size
     # No objective is quite ignored, so that ties go to the layout that dominates.
     weights, members = np.maximum(run.weights[:size], 1e-3), population[:size]
     archive = LayoutArchive(run, population)
     run.elite = archive
-    with Crew(run.kit.extras["jobs"]) as crew:
-        search = Searches(run, archive, crew, size)
-        if n >= _ANNEAL_FROM and "local_search" not in run.kit.extras:
-            for _ in _open(run, size, search, archive, crew):
+    with OrderedThreadPool(run.operators.extras["jobs"]) as threads:
+        search = Searches(run, archive, threads, size)
+        if n >= _ANNEAL_FROM and "local_search" not in run.operators.extras:
+            for _ in _open(run, size, search, archive, threads):
                 yield members
-        yield from _breed(run, members, weights, search, archive, crew)
+        yield from _breed(run, members, weights, search, archive, threads)
 
 
 def _open(
-    run: Run, size: int, search: Searches, archive: LayoutArchive, crew: Crew
+    run: Run, size: int, search: Searches, archive: LayoutArchive, threads: OrderedThreadPool
 ) -> Iterator[None]:
     """Anneal, and carry on with that for as long as breeding would cost too much."""
     n, m, rules = run.problem.n_locations, run.problem.n_objectives, run.problem.rules
@@ -56,20 +56,20 @@ def _open(
     if run.seconds_left() < _SET_UP * m * n**2:
         run.stop()
         return
-    sweeps, enough = Sweeps(run, archive, crew, search.scales), _ANNEAL_FOR * n
+    opening, enough = Opening(run, archive, threads, search.scales), _ANNEAL_FOR * n
     breeding = _GENERATIONS * size * 2 * n  # a search takes about n steps, and n for its table
     alone = _ALONE if search.affordable() * (1 - 2 * _ALONE) > breeding else 1
-    yield from sweeps.balance(_BALANCE if m > 1 else alone, enough)
+    yield from opening.balance(_BALANCE if m > 1 else alone, enough)
     while run.active():
         if search.affordable() > breeding:
-            yield from sweeps.spread(_SPREAD, enough) if m > 1 else ()
+            yield from opening.spread(_SPREAD, enough) if m > 1 else ()
             return
         # Exploring fills in the front around the few annealed layouts, if it can visit enough.
         filling = m > 1 and search.affordable() * _FILL > _FILL_FROM * n
-        yield from sweeps.spread(1 - _FILL * filling, enough)
+        yield from opening.spread(1 - _FILL * filling, enough)
         if filling:
             search.explore(int(min(search.affordable(), enough)))
-            crew.finish()
+            threads.finish()
             yield
 
 
@@ -79,7 +79,7 @@ def _breed(
     weights: Array,
     search: Searches,
     archive: LayoutArchive,
-    crew: Crew,
+    threads: OrderedThreadPool,
 ) -> Iterator[Population]:
     n, (size, m) = run.problem.n_locations, weights.shape
     neighbours, scaled = neighbourhoods(weights, _NEIGHBOURS), weights / search.scales
@@ -92,7 +92,7 @@ def _breed(
                 if inherit and (m > 1 or place == 0):  # the opening's layouts
                     start = archive.individual(archive.best(scaled[place]))
                 search.improve(start, weights[place], partial(members.__setitem__, place))
-        crew.finish()
+        threads.finish()
         inherit = False
         archive.add(members)
         incumbents = Incumbents(members, scaled)
@@ -107,9 +107,9 @@ def _breed(
                     search.improve(child, weights[direction], partial(incumbents.offer, pool=pool))
             search.explore(explored)
             if not run.active():
-                crew.finish()
+                threads.finish()
             archive.add(offered := incumbents.take_offered())
             stale = 0 if incumbents.replacements > replacements else stale + len(offered)
             yield members
-        crew.finish()
+        threads.finish()
         archive.add(incumbents.take_offered())

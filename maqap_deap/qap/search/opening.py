@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 from ..._support.compiled import Array
-from ...engine.crew import Crew
 from ...engine.run import Run
+from ...engine.thread_pool import OrderedThreadPool
 from .annealing import Annealer, Walk
 from .archive import LayoutArchive
 
@@ -33,9 +33,11 @@ class Allowance:
     seconds: float
 
 
-class Sweeps:
-    def __init__(self, run: Run, archive: LayoutArchive, crew: Crew, scales: Array) -> None:
-        self._run, self._archive, self._crew, self._scales = run, archive, crew, scales
+class Opening:
+    def __init__(
+        self, run: Run, archive: LayoutArchive, threads: OrderedThreadPool, scales: Array
+    ) -> None:
+        self._run, self._archive, self._threads, self._scales = run, archive, threads, scales
         self._annealer = Annealer(run.problem, scales)
         self._centre = np.full(len(scales), 1 / len(scales))
 
@@ -48,17 +50,17 @@ class Sweeps:
         )
         walks = [
             self._annealer.start(start, self._centre, random.getrandbits(62))
-            for _ in range(self._crew.jobs)
+            for _ in range(self._threads.jobs)
         ]
         for part in range(_SLICES):
             for walk in walks:
                 self._submit(walk, allowance, _HOT, part / _SLICES, (part + 1) / _SLICES)
-            self._crew.finish()
+            self._threads.finish()
             yield
 
     def spread(self, share: float, most: float) -> Iterator[None]:
         """Walk from the best balanced layout to each objective, on such a `share` of the budget."""
-        m, jobs = len(self._centre), self._crew.jobs
+        m, jobs = len(self._centre), self._threads.jobs
         goals = np.eye(m)[np.arange(-(-m // jobs) * jobs) % m]  # as many as keep every job busy
         allowance = self._allowance(share, most, _STAGES * len(goals) // jobs)
         for stage in range(1, _STAGES + 1):
@@ -72,13 +74,13 @@ class Sweeps:
                     0,
                     1,
                 )
-            self._crew.finish()
+            self._threads.finish()
             yield
 
     def _allowance(self, share: float, most: float, rounds: int) -> Allowance:
         """For each task, where every job gets one in each of the `rounds`."""
         # One evaluation is left for each task's result.
-        evaluations = min(share * self._run.left / self._crew.jobs, most)
+        evaluations = min(share * self._run.left / self._threads.jobs, most)
         return Allowance(
             max(evaluations // rounds - 1, 1), share * self._run.seconds_left() / rounds
         )
@@ -88,7 +90,7 @@ class Sweeps:
     ) -> None:
         if self._run.active():
             task = partial(self._anneal, walk, allowance, rate, start, end)
-            self._crew.submit(task, self._take, work=np.inf)
+            self._threads.submit(task, self._take, work=np.inf)
 
     def _take(self, outcome: tuple[Array, int]) -> None:
         layouts, evaluations = outcome

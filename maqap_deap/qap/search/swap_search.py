@@ -36,7 +36,7 @@ class SwapSearch:
             raise ValueError(f"weights must be {m} numbers, none negative, not {weights}")
         self._instance.cost_function.check(individual)
         if (rules := self._instance.rules) and rules.bind:
-            rules.mend(individual)
+            rules.repair(individual)
         layout = np.array(pack(individual), np.int64)
         overwrite(individual, self.search(layout, weights, steps, random.getrandbits(62)))
         if hasattr(individual, "fitness"):

@@ -7,7 +7,7 @@ an O(n) sum. Four of those give a swap's change in cost, and a move updates both
 import numpy as np
 
 from ..._support.compiled import Array, search_kernel, stream, uniform, vector_kernel
-from ..mending import legal_cycle
+from ..repair import legal_cycle
 
 
 @vector_kernel
@@ -71,7 +71,7 @@ def make_swap(
 
 
 @vector_kernel
-def is_lawful(legal: Array, away: Array, spare_moves: int, layout: Array, r: int, s: int) -> bool:
+def is_feasible(legal: Array, away: Array, spare_moves: int, layout: Array, r: int, s: int) -> bool:
     f, g = layout[r], layout[s]
     further = away[s, f] + away[r, g] - away[r, f] - away[s, g]
     return legal[s, f] and legal[r, g] and further <= spare_moves
@@ -116,10 +116,10 @@ def weighted_tabu_search(
                 if change < least and abs(change) > 1e-11 * abs(placed[layout[r], r]):
                     free = min(barred_until[r, layout[s]], barred_until[s, layout[r]]) <= step
                     if (free or excess + change < 1e-9 * change) and (
-                        not len(legal) or is_lawful(legal, away, spare, layout, r, s)
+                        not len(legal) or is_feasible(legal, away, spare, layout, r, s)
                     ):
                         u, v, least = r, s, change
-        # Under rules, some layouts lie beyond every lawful swap. A longer exchange leads there.
+        # Under rules, some layouts lie beyond every feasible swap. A longer exchange leads there.
         if len(legal) and (u == v or (excess > 0 and uniform(state) * n < 0.5)):
             excess += _rotate(distances, flows, layout, placed, delta, legal, away, spare, state)
         elif u != v:
@@ -139,7 +139,7 @@ def _rotate(
     distances: Array, flows: Array, layout: Array, placed: Array, delta: Array,
     legal: Array, away: Array, spare_moves: int, state: Array,
 ) -> float:  # fmt: skip
-    """Move the facilities of a random lawful cycle on by one, and return the change in cost."""
+    """Move the facilities of a random feasible cycle on by one, and return the change in cost."""
     cycle, change = legal_cycle(layout, legal, state), 0.0
     for place, i in enumerate(cycle):
         spare_moves -= away[cycle[(place + 1) % len(cycle)], layout[i]] - away[i, layout[i]]

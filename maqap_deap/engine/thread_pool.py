@@ -15,7 +15,7 @@ _AHEAD = 10  # bundles for each thread, so that none runs dry while the caller i
 _MOST_TASKS = 500
 
 
-class Crew:
+class OrderedThreadPool:
     """Runs tasks side by side, while the caller prepares more. Results are handed over in the order
     of submission, and at moments that only that order decides, so a seed still gives one result."""
 

@@ -11,7 +11,7 @@ Selection: TypeAlias = Callable[[Population, int], Population]
 
 
 @dataclass(kw_only=True)
-class Kit:
+class Operators:
     population: Callable[[int], Population]  # that many new individuals
     clone: Callable[[Any], Any]
     mate: Callable[[Any, Any], Sequence[Any]]  # returns one child or two

@@ -6,42 +6,42 @@ from .._support.compiled import Array, Buffer, below, kernel, shuffled, stream
 
 
 @kernel
-def mend(
+def repair(
     layout: Buffer, legal: Array, away: Array, anchor: Array, max_moves: int, seed: int
 ) -> bool:
     """Returns whether anything changed. What is no permutation is left for others to refuse."""
-    n, moves, lawful = len(legal), 0, True
+    n, moves, feasible = len(legal), 0, True
     where = np.full(n, -1, np.int64)  # each facility's location
     for i in range(n):
         if len(layout) != n or layout[i] >= n or where[layout[i]] >= 0:
             return False
         where[layout[i]] = i
         moves += away[i, layout[i]]
-        lawful &= legal[i, layout[i]]
-    if lawful and moves <= max_moves:
+        feasible &= legal[i, layout[i]]
+    if feasible and moves <= max_moves:
         return False
-    state, tenant = stream(seed), np.full(n, -1, np.int64)
+    state, occupant = stream(seed), np.full(n, -1, np.int64)
     for i in range(n):
         if legal[i, layout[i]]:
-            tenant[i] = layout[i]
+            occupant[i] = layout[i]
         else:
             where[layout[i]] = -1
     order = shuffled(state, n)
     for facility in order:
         if where[facility] < 0:
-            _house(facility, tenant, where, legal, order, below(state, n))
-    _send_home(tenant, where, legal, away, anchor, max_moves, order)
+            _place(facility, occupant, where, legal, order, below(state, n))
+    _undo_moves(occupant, where, legal, away, anchor, max_moves, order)
     for i in range(n):
-        layout[i] = tenant[i]
+        layout[i] = occupant[i]
     return True
 
 
 @kernel
-def _house(
-    facility: int, tenant: Array, where: Array, legal: Array, order: Array, offset: int
+def _place(
+    facility: int, occupant: Array, where: Array, legal: Array, order: Array, offset: int
 ) -> None:
     """Give it a place by the shortest chain of displacements that ends at a vacant location."""
-    n = len(tenant)
+    n = len(occupant)
     claimant, queue, size = np.full(n, -1, np.int64), np.empty(n + 1, np.int64), 1
     queue[0] = facility
     for turn in range(n):
@@ -49,18 +49,18 @@ def _house(
             i = order[(step + offset) % n]
             if claimant[i] < 0 and legal[i, queue[turn]]:
                 claimant[i] = queue[turn]
-                if tenant[i] < 0:
+                if occupant[i] < 0:
                     while i >= 0:
                         mover = claimant[i]
-                        tenant[i], where[mover], i = mover, i, where[mover]
+                        occupant[i], where[mover], i = mover, i, where[mover]
                     return
-                queue[size] = tenant[i]
+                queue[size] = occupant[i]
                 size += 1
 
 
 @kernel
-def _send_home(
-    tenant: Array,
+def _undo_moves(
+    occupant: Array,
     where: Array,
     legal: Array,
     away: Array,
@@ -69,19 +69,19 @@ def _send_home(
     order: Array,
 ) -> None:
     """Undo moves until few enough are left. Each swap agrees more with the anchor, which has."""
-    n, moves = len(tenant), 0
+    n, moves = len(occupant), 0
     home = np.empty(n, np.int64)
     for i in range(n):
-        moves += away[i, tenant[i]]
+        moves += away[i, occupant[i]]
         home[anchor[i]] = i
     for i in order:
-        # Its tenant goes home, and so does any that this brings here against the rules.
-        while tenant[i] != anchor[i] and (moves > max_moves or not legal[i, tenant[i]]):
-            f = tenant[i]
+        # Its occupant goes home, and so does any that this brings here against the rules.
+        while occupant[i] != anchor[i] and (moves > max_moves or not legal[i, occupant[i]]):
+            f = occupant[i]
             j = home[f]
-            g = tenant[j]
+            g = occupant[j]
             moves += away[i, g] + away[j, f] - away[i, f] - away[j, g]
-            tenant[i], tenant[j], where[f], where[g] = g, f, j, i
+            occupant[i], occupant[j], where[f], where[g] = g, f, j, i
 
 
 @kernel
