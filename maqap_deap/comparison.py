@@ -96,8 +96,10 @@ def compare(
     folder = Path(tempfile.mkdtemp(prefix="maqap-") if out is None else out).expanduser()
     with start_workers(jobs, scheduler) as workers, exclusive(folder):
         if (folder / "study.json").exists() and (changes := plan.changes_since(Plan.read(folder))):
-            notify(f"Changed since the last study in {folder}: {', '.join(changes)}. "
-                   "Runs from before the change are kept, but not used.")  # fmt: skip
+            notify(
+                f"Changed since the last study in {folder}: {', '.join(changes)}. "
+                "Runs from before the change are kept, but not used."
+            )
         plan.write(folder)
         try:
             run_missing(plan, folder, work, workers)

@@ -53,9 +53,14 @@ def main() -> None:
 
     def stage(label: str, title: str, contenders: list[str]) -> mq.Study:
         study = mq.compare(
-            contenders, instances, runs=runs, evaluations=evaluations,
-            out=out, jobs=options.jobs, scheduler=options.scheduler,
-        )  # fmt: skip
+            contenders,
+            instances,
+            runs=runs,
+            evaluations=evaluations,
+            out=out,
+            jobs=options.jobs,
+            scheduler=options.scheduler,
+        )
         print(f"\nStage {label}: {title}\n\n{as_text(study, method=METHOD)}", flush=True)
         study.report(out / f"stage-{label}", method=METHOD)
         scores.append(study.scores[SCORES].assign(stage=label))

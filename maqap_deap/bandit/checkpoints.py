@@ -12,10 +12,24 @@ from .ledger import EARNED, JUDGED, Ledger
 
 VERSION = 2
 _VERSION_1 = (
-    "_evaluated", "_evaluations", "_generations", "_judged", "_lost", "_marked", "_named",
-    "_new_generation", "_period", "_progress", "_reset", "_reward", "_tallies", "_waiting",
-    "_warned", "policy", "version",
-)  # fmt: skip
+    "_evaluated",
+    "_evaluations",
+    "_generations",
+    "_judged",
+    "_lost",
+    "_marked",
+    "_named",
+    "_new_generation",
+    "_period",
+    "_progress",
+    "_reset",
+    "_reward",
+    "_tallies",
+    "_waiting",
+    "_warned",
+    "policy",
+    "version",
+)
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:

@@ -33,10 +33,27 @@ class Bandit(Wrappable):
     """An operator that chooses among others, and learns from the fitness of their children."""
 
     __slots__ = (
-        "_alarms", "_arm_of", "_arms", "_evaluated", "_evaluations", "_generations", "_judge",
-        "_judged", "_ledger", "_marked", "_new_generation", "_period", "_progress", "_recent",
-        "_reset", "_rounding", "_unjudged", "_waiting", "_witness", "policy",
-    )  # fmt: skip
+        "_alarms",
+        "_arm_of",
+        "_arms",
+        "_evaluated",
+        "_evaluations",
+        "_generations",
+        "_judge",
+        "_judged",
+        "_ledger",
+        "_marked",
+        "_new_generation",
+        "_period",
+        "_progress",
+        "_recent",
+        "_reset",
+        "_rounding",
+        "_unjudged",
+        "_waiting",
+        "_witness",
+        "policy",
+    )
     _progress: Callable[[], float] | None  # set only during one of our own runs
     _witness: tuple[Any, ...]  # the latest copy's fitness, and its wvalues then
 

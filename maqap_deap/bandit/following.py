@@ -25,9 +25,16 @@ class Trial:
     """
 
     __slots__ = (
-        "children", "constrained", "copies", "fitnesses", "name", "parents", "steps", "tally",
+        "children",
+        "constrained",
+        "copies",
+        "fitnesses",
+        "name",
+        "parents",
+        "steps",
+        "tally",
         "verdict",
-    )  # fmt: skip
+    )
 
     def __init__(
         self,

@@ -72,9 +72,16 @@ def solve(
             task = bar.add_task("Solving", total=1)
             try:
                 result = mq.solve(
-                    problem, configured, None, evaluations, seconds, seed, jobs=jobs,
-                    max_moves=max_moves, callback=lambda done: bar.update(task, completed=done),
-                )  # fmt: skip
+                    problem,
+                    configured,
+                    None,
+                    evaluations,
+                    seconds,
+                    seed,
+                    jobs=jobs,
+                    max_moves=max_moves,
+                    callback=lambda done: bar.update(task, completed=done),
+                )
             except mq.Interrupted as interruption:
                 result = interruption.result
     folder = folder if overwrite else first_vacant(folder)  # another run may have ended meanwhile

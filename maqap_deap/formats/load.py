@@ -44,9 +44,15 @@ def load(
         floor_distance: What going up or down one floor adds to such a distance.
     """
     instance, reading = read_instance(
-        source, encoding=encoding, flows_first=flows_first, distances=distances, flows=flows,
-        closeness=closeness, metric=metric, floor_distance=floor_distance,
-    )  # fmt: skip
+        source,
+        encoding=encoding,
+        flows_first=flows_first,
+        distances=distances,
+        flows=flows,
+        closeness=closeness,
+        metric=metric,
+        floor_distance=floor_distance,
+    )
     for text in reading.warnings():
         warnings.warn(text, stacklevel=2)
     return instance

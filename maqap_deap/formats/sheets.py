@@ -109,9 +109,10 @@ class Sheet:
             )
         if cell.key in _INFINITE:
             raise self.error(
-                cell, f"{cell.text} cannot be added up; write a large number in its place, such as "
-                "100 times the largest other one"
-            )  # fmt: skip
+                cell,
+                f"{cell.text} cannot be added up; write a large number in its place, such as "
+                "100 times the largest other one",
+            )
         readings = readings_of(self.checked(cell).value)
         values = set(readings.values())
         if not values:
@@ -126,9 +127,10 @@ class Sheet:
         if len(marks) != 1:
             small, large = sorted(values, key=abs)
             raise self.error(
-                cell, f"{cell.text!r} could be {small:g} or {large:.0f}; "
-                f"write {large:.0f}, or {cell.text}0 if those are decimals"
-            )  # fmt: skip
+                cell,
+                f"{cell.text!r} could be {small:g} or {large:.0f}; "
+                f"write {large:.0f}, or {cell.text}0 if those are decimals",
+            )
         return readings[next(iter(marks))]
 
     @cached_property

@@ -44,12 +44,17 @@ def _plan(front: Front, layout: Layout) -> Figure:
     for i, ((x, y), f) in enumerate(zip(drawing.centres, layout.permutation, strict=True)):
         empty = f >= len(front.facilities)
         moved = not empty and scene.present and scene.present[f] != i
-        axes.add_artist(Rectangle(
-            (x - width / 2, y - height / 2), width, height,
-            facecolor="white" if empty else "#dff0e7",
-            edgecolor="#b84a00" if moved else "#7b8794", linewidth=2.2 if moved else 0.8,
-            linestyle="--" if empty else "-",
-        ))  # fmt: skip
+        axes.add_artist(
+            Rectangle(
+                (x - width / 2, y - height / 2),
+                width,
+                height,
+                facecolor="white" if empty else "#dff0e7",
+                edgecolor="#b84a00" if moved else "#7b8794",
+                linewidth=2.2 if moved else 0.8,
+                linestyle="--" if empty else "-",
+            )
+        )
         name = (
             ""
             if empty
@@ -70,11 +75,18 @@ def _plan(front: Front, layout: Layout) -> Figure:
     links, at = scene.links[flow][:_LINES], np.argsort(layout.permutation)
     for f, g, amount in links:
         bow = min(1 / 6, 80 / math.dist(drawing.centres[at[f]], drawing.centres[at[g]]))
-        axes.add_artist(FancyArrowPatch(
-            drawing.centres[at[f]], drawing.centres[at[g]], arrowstyle="-", color="#0072b2",  # type: ignore[arg-type]
-            connectionstyle=f"arc3,rad={bow}", linewidth=1 + 7 * amount / links[0][2],
-            alpha=0.35, zorder=3,
-        ))  # fmt: skip
+        axes.add_artist(
+            FancyArrowPatch(
+                drawing.centres[at[f]],
+                drawing.centres[at[g]],
+                arrowstyle="-",
+                color="#0072b2",  # type: ignore[arg-type]
+                connectionstyle=f"arc3,rad={bow}",
+                linewidth=1 + 7 * amount / links[0][2],
+                alpha=0.35,
+                zorder=3,
+            )
+        )
     notes = [f"Lines: the heaviest flows of {flow}."]
     notes += ["Orange: moves here."] if scene.present else []
     notes += ["A schematic from the distances, not a floor plan."] if scene.schematic else []

@@ -72,9 +72,17 @@ def _draw_parents(region: Array, vacant: int, regions: Array, seed: int) -> tupl
 
 @kernel
 def _admit(
-    slot: int, wvalues: bytes, dominates: Array, dominated: Array, level: Array,
-    columns: Array, ideal: Array, units: Array, region: Array, pbi: Array,
-) -> int:  # fmt: skip
+    slot: int,
+    wvalues: bytes,
+    dominates: Array,
+    dominated: Array,
+    level: Array,
+    columns: Array,
+    ideal: Array,
+    units: Array,
+    region: Array,
+    pbi: Array,
+) -> int:
     """Put the child in the vacant slot, and return the slot of whoever leaves."""
     start, stop = slot, slot + 1
     for k, value in enumerate(np.frombuffer(wvalues, np.float64)):

@@ -106,8 +106,10 @@ def _register_mating(toolbox: base.Toolbox, problem: Instance | Problem, name: s
     else:
         toolbox.mate = BanditMate(
             {entry: _bare(operator) for entry, operator in operators.items()},
-            policy=parts.mating, reward=parts.reward, reset=parts.reset,
-        )  # fmt: skip
+            policy=parts.mating,
+            reward=parts.reward,
+            reset=parts.reset,
+        )
     return parts.crossover
 
 

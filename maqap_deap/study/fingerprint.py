@@ -23,10 +23,23 @@ from .shipping import CACHE, global_generators
 # Code that uses these names gets a key that release 0.1 never gave. That release kept no record
 # of the files that a run opened, and its BanditMate had another default reward.
 _UNTRUSTED_IN_0_1 = {
-    "BanditMate", "__import__", "import_module", "run_path", "exec", "eval", "open", "read_text",
-    "read_bytes", "read_csv", "read_excel", "read_json", "load", "loadtxt", "genfromtxt",
+    "BanditMate",
+    "__import__",
+    "import_module",
+    "run_path",
+    "exec",
+    "eval",
+    "open",
+    "read_text",
+    "read_bytes",
+    "read_csv",
+    "read_excel",
+    "read_json",
+    "load",
+    "loadtxt",
+    "genfromtxt",
     "fromfile",
-}  # fmt: skip
+}
 # Release 0.2 had DEAP's rule for the intercepts, so whatever calls `sel_nsga3` gets a new key.
 NSGA3_REVISION = "any positive intercepts"
 

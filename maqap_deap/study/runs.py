@@ -61,8 +61,10 @@ def _set_aside_stale(paths: list[Path]) -> None:
             changed |= stale
             path.replace(path.with_suffix(f".{digest(str(path))}.stale"))
     if changed:
-        notify(f"Changed since the runs that loaded them: {', '.join(sorted(changed))}. "
-               "Those runs are kept, but not used.")  # fmt: skip
+        notify(
+            f"Changed since the runs that loaded them: {', '.join(sorted(changed))}. "
+            "Those runs are kept, but not used."
+        )
 
 
 def _run(

@@ -60,9 +60,10 @@ def without_totals(table: Table, amounts: Amounts, real: set[str]) -> Amounts:
                 totals.add(key)
         elif not both and found[0] == "doubtful" and key not in real:
             raise table.sheet.error(
-                cell, f"the amounts of {cell.text!r} look like sums of the others. If they are "
-                "totals, delete them; if not, give amounts both from and to it, even if only 0"
-            )  # fmt: skip
+                cell,
+                f"the amounts of {cell.text!r} look like sums of the others. If they are "
+                "totals, delete them; if not, give amounts both from and to it, even if only 0",
+            )
         if key in totals:
             table.leave_out(cell, repr(cell.text), "it holds the totals")
     table.top, table.side = (

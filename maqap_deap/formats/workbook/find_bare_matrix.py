@@ -85,8 +85,11 @@ def _without_names(sheet: Sheet, rows: list[Row], columns: list[int]) -> Table |
     table = _table(sheet, "matrix without names", names, rows, columns)
     table.named = False
     if verdict == "either":
-        table.refuse(names[0], "are the first row and column names, or amounts? If names, write a "
-                     "word in this corner; if amounts, put names along the top")  # fmt: skip
+        table.refuse(
+            names[0],
+            "are the first row and column names, or amounts? If names, write a "
+            "word in this corner; if amounts, put names along the top",
+        )
     return table
 
 

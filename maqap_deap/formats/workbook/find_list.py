@@ -182,12 +182,18 @@ def _amount_column(
     plain = [i for i in fitting if header[i].key in ("amount", "flow", "distance")]
     chosen = plain or fitting
     if not chosen:
-        table.refuse(header[lengths[0]], "these are distances, but the table is taken for flows; "
-                     "if they are the distances, say so with --distances")  # fmt: skip
+        table.refuse(
+            header[lengths[0]],
+            "these are distances, but the table is taken for flows; "
+            "if they are the distances, say so with --distances",
+        )
     elif len(chosen) > 1:
         choices = " or ".join(repr(header[i].text or header[i].address) for i in chosen)
-        table.refuse(header[chosen[1]], f"is the amount {choices}? Call just one 'amount', or make "
-                     "an objective of each with --flow NAME=TABLE:COLUMN")  # fmt: skip
+        table.refuse(
+            header[chosen[1]],
+            f"is the amount {choices}? Call just one 'amount', or make "
+            "an objective of each with --flow NAME=TABLE:COLUMN",
+        )
     column = (chosen or candidates)[0]
     for i in rest:
         if i != column and cells[i]:

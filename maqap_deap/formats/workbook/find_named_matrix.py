@@ -27,8 +27,11 @@ def named_matrix(sheet: Sheet) -> Table:
     edge = _side_column(header, body)
     side_keys = {row[edge].key for row in body if edge in row}
     if edge in header and readings_of(header[edge].value):
-        table.refuse(header[edge], "the table needs names along its top and its side, or must be "
-                     "a square of numbers, with 0 in place of blanks")  # fmt: skip
+        table.refuse(
+            header[edge],
+            "the table needs names along its top and its side, or must be "
+            "a square of numbers, with 0 in place of blanks",
+        )
     if edge in header and header[edge].key in side_keys and any(max(header) + 1 in r for r in body):
         header = {column + 1: cell for column, cell in header.items()}  # as R writes: no corner
     top = {i: cell for i, cell in header.items() if i != edge}
@@ -66,9 +69,10 @@ def refuse_repeats(table: Table) -> None:
         for cell in names:
             if cell.key in seen:
                 table.refuse(
-                    cell, f"{cell.text!r} stands here twice; a table needs a different name "
-                    "for each column along the top, and for each row along the side"
-                )  # fmt: skip
+                    cell,
+                    f"{cell.text!r} stands here twice; a table needs a different name "
+                    "for each column along the top, and for each row along the side",
+                )
             seen.add(cell.key)
 
 

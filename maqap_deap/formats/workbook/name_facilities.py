@@ -93,7 +93,8 @@ def _listed_facilities(tables: list[Table], listed: dict[str, Cell]) -> dict[str
             twins = [other for other in facilities if mentions[key] == 1 and is_slip(key, other)]
             if twins:
                 raise table.sheet.error(
-                    cell, f"{cell.text!r} stands only here; is it {facilities[twins[0]].text!r}? "
-                    "If not, list it once more, with an amount of 0"
-                )  # fmt: skip
+                    cell,
+                    f"{cell.text!r} stands only here; is it {facilities[twins[0]].text!r}? "
+                    "If not, list it once more, with an amount of 0",
+                )
     return facilities

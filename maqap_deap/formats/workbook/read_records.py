@@ -62,8 +62,9 @@ class Records:
             ):
                 reading.leave_out(
                     f"{sheet.source}, cell {cell.address}: the column {cell.text!r}",
-                    f"this table has {', '.join(columns)}, once each", loud=True,
-                )  # fmt: skip
+                    f"this table has {', '.join(columns)}, once each",
+                    loud=True,
+                )
         self.names: dict[str, Cell] = {}
         self.cells: dict[str, dict[str, Cell]] = {word: {} for word in columns if word in headings}
         for row in body:
@@ -82,9 +83,10 @@ class Records:
             raise self.sheet.error(Cell(row[min(row)].row, column, ""), f"this {kind} has no name")
         if max(row) > last:
             raise self.sheet.error(
-                row[max(row)], f"{row[max(row)].text!r} stands in a column without a heading; put "
-                "quotes around a cell that holds the file's separator"
-            )  # fmt: skip
+                row[max(row)],
+                f"{row[max(row)].text!r} stands in a column without a heading; put "
+                "quotes around a cell that holds the file's separator",
+            )
         name = self.sheet.checked(row[column])
         if self.names.setdefault(name.key, name) is not name:
             raise self.sheet.error(name, f"the {kind} {name.text!r} stands here a second time")

@@ -99,10 +99,22 @@ class Walk:
 
 @search_kernel
 def _anneal(
-    spots: Array, state: Array, thermostat: Array, trials: int, rate: float, reach: int,
-    starts: Array, columns: Array, amounts: Array, dense: Array, gaps: Array,
-    alone: Array, legal: Array, away: Array, max_moves: int,
-) -> None:  # fmt: skip
+    spots: Array,
+    state: Array,
+    thermostat: Array,
+    trials: int,
+    rate: float,
+    reach: int,
+    starts: Array,
+    columns: Array,
+    amounts: Array,
+    dense: Array,
+    gaps: Array,
+    alone: Array,
+    legal: Array,
+    away: Array,
+    max_moves: int,
+) -> None:
     n, moves = len(spots), 0
     item_at = np.empty(n, np.uint32)
     apart = np.empty(dense.shape, np.float32)  # the gaps between the items, for a vector sum

@@ -15,9 +15,20 @@ _SUM = 0.01  # the weight of the summed excess, so that gains on the other objec
 
 @search_kernel
 def walk_beside(
-    distances: Array, flows: Array, placements: Array, legal: Array, away: Array, max_moves: int,
-    layout: Array, costs: Array, point: Array, weights: Array, front: Array, steps: int, seed: int,
-) -> Array:  # fmt: skip
+    distances: Array,
+    flows: Array,
+    placements: Array,
+    legal: Array,
+    away: Array,
+    max_moves: int,
+    layout: Array,
+    costs: Array,
+    point: Array,
+    weights: Array,
+    front: Array,
+    steps: int,
+    seed: int,
+) -> Array:
     """Layouts, one swap from any that it passes, that no row of the sorted `front` matches.
     It starts from `layout`, which has these `costs`. One step looks only at its neighbours."""
     n, m, state = len(layout), len(costs), stream(seed)

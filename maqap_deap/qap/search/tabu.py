@@ -96,9 +96,17 @@ def _any_below(row: Array, stop: int, bound: float) -> bool:
 
 @search_kernel
 def weighted_tabu_search(
-    distances: Array, all_flows: Array, placements: Array, legal: Array, away: Array,
-    max_moves: int, weights: Array, layout: Array, steps: int, seed: int,
-) -> Array:  # fmt: skip
+    distances: Array,
+    all_flows: Array,
+    placements: Array,
+    legal: Array,
+    away: Array,
+    max_moves: int,
+    weights: Array,
+    layout: Array,
+    steps: int,
+    seed: int,
+) -> Array:
     n, state = len(layout), stream(seed)
     flows = _combine(all_flows, weights, np.zeros(all_flows.shape[1:]))
     placed = _combine(placements, weights[len(all_flows) :], np.zeros((n, n)))
@@ -136,9 +144,16 @@ def weighted_tabu_search(
 
 @vector_kernel
 def _rotate(
-    distances: Array, flows: Array, layout: Array, placed: Array, delta: Array,
-    legal: Array, away: Array, spare_moves: int, state: Array,
-) -> float:  # fmt: skip
+    distances: Array,
+    flows: Array,
+    layout: Array,
+    placed: Array,
+    delta: Array,
+    legal: Array,
+    away: Array,
+    spare_moves: int,
+    state: Array,
+) -> float:
     """Move the facilities of a random feasible cycle on by one, and return the change in cost."""
     cycle, change = legal_cycle(layout, legal, state), 0.0
     for place, i in enumerate(cycle):
