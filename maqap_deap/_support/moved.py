@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 _PACKAGE = "maqap_deap"
+_STORED_PART = "bandit.checkpoints.StoredPart"
 # By former module: each name that a pickle may hold, and where that is now.
 _MOVED: dict[str, dict[str, str]] = {
     "algorithms.algorithm": {"Algorithm": "solver.algorithm.Algorithm"},
@@ -35,6 +36,11 @@ _MOVED: dict[str, dict[str, str]] = {
         for name in ("Costs", "Individual", "_new_fitness", "clone", "random_individual")
     },
     "qap.swap_search": {"SwapSearch": "qap.search.swap_search.SwapSearch"},
+    "bandit.alarms": {"Alarms": _STORED_PART},
+    "bandit.following": {"Trial": _STORED_PART},
+    "bandit.judges": {"FitnessJudge": _STORED_PART, "NovelJudge": _STORED_PART},
+    "bandit.ledger": {"Ledger": _STORED_PART},
+    "bandit.novel": {"Ruler": _STORED_PART, "Yardstick": _STORED_PART},
 }
 
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..bandit.parts import REWARD_NAMES
+from ..bandit.credit import REWARD_NAMES
 from ..bandit.policies import POLICIES
 from ..bandit.resets import RESETS
 from ..engine.run import Loop

@@ -5,75 +5,110 @@ from collections import deque
 from typing import Any
 
 from .._support.files import check_version
-from .alarms import Alarms
-from .following import Trial
-from .judges import FitnessJudge
-from .ledger import EARNED, JUDGED, Ledger
+from .credit import Credit, FitnessCredit, NoveltyCredit
+from .diagnostics import Diagnostics
+from .history import EARNED, JUDGED, History
+from .learner import Learner
+from .pending import Use
+from .schedule import Schedule
 
-VERSION = 2
-_VERSION_1 = (
-    "_evaluated",
-    "_evaluations",
-    "_generations",
-    "_judged",
-    "_lost",
-    "_marked",
-    "_named",
-    "_new_generation",
-    "_period",
-    "_progress",
-    "_reset",
-    "_reward",
-    "_tallies",
-    "_waiting",
-    "_warned",
-    "policy",
-    "version",
-)
+VERSION = 3
 
 
-def upgraded(state: dict[str, Any]) -> dict[str, Any]:
+class StoredPart:
+    """What each of the private classes of version 2 is unpickled as: its attributes alone."""
+
+
+def upgraded(state: dict[str, Any], owner: str) -> dict[str, Any]:
     state = dict(state)
     version = state.pop("version")
     check_version("this bandit's checkpoint", version, VERSION)
-    return _from_version_1(state) if version == 1 else state
+    if version == VERSION:
+        return state
+    parts = _from_version_1(state) if version == 1 else _from_version_2(state)
+    parts["_history"].judged = state.pop("_judged")
+    parts["_history"].children = state.pop("_evaluated")
+    parts["_schedule"] = Schedule(
+        state.pop("_reset"),
+        state.pop("_generations"),
+        state.pop("_evaluations"),
+        progress=state.pop("_progress"),
+        marked=state.pop("_marked"),
+        new_generation=state.pop("_new_generation"),
+        period=state.pop("_period"),
+        last_copy=state.pop("_witness", ()),
+    )
+    parts["_diagnostics"] = Diagnostics(owner)
+    if alarms := state.pop("_alarms", None):
+        parts["_diagnostics"].__setstate__(vars(alarms))
+    return state | parts  # what is left are attributes of the user's
 
 
 def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
-    arms = list(state.pop("_named").values())
-    ledger = Ledger(name for name, _ in arms)
+    learner = Learner(dict(state.pop("_named").values()), state.pop("policy"), rounded=False)
+    history = History(learner.arm_of)
     for tallies in state.pop("_tallies"):
         for tally in tallies:
             tally[JUDGED] += tally[EARNED]  # it held the failures
-        ledger.generations.append(dict(zip(ledger.names, tallies, strict=True)))
-    waiting: deque[Trial] = deque()
-    for one, two, _, _, arm, parents, tally in state["_waiting"]:
-        waiting.append(Trial(ledger.names[arm], tally, parents, [], [None, None]))
+        history.generations.append(dict(zip(history.names, tallies, strict=True)))
+    pending: deque[Use] = deque()
+    for one, two, _, _, arm, parents, tally in state.pop("_waiting"):
+        pending.append(Use(history.names[arm], tally, parents, [], [None, None]))
         # The children were not stored. `object()` is never None, so they are presumed alive.
-        waiting[-1].fitnesses, waiting[-1].children = [one, two], [object, object]
+        pending[-1].fitnesses, pending[-1].children = [one, two], [object, object]
     del state["_lost"], state["_warned"]
-    judge = FitnessJudge(state.pop("_reward"))
-    return state | {
-        "_alarms": Alarms("BanditMate"),
-        "_arm_of": {name: arm for arm, name in enumerate(ledger.names)},
-        "_arms": arms,
-        "_judge": judge,
-        "_ledger": ledger,
-        "_recent": deque(maxlen=1000),
-        "_rounding": None,
-        "_unjudged": deque(),
-        "_waiting": waiting,
-        "_witness": (),
-    }
+    credit = FitnessCredit(state.pop("_reward"))
+    return {"_learner": learner, "_history": history, "_pending": pending, "_credit": credit}
 
 
-def settings_of(kind: type, fresh: dict[str, Any]) -> list[Any]:
+def _from_version_2(state: dict[str, Any]) -> dict[str, Any]:
+    learner = Learner(dict(state.pop("_arms")), state.pop("policy"), rounded=False)
+    learner.rounding, learner.recent = state.pop("_rounding"), state.pop("_recent")
+    ledger = state.pop("_ledger")
+    history = History(ledger.names)
+    history.generations = ledger.generations
+    pending: deque[Use] = deque()
+    for trial in state.pop("_waiting"):
+        pending.append(Use.__new__(Use))
+        pending[-1].__setstate__(vars(trial) | {"known_reward": trial.verdict})
+    del state["_arm_of"], state["_unjudged"]  # the second was filled only during our own runs
+    judge = state.pop("_judge")
+    credit: Credit
+    if hasattr(judge, "reward"):
+        credit = FitnessCredit(judge.reward, judge.ruler.own_distance)
+        credit.latest = judge.latest
+    else:
+        credit = NoveltyCredit(judge.ruler.own_distance)
+        scale = dict(vars(judge._yardstick))
+        scale["_unrelated_step"] = scale.pop("_strange_step")
+        vars(credit.scale).update(scale)
+    return {"_learner": learner, "_history": history, "_pending": pending, "_credit": credit}
+
+
+def key_parts(kind: type, fresh: dict[str, Any]) -> list[Any]:
     """A fresh bandit's state, for the keys of a study's runs. One that behaves as it did in version
     1 is described as it was then, so that its stored runs are still found."""
-    judge, arms = fresh["_judge"], fresh["_arms"]
-    plain = kind.__name__ == "BanditMate" and isinstance(judge, FitnessJudge)
-    if not plain or judge.ruler.own_distance or len(arms) == 1:
-        return [kind, {name: value for name, value in fresh.items() if name != "_alarms"}]
-    gone = {"_lost": 0, "_named": dict(enumerate(arms)), "_reward": judge.reward, "_tallies": []}
-    state = fresh | gone | {"_warned": False, "version": 1}
-    return [copyreg.__newobj__, (kind,), {name: state[name] for name in _VERSION_1}, [], []]  # type: ignore[attr-defined]
+    credit, learner, schedule = fresh["_credit"], fresh["_learner"], fresh["_schedule"]
+    papers = kind.__name__ == "BanditMate" and isinstance(credit, FitnessCredit)
+    if not papers or credit.distances.own or len(learner.arms) == 1:
+        return [kind, {name: value for name, value in fresh.items() if name != "_diagnostics"}]
+    state = {
+        "_evaluated": 0,
+        "_evaluations": schedule.evaluations,
+        "_generations": schedule.generations,
+        "_judged": 0,
+        "_lost": 0,
+        "_marked": False,
+        "_named": dict(enumerate(learner.arms)),
+        "_new_generation": True,
+        "_period": None,
+        "_progress": None,
+        "_reset": schedule.reset,
+        "_reward": credit.rule,
+        "_tallies": [],
+        "_waiting": deque(),
+        "_warned": False,
+        "policy": learner.policy,
+        "version": 1,
+    }
+    return [copyreg.__newobj__, (kind,), state, [], []]  # type: ignore[attr-defined]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from ..bandit.core import Bandit
+from ..bandit.base import Bandit
 
 Population: TypeAlias = list[Any]
 Selection: TypeAlias = Callable[[Population, int], Population]

@@ -47,7 +47,7 @@ class Run:
         self.left = self._allowance  # evaluations
         self.matings = 0
         self.elite: Elite | None = None
-        self._updates = [bandit.update for bandit in operators.bandits]
+        self._updates = [bandit.listener() for bandit in operators.bandits]
         self._start = perf_counter()
         self._deadline = self._start + budget.seconds
 
@@ -120,7 +120,7 @@ class Run:
         self.left -= len(children)
         if tell:
             for update in self._updates:
-                update(None)
+                update()
 
     def score_in_time(self, children: Population) -> None:
         """Evaluate as many of a whole generation as the budget allows."""
@@ -130,7 +130,7 @@ class Run:
                     children[start : start + min(self.operators.batch, self.left)], tell=False
                 )
         for update in self._updates:
-            update(None)
+            update()
 
     def breed(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """`count` evaluated children, as far as the budget allows."""

@@ -18,7 +18,7 @@ _LONGEST = 60  # boxes along a floor; beyond that a few close rooms may overlap
 class Drawing:
     """In pixels, from the top left."""
 
-    centres: list[list[float]]  # by location
+    centres: list[tuple[float, float]]  # by location
     box: tuple[float, float]
     floors: list[tuple[str, float, float, float, float]]  # name, left, top, width, height
     size: tuple[float, float]
@@ -48,7 +48,7 @@ def draw(scene: Scene) -> Drawing:
         label = f"Floor {name}" if name.lstrip("-").isdigit() else name
         floors.append((label, *_pair(corner), *_pair(frame)))
     size = (frame + _MARGIN) * [across, -(-len(names) // across)] - _MARGIN + 2
-    return Drawing(centres.round(1).tolist(), _pair(box), floors, _pair(size))
+    return Drawing(list(map(_pair, centres)), _pair(box), floors, _pair(size))
 
 
 def _pair(point: np.ndarray) -> tuple[float, float]:

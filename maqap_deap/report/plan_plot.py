@@ -80,7 +80,7 @@ def _plan(front: Front, layout: Layout) -> Figure:
                 drawing.centres[at[f]],
                 drawing.centres[at[g]],
                 arrowstyle="-",
-                color="#0072b2",  # type: ignore[arg-type]
+                color="#0072b2",
                 connectionstyle=f"arc3,rad={bow}",
                 linewidth=1 + 7 * amount / links[0][2],
                 alpha=0.35,

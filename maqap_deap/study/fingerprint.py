@@ -15,7 +15,7 @@ import numpy as np
 from deap import creator
 from numba.extending import is_jitted
 
-from ..bandit.core import Bandit
+from ..bandit.base import Bandit
 from ..selection.nsga3 import sel_nsga3
 from .imports import imported_by, is_users_function, is_users_module
 from .shipping import CACHE, global_generators

@@ -9,7 +9,7 @@ from deap import algorithms, base, benchmarks, creator, tools
 from helpers import Point
 
 import maqap_deap as mq
-from maqap_deap.bandit import following
+from maqap_deap.bandit import pending
 
 creator.create("Gain", base.Fitness, weights=(1.0,))
 creator.create("Bits", list, fitness=creator.Gain)
@@ -215,10 +215,10 @@ def test_parents_without_fitness_are_counted():
 
 
 def test_waiting_matings_are_bounded(monkeypatch):
-    monkeypatch.setattr(following, "MAX_WAITING", 10)
+    monkeypatch.setattr(pending, "MAX_PENDING", 10)
     mate = script().mate
     kept = [mate(*people(2)) for _ in range(25)]
-    assert len(mate._waiting) == 10 < len(kept)
+    assert len(mate._pending) == 10 < len(kept)
 
 
 def test_a_checkpoint_carries_on_exactly():

@@ -8,8 +8,8 @@ import pytest
 from deap import algorithms, base, creator, gp, tools
 
 import maqap_deap as mq
+from maqap_deap.bandit.distances import Distances
 from maqap_deap.bandit.genes import distance, snapshot
-from maqap_deap.bandit.novel import Ruler
 from maqap_deap.bandit.policies import POLICIES
 
 creator.create("Height", base.Fitness, weights=(1.0,))
@@ -187,11 +187,11 @@ def test_distances(a, b, apart):
 @pytest.mark.parametrize("genes", [range(3), [0.5, 1.0, 2.5], [(0.5, 1.0), (2.0, 0.0)]])
 @pytest.mark.parametrize("lengths", [(9, 9), (9, 7)])
 def test_the_quick_distances_are_the_plain_one(lengths, genes):
-    ruler = Ruler()
+    distances = Distances()
     for _ in range(50):
         parents, children = ([random.choices(genes, k=n) for n in lengths] for _ in range(2))
         plain = [min(distance(snapshot(c), snapshot(p)) for p in parents) for c in children]
-        assert list(ruler.steps(children, ruler.remember(parents))) == plain
+        assert list(distances.steps(children, distances.remember(parents))) == plain
 
 
 class Sealed:

@@ -7,7 +7,11 @@ from collections import Counter
 from typing import Any
 from weakref import WeakValueDictionary
 
-PATIENCE = 20  # uses or generations before a warning
+from .history import History
+from .resets import every_generation, never
+from .schedule import Schedule
+
+_PATIENCE = 20  # uses or generations before a warning
 _POOLS = ("multiprocessing", "concurrent", "loky", "joblib", "distributed", "scoop", "multiprocess")
 _MESSAGES = {
     "parts": "is not learning: it gets objects without a fitness, such as parts of individuals. "
@@ -35,7 +39,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_parent=lambda: _forks.append(None))
 
 
-class Alarms:
+class Diagnostics:
     def __init__(self, owner: str) -> None:
         self._owner = owner
         self.heard = 0  # uses whose children were evaluated
@@ -49,14 +53,14 @@ class Alarms:
             self._given.add(cause)
             warnings.warn(f"{self._owner} {_MESSAGES[cause]}", stacklevel=2)
 
-    def lose(self, cause: str, uses: int = 1) -> None:
+    def note_unjudged(self, cause: str, uses: int = 1) -> None:
         """Some uses could not be judged. That matters only if next to none can."""
         self._lost[cause] += uses
         # A loop may well reject its first children unevaluated, so that cause takes more proof.
-        if self._lost[cause] >= PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
+        if self._lost[cause] >= _PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
             self.warn(cause)
 
-    def overwrite(self, parents: tuple[Any, ...]) -> None:
+    def note_overwritten(self, parents: tuple[Any, ...]) -> None:
         """A clone is a new object each time, so a parent that comes again was not cloned."""
         for parent in parents:
             if id(parent) in self._overwritten:
@@ -64,7 +68,19 @@ class Alarms:
             if hasattr(parent, "__weakref__"):
                 self._overwritten[id(parent)] = parent
 
-    def unused(self) -> None:
+    def check_schedule(self, schedule: Schedule, history: History) -> None:
+        """Called as a generation starts. A reset may depend on our counting them rightly."""
+        opened, each_generation = len(history.generations), schedule.reset is every_generation
+        if schedule.marked or not (each_generation or schedule.generations):
+            return
+        if history.judged == opened >= min(_PATIENCE, schedule.generations or _PATIENCE):
+            self.warn("steady")
+        elif each_generation and history.judged > opened:
+            self.warn("forgets")
+        elif opened == schedule.generations and schedule.reset is not never:
+            self.warn("overrun")
+
+    def note_unused(self) -> None:
         if self._sent or len(_forks) > self._forks_before:
             self.warn("islands")
 
@@ -76,5 +92,5 @@ class Alarms:
         return {name: vars(self)[name] for name in ("heard", "_owner", "_given", "_lost")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Alarms.__init__(self, state["_owner"])
+        Diagnostics.__init__(self, state["_owner"])
         vars(self).update(state)

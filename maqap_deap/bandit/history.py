@@ -12,19 +12,32 @@ Tally: TypeAlias = list[float]  # indexed by the three names below
 USES, EARNED, JUDGED = range(3)
 
 
-class Ledger:
+class History:
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)  # every operator so far, removed ones too
         self.generations: list[dict[str, Tally]] = []
+        self.judged = self.children = 0  # the uses that got a reward, and their children
 
-    def enrol(self, name: str) -> None:
+    def add(self, name: str) -> None:
         if name not in self.names:
             self.names.append(name)
             for generation in self.generations:
                 generation[name] = [0, 0, 0]
 
-    def open_generation(self) -> None:
+    def start_generation(self) -> None:
         self.generations.append({name: [0, 0, 0] for name in self.names})
+
+    def count_use(self, name: str) -> Tally:
+        """Returns the tally that this use's reward belongs in."""
+        tally = self.generations[-1][name]
+        tally[USES] += 1
+        return tally
+
+    def credit(self, tally: Tally, reward: float, children: int) -> None:
+        tally[EARNED] += reward
+        tally[JUDGED] += 1
+        self.judged += 1
+        self.children += children
 
     def table(self, pending: Iterable[tuple[Tally, float]]) -> pd.DataFrame:
         """Uses, successes and failures, with the `pending` rewards that are not entered yet."""

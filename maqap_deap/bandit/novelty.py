@@ -4,16 +4,11 @@
 recent parents as a whole, and earns more the further it lies from its own.
 """
 
-import copy
 import math
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
-
-from .genes import as_bytes, distance, snapshot, steps_in_bytes, steps_in_reals
-
-Distance: TypeAlias = Callable[[Any, Any], float]
+from typing import Any
 
 _PARENTS = 100  # how many recent ones a child is ranked among
 _SORT_EVERY = 40  # parents; sorting after each would cost more than all the rest
@@ -21,64 +16,13 @@ _FLOOR = 0.25  # the share of those parents that a child must beat to earn anyth
 _STEP_RATE = 0.05  # how fast the usual step follows the children that earn
 _FULL_STEP = 3  # usual steps from the nearer parent, at which a child earns all that it can
 # At first a random individual is about as good as any, and its long step would win it the most.
-_YOUNG = 500  # matings, during which we look out for such strangers
+_YOUNG = 500  # matings, during which we look out for children that are unrelated to their parents
 _COUPLES = 40  # the first ones, whose distance is taken for that of unrelated individuals
-_STRANGER = 0.8  # of that distance, from the nearer parent
-_STRANGERS_FLOOR = 0.9
+_UNRELATED = 0.8  # of that distance: a child this far from its nearer parent counts as unrelated
+_UNRELATED_FLOOR = 0.9  # takes the place of _FLOOR for such a child
 
 
-class Ruler:
-    """Measures how far children lie from their parents."""
-
-    def __init__(self, own_distance: Distance | None = None) -> None:
-        self.own_distance = own_distance
-
-    def remember(self, parents: Sequence[Any]) -> Sequence[Any]:
-        """What `steps` needs of the parents, before an operator overwrites them."""
-        if self.own_distance:
-            return list(map(copy.deepcopy, parents))
-        return as_bytes(parents[0], parents[-1]) or list(map(snapshot, parents))
-
-    def steps(self, children: Sequence[Any], remembered: Sequence[Any]) -> Sequence[float | None]:
-        """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
-        mother, father = remembered[0], remembered[-1]
-        if type(remembered) is tuple:
-            if len(children) <= 2 and (pair := as_bytes(children[0], children[-1])):
-                steps = steps_in_bytes(pair[0], pair[1], mother, father)
-                if steps[0] >= 0:
-                    return steps[: len(children)]
-        elif not self.own_distance and (reals := steps_in_reals(children, mother, father)):
-            return reals
-        return [min(self.distances(child, remembered), default=None) for child in children]
-
-    def apart(self, remembered: Sequence[Any]) -> float:
-        """How far two parents lie from each other; 0 if we cannot tell."""
-        mother, father = remembered
-        if self.own_distance:
-            return _checked(self.own_distance(mother, father))
-        if type(remembered) is tuple:
-            return min(self.distances(list(mother), (father,)), default=0)
-        return distance(mother, father) if mother and father else 0
-
-    def distances(self, child: Any, remembered: Sequence[Any]) -> list[float]:
-        """From each parent; none if we cannot tell."""
-        if self.own_distance:
-            return [_checked(self.own_distance(child, parent)) for parent in remembered]
-        if type(remembered) is tuple:
-            remembered = [snapshot(list(parent)) for parent in remembered]
-        genes = snapshot(child)
-        return (
-            [distance(genes, parent) for parent in remembered] if genes and all(remembered) else []
-        )
-
-
-def _checked(step: Any) -> float:
-    if not (hasattr(step, "__float__") and 0 <= step < float("inf")):
-        raise ValueError(f"distance must return a finite number of 0 or more, not {step!r}")
-    return float(step)
-
-
-class Yardstick:
+class NoveltyScale:
     """The recent parents' fitness, and the usual step of a good child. Only ranks and ratios are
     used, so neither the objectives' units matter nor the genes'."""
 
@@ -87,17 +31,17 @@ class Yardstick:
         self._columns: list[list[float]] = []
         self._unsorted = 0
         self._usual_step = self._running_step = 0.0
-        self._matings, self._strange_step = 0, math.inf
+        self._matings, self._unrelated_step = 0, math.inf
         self._couples: list[float] = []
 
     def add_couple(self, apart: Callable[[Any], float], parents: Any) -> None:
         """Note a mating. Only the first few need `apart(parents)` worked out."""
         self._matings += 1
         if self._matings > _YOUNG:
-            self._strange_step = math.inf
+            self._unrelated_step = math.inf
         elif self._matings <= _COUPLES and (gap := apart(parents)):
             self._couples.append(gap)
-            self._strange_step = _STRANGER * sum(self._couples) / len(self._couples)
+            self._unrelated_step = _UNRELATED * sum(self._couples) / len(self._couples)
 
     def add_parents(self, parents: Sequence[tuple[float, ...]]) -> None:
         self._recent.extend(filter(None, parents))
@@ -122,7 +66,7 @@ class Yardstick:
         columns = self._columns
         beaten = sum(map(bisect_left, columns, wvalues)) + sum(map(bisect_right, columns, wvalues))
         share = beaten / (2 * len(columns[0]) * len(columns))
-        floor = _STRANGERS_FLOOR if step and step >= self._strange_step else _FLOOR
+        floor = _UNRELATED_FLOOR if step and step >= self._unrelated_step else _FLOOR
         return (share - floor) / (1 - floor) if share > floor else 0.0
 
     def novelty(self, step: float) -> float:

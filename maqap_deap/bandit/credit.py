@@ -1,0 +1,154 @@
+"""Credit assignment: what to note about a use of an operator, and what its outcome then earns."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._support.checks import function, look_up
+from .distances import Distance, Distances, Remembered
+from .history import Tally
+from .novelty import NoveltyScale
+from .pending import Outcomes, Use
+from .rewards import REWARDS, Reward, Values
+
+REWARD_NAMES = ("novel", *REWARDS)
+
+_UNKNOWN_STEPS = (None, None)
+
+
+class FitnessCredit:
+    """Applies a reward that compares the children's fitness with their parents'."""
+
+    needs_evaluated_parents = True
+
+    def __init__(self, rule: Reward, distance: Distance | None = None) -> None:
+        self.rule, self.distances = rule, Distances(distance)
+        self.latest: tuple[float, ...] = ()  # the wvalues of the last child that was judged
+
+    def fresh(self) -> "FitnessCredit":
+        return FitnessCredit(self.rule, self.distances.own)
+
+    def open(
+        self,
+        name: str,
+        tally: Tally,
+        parents: Values,
+        genes: Remembered | None,
+        children: Sequence[Any],
+    ) -> Use:
+        steps = self.distances.steps(children, genes) if genes else _UNKNOWN_STEPS
+        return Use(name, tally, parents, children, steps)
+
+    def peek(self, use: Use, outcomes: Outcomes) -> float:
+        """The reward, which is remembered so that a user's function is called only once."""
+        reward = self._reward(use, outcomes)
+        use.known_reward = outcomes, reward
+        return reward
+
+    def close(self, use: Use, outcomes: Outcomes) -> float:
+        self.latest = outcomes[0] or self.latest
+        return self._reward(use, outcomes)
+
+    def _reward(self, use: Use, outcomes: Outcomes) -> float:
+        if use.known_reward and use.known_reward[0] == outcomes:
+            return use.known_reward[1]
+        if None in outcomes:
+            return False
+        children, parents = tuple(filter(None, outcomes)), use.parents
+        # A lone copy of the better parent would beat the parents' mean. Where its genes were not
+        # seen, its fitness gives it away.
+        if len(children) == 1:
+            step = use.steps[outcomes.index(children[0])]
+            if step == 0 or (step is None and children[0] in parents):
+                return False
+        if not (parents[0] and parents[1]):  # any feasible child improves on an infeasible parent
+            return True
+        reward = self.rule(parents, children)
+        return reward if reward is True or reward is False else _checked(reward)
+
+
+def _checked(reward: Any) -> float:
+    if not isinstance(reward, Real | np.bool_) or not 0 <= float(reward) <= 1:
+        raise ValueError(
+            f"a reward must return True or False, or a number from 0 to 1, not {reward!r}"
+        )
+    return bool(reward) if reward in (0, 1) else float(reward)
+
+
+class NoveltyCredit:
+    """Applies the reward `novel`: quality times novelty, as the mean over the children."""
+
+    needs_evaluated_parents = False
+
+    def __init__(self, distance: Distance | None = None) -> None:
+        self.distances, self.scale = Distances(distance), NoveltyScale()
+
+    def fresh(self) -> "NoveltyCredit":
+        return NoveltyCredit(self.distances.own)
+
+    def open(
+        self,
+        name: str,
+        tally: Tally,
+        parents: Values,
+        genes: Remembered | None,
+        children: Sequence[Any],
+    ) -> Use:
+        """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
+        assert genes
+        self.scale.add_parents(parents)
+        self.scale.refresh()
+        if len(parents) == 2:
+            self.scale.add_couple(self.distances.apart, genes)
+        steps = self.distances.steps(children, genes)
+        if 0 not in steps:
+            return Use(name, tally, parents, children, steps)
+        changed = []
+        for child, step in zip(children, steps, strict=True):
+            if step != 0:
+                changed.append(child)
+            elif child.fitness.wvalues not in self._fitness_of_originals(child, parents, genes):
+                del child.fitness.values  # it has become the other parent
+        steps = [step for step in steps if step != 0]
+        return Use(name, tally, parents, changed, steps, len(children) - len(changed))
+
+    def _fitness_of_originals(self, child: Any, parents: Values, genes: Remembered) -> Values:
+        """Of each parent that the child copies."""
+        if parents[0] == parents[-1]:
+            return parents
+        distances = self.distances.from_each(child, genes)
+        return [wvalues for wvalues, apart in zip(parents, distances, strict=False) if not apart]
+
+    def peek(self, use: Use, outcomes: Outcomes) -> float:
+        earned, count, scale = 0.0, use.copies, self.scale
+        for wvalues, step in zip(outcomes, use.steps, strict=False):
+            count += wvalues != ()
+            if wvalues and (quality := scale.quality(wvalues, step)):
+                # Where the genes are out of sight, only a fitness of its own shows a child is new.
+                earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
+        return earned / count
+
+    def close(self, use: Use, outcomes: Outcomes) -> float:
+        reward = self.peek(use, outcomes)
+        if reward:  # so that a destructive operator's long steps do not set the scale
+            for wvalues, step in zip(outcomes, use.steps, strict=False):
+                if wvalues and step:
+                    self.scale.add_step(step)
+        # A mutation often gets children that have no fitness yet. Its mutants stand in for them.
+        if not (use.parents[0] or use.parents[-1]):
+            self.scale.add_parents([wvalues for wvalues in outcomes if wvalues])
+        return reward
+
+
+Credit: TypeAlias = FitnessCredit | NoveltyCredit
+
+
+def credit_for(reward: str | Reward | None, distance: Distance | None) -> Credit:
+    distance = None if distance is None else function("distance", distance)
+    if reward is None or reward == "novel":
+        return NoveltyCredit(distance)
+    if isinstance(reward, str):
+        return FitnessCredit(look_up("reward", reward, REWARDS, "novel"), distance)
+    return FitnessCredit(function("reward", reward), distance)
