@@ -37,5 +37,12 @@ def unwrap(entry: Any) -> Any:
     return unwrap(entry.func) if isinstance(entry, partial) else entry
 
 
+def without_wrappers(entry: Any) -> Any:
+    """The entry less the wrappers that only pass a call on, which would take a tenth of a run."""
+    while isinstance(entry, partial) and not entry.args and not entry.keywords:
+        entry = entry.func
+    return entry
+
+
 def name_of(entry: Any) -> str:
     return getattr(unwrap(entry), "__name__", type(unwrap(entry)).__name__)

@@ -1,7 +1,9 @@
 """When a run ends."""
 
 import math
+import sys
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Any
 
 from .._support.checks import positive_number, whole_number
@@ -35,3 +37,49 @@ class Budget:
     def limits(self) -> dict[str, Any]:
         """The arguments that give this budget."""
         return {name: None if limit == math.inf else limit for name, limit in vars(self).items()}
+
+
+class BudgetTracker:
+    """How much of a budget is spent. The clock starts when this is made."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._allowance = int(min(budget.evaluations, sys.maxsize))
+        self.left = self._allowance  # evaluations
+        self._start = perf_counter()
+        self._deadline = self._start + budget.seconds
+
+    @property
+    def evaluations(self) -> int:
+        return self._allowance - self.left
+
+    def reserve(self, evaluations: int) -> int:
+        """Charge work before it is done, as far as the budget goes. Returns what was granted."""
+        granted = min(evaluations, self.left)
+        self.left -= granted
+        return granted
+
+    def settle(self, reserved: int, used: int) -> None:
+        """Take back what was reserved, and charge what was used."""
+        self.left = max(self.left + reserved - used, 0)
+
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    def seconds_left(self) -> float:
+        return self._deadline - perf_counter()
+
+    def progress(self) -> float:
+        """The share of the budget that is spent."""
+        return max(self.evaluations / self.budget.evaluations, self.seconds() / self.budget.seconds)
+
+    def active(self) -> bool:
+        return self.left > 0 and perf_counter() < self._deadline
+
+    def stop(self) -> None:
+        self._deadline = -math.inf
+
+    def exclude_time(self, seconds: float) -> None:
+        """Take time that did not go to the search off the clock."""
+        self._start += seconds
+        self._deadline += seconds

@@ -87,7 +87,8 @@ def _check(check: Check, individual: Any, kind: str, name: str, own_mark: bool =
         raise error.blame(kind, (own_mark and error.bred_by) or name) from None
 
 
-def finite_costs(evaluate: Callable[[Any], Any], m: int, individual: Any) -> Any:
+def finite_costs(evaluate: Callable[[Any], Any], check: Check, m: int, individual: Any) -> Any:
+    check(individual)
     costs = evaluate(individual)
     try:
         if len(costs) == m and all(map(math.isfinite, costs)):

@@ -1,9 +1,10 @@
 """The operators that a run calls, gathered from a toolbox and ready for use."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from .._support.compiled import Array
 from ..bandit.base import Bandit
 
 Population: TypeAlias = list[Any]
@@ -20,12 +21,13 @@ class Operators:
     map: Callable[..., Any]
     score: Callable[[Sequence[Any]], None]  # gives each individual its fitness
     batch: int = 2  # how many individuals `score` may take between two looks at the clock
+    costs_of_rows: Callable[[Array], Array] | None = None  # unless the user's `evaluate` must run
+    local_search: Callable[..., object] | None = None  # the user's, in place of memetic's own
     select: Selection | None  # the user's choice, which replaces a loop's own
     nsga3: Selection
     crossover_name: str
     mate_bandit: Bandit | None
     mutate_bandit: Bandit | None
-    extras: dict[str, Any] = field(default_factory=dict)  # entries that only some loops know
 
     @property
     def bandits(self) -> list[Bandit]:

@@ -1,22 +1,23 @@
 """What every loop shares: the operators, the budget, and the breeding of children."""
 
-import sys
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from random import random
 from time import perf_counter
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from .._support.compiled import Array
 from ..selection.ranking import signed_costs
-from .budget import Budget
+from .budget import Budget, BudgetTracker
 from .guards import Malformed
 from .operators import Operators, Population, Selection
 
 # A loop gets the evaluated first population, and yields its solutions after each generation.
-Loop: TypeAlias = Callable[["Run", Population], Any]
+Loop: TypeAlias = Callable[["Run[Any]", Population], Any]
+Solved = TypeVar("Solved")  # an Instance or a Problem
 
 
 class Elite(Protocol):
@@ -27,54 +28,33 @@ class Elite(Protocol):
     def costs(self) -> Array: ...
 
 
-class Run:
-    """One run in progress. The clock starts when this is made."""
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    mutation_rate: float
+    crossover_rate: float
+    population: int | None  # the size, if the user chose one
+    archive: int | None  # the same for memetic's archive
+    jobs: int  # threads for memetic's searches
+
+
+class Run(BudgetTracker, Generic[Solved]):
+    """One run of a loop, in progress."""
 
     def __init__(
         self,
-        problem: Any,
+        problem: Solved,
         operators: Operators,
         budget: Budget,
         weights: Array,
-        *,
-        mutation_rate: float,
-        crossover_rate: float,
+        options: Options,
     ) -> None:
-        self.problem, self.operators, self.budget = problem, operators, budget
+        super().__init__(budget)
+        self.problem, self.operators, self.options = problem, operators, options
         self.weights, self.size = weights, len(weights)  # a direction for each member
-        self.mutation_rate, self.crossover_rate = mutation_rate, crossover_rate
-        self._allowance = int(min(budget.evaluations, sys.maxsize))
-        self.left = self._allowance  # evaluations
+        self.mutation_rate, self.crossover_rate = options.mutation_rate, options.crossover_rate
         self.matings = 0
         self.elite: Elite | None = None
-        self._updates = [bandit.listener() for bandit in operators.bandits]
-        self._start = perf_counter()
-        self._deadline = self._start + budget.seconds
-
-    @property
-    def evaluations(self) -> int:
-        return self._allowance - self.left
-
-    def seconds(self) -> float:
-        return perf_counter() - self._start
-
-    def seconds_left(self) -> float:
-        return self._deadline - perf_counter()
-
-    def progress(self) -> float:
-        """The share of the budget that is spent."""
-        return max(self.evaluations / self.budget.evaluations, self.seconds() / self.budget.seconds)
-
-    def active(self) -> bool:
-        return self.left > 0 and perf_counter() < self._deadline
-
-    def stop(self) -> None:
-        self._deadline = -float("inf")
-
-    def exclude_time(self, seconds: float) -> None:
-        """Take time that did not go to the search off the clock."""
-        self._start += seconds
-        self._deadline += seconds
+        self._listeners = [bandit.listener() for bandit in operators.bandits]
 
     def first_population(self) -> Population:
         """N evaluated individuals, or fewer if the time runs out."""
@@ -119,8 +99,8 @@ class Run:
             raise self._blame_crossover(error) from None
         self.left -= len(children)
         if tell:
-            for update in self._updates:
-                update()
+            for listener in self._listeners:
+                listener()
 
     def score_in_time(self, children: Population) -> None:
         """Evaluate as many of a whole generation as the budget allows."""
@@ -129,8 +109,8 @@ class Run:
                 self.score(
                     children[start : start + min(self.operators.batch, self.left)], tell=False
                 )
-        for update in self._updates:
-            update()
+        for listener in self._listeners:
+            listener()
 
     def breed(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """`count` evaluated children, as far as the budget allows."""
@@ -147,7 +127,7 @@ class Run:
         if size < 2:
             raise ValueError(f"select returned {size} individuals, too few to breed from")
         # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
-        batch = 1 if self._updates else self.operators.batch
+        batch = 1 if self._listeners else self.operators.batch
         scored = 0
         while missing:
             i, j = draw(size)

@@ -140,6 +140,10 @@ class Instance:
         return self.distances.dtype.kind == "i" and not (self.placements % 1).any()
 
     @property
+    def has_binding_rules(self) -> bool:
+        return self.rules is not None and self.rules.bind
+
+    @property
     def limits(self) -> tuple[Array, Array, int]:
         """The rules' `legal`, `away` and `max_moves` for a kernel; empty if all is allowed."""
         if self.rules and self.rules.bind:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._support.files import write_atomically
 from .._support.terminal import notify, track
-from ..selection.directions import weight_vectors
+from ..solver.evolution import population_size
 from ..solver.result import Result
 from ..solver.solve import solve
 from .loaded_files import digest, watching
@@ -87,7 +87,7 @@ def _warm_up(job: Job, seconds: float) -> None:
     """Let imports, compilers and caches do their first work off the clock: for a few matings
     however long they take, and then for a moment more, so that every operator gets a turn."""
     algorithm, problem = pickle.loads(job.payload.pickled)
-    size = len(weight_vectors((job.instance or problem).n_objectives, algorithm.population))
+    size = population_size(job.instance or problem, algorithm)
     if job.own_code:
         _solve(job, size + 20, None, seed=0)
     _solve(job, 5 * size, seconds / 10, seed=0)

@@ -10,6 +10,7 @@ from ...engine.run import Run
 from ...operators.mutation import overwrite
 from ...selection.ranking import costs_of
 from ..individual import packed_individual
+from ..instance import Instance
 from .front_store import FrontStore
 
 # Layouts that it keeps, by the number of objectives. At two that is every one in practice. From
@@ -23,7 +24,7 @@ _MOST_CELLS = 2_000_000  # layouts times locations, so that ending a run takes n
 class LayoutArchive:
     """`breadth` is the number of objectives that its size and its exploring are fitted to."""
 
-    def __init__(self, run: Run, population: Population) -> None:
+    def __init__(self, run: Run[Instance], population: Population) -> None:
         self._run, self._pattern = run, population[0]
         n, m = run.problem.n_locations, run.problem.n_objectives
         # The moves take few values, and so hardly lengthen a front.
@@ -31,7 +32,7 @@ class LayoutArchive:
         self.breadth = min(m, 2) if n <= _TINY else max(m - moves, min(m, 2))
         capacity = min(_CAPACITY.get(self.breadth, _CAPACITY_OTHERWISE), _MOST_CELLS // n)
         choose = self._select if run.operators.select else None
-        self.store = FrontStore(run.operators.extras["archive"] or capacity, n, m, choose)
+        self.store = FrontStore(run.options.archive or capacity, n, m, choose)
         self.add(population)
 
     def add(self, individuals: Population) -> None:
@@ -43,9 +44,9 @@ class LayoutArchive:
         if rows is None:
             return
         rows = rows[: self._run.left]
-        if len(rows) and self._run.operators.extras["our_costs"]:
-            self._run.left -= len(rows)
-            self.store.add(rows, self._run.problem.cost_function.of_rows(rows))
+        if len(rows) and (costs_of_rows := self._run.operators.costs_of_rows):
+            self._run.reserve(len(rows))
+            self.store.add(rows, costs_of_rows(rows))
         elif len(rows):
             self._run.score(individuals := list(map(self.individual, rows)), tell=False)
             self.add(individuals)

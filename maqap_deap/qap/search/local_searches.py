@@ -12,6 +12,7 @@ from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import random_order
 from ...operators.mutation import mut_swap, overwrite
+from ..instance import Instance
 from .archive import LayoutArchive
 from .swap_search import SwapSearch
 
@@ -28,13 +29,17 @@ class Searches:
     """
 
     def __init__(
-        self, run: Run, archive: LayoutArchive, threads: OrderedThreadPool, directions: int
+        self,
+        run: Run[Instance],
+        archive: LayoutArchive,
+        threads: OrderedThreadPool,
+        directions: int,
     ) -> None:
         self._run, self._archive, self._threads = run, archive, threads
         self._n, self._swaps = run.problem.n_locations, SwapSearch(run.problem)
         self.scales = self._swaps.scales
         self._searches, self._directions = 0, directions
-        self._own_search = run.operators.extras.get("local_search")
+        self._own_search = run.operators.local_search
 
     def affordable(self) -> float:
         """The steps that the rest of the budget pays for."""
@@ -50,12 +55,12 @@ class Searches:
         steps = int(self._n * longest ** random.random() ** 3)
         steps = int(min(steps, self.affordable() - self._n - 1))  # one is left for the evaluation
         work = self._n + steps if steps > 0 else 0
-        self._run.left -= work + 1
+        self._run.reserve(work + 1)
 
         def finish(layout: Array | None) -> None:
             if layout is not None:
                 overwrite(child, layout)
-            self._run.left += 1
+            self._run.settle(reserved=work + 1, used=work)  # `score` charges the evaluation
             self._run.score([child])
             then(child)
 
@@ -72,11 +77,12 @@ class Searches:
         """Search from the present layout under a limit on the moves, which grows by half each
         time. A large instance's other searches would never stay that close to it."""
         rules, n = self._run.problem.rules, self._n
+        assert rules
         layout, limit = rules.anchor, int(self._run.problem.evaluate(rules.anchor)[-1]) + 1
         weights, share = np.r_[np.ones(len(self.scales) - 1), 1e-3], self.affordable() * _FEW_MOVES
         while limit <= min(rules.max_moves, n // 2) and (share := share - n - 4 * limit) > 0:
             layout = self._swaps.search(layout, weights, 4 * limit, random.getrandbits(62), limit)
-            self._run.left -= n + 4 * limit
+            self._run.reserve(n + 4 * limit)
             self._archive.offer(layout[None])
             limit += max(1, limit // 2)
 
@@ -106,7 +112,7 @@ class Searches:
                 self._walks, starts, front[places], weights, front, steps, random.getrandbits(62)
             )
             cost = len(places) * (n + m * (steps - 1))
-            self._run.left -= cost
+            self._run.reserve(cost)
             self._submit(walks, self._archive.offer, cost)
             work -= cost
 

@@ -11,6 +11,7 @@ from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import distinct_pair, random_order
 from ...selection.directions import neighbourhoods
+from ..instance import Instance
 from .archive import LayoutArchive
 from .incumbents import Incumbents
 from .local_searches import Searches
@@ -31,23 +32,27 @@ _GENERATIONS = 5  # unless the budget pays for this many, breeding is not worth 
 _EXPLORED = 256
 
 
-def memetic(run: Run, population: Population) -> Iterator[Population]:
+def memetic(run: Run[Instance], population: Population) -> Iterator[Population]:
     n, m = run.problem.n_locations, run.problem.n_objectives
-    size = _NEIGHBOURS if m == 1 and not run.operators.extras["population"] else run.size
+    size = _NEIGHBOURS if m == 1 and not run.options.population else run.size
     # No objective is quite ignored, so that ties go to the layout that dominates.
     weights, members = np.maximum(run.weights[:size], 1e-3), population[:size]
     archive = LayoutArchive(run, population)
     run.elite = archive
-    with OrderedThreadPool(run.operators.extras["jobs"]) as threads:
+    with OrderedThreadPool(run.options.jobs) as threads:
         search = Searches(run, archive, threads, size)
-        if n >= _ANNEAL_FROM and "local_search" not in run.operators.extras:
+        if n >= _ANNEAL_FROM and not run.operators.local_search:
             for _ in _open(run, size, search, archive, threads):
                 yield members
         yield from _breed(run, members, weights, search, archive, threads)
 
 
 def _open(
-    run: Run, size: int, search: Searches, archive: LayoutArchive, threads: OrderedThreadPool
+    run: Run[Instance],
+    size: int,
+    search: Searches,
+    archive: LayoutArchive,
+    threads: OrderedThreadPool,
 ) -> Iterator[None]:
     """Anneal, and carry on with that for as long as breeding would cost too much."""
     n, m, rules = run.problem.n_locations, run.problem.n_objectives, run.problem.rules
@@ -74,7 +79,7 @@ def _open(
 
 
 def _breed(
-    run: Run,
+    run: Run[Instance],
     members: Population,
     weights: Array,
     search: Searches,

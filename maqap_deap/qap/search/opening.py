@@ -14,6 +14,7 @@ import numpy as np
 from ..._support.compiled import Array
 from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
+from ..instance import Instance
 from .annealing import Annealer, Walk
 from .archive import LayoutArchive
 
@@ -35,7 +36,7 @@ class Allowance:
 
 class Opening:
     def __init__(
-        self, run: Run, archive: LayoutArchive, threads: OrderedThreadPool, scales: Array
+        self, run: Run[Instance], archive: LayoutArchive, threads: OrderedThreadPool, scales: Array
     ) -> None:
         self._run, self._archive, self._threads, self._scales = run, archive, threads, scales
         self._annealer = Annealer(run.problem, scales)
@@ -94,7 +95,7 @@ class Opening:
 
     def _take(self, outcome: tuple[Array, int]) -> None:
         layouts, evaluations = outcome
-        self._run.left -= min(evaluations, self._run.left)
+        self._run.settle(reserved=0, used=evaluations)
         self._archive.offer(layouts)
 
     def _anneal(

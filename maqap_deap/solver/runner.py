@@ -1,0 +1,54 @@
+"""What `solve` asks of each kind of algorithm."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import pandas as pd
+from deap import base, tools
+
+from .._support.compiled import Array
+from ..engine.budget import Budget, BudgetTracker
+from ..engine.operators import Population
+from ..engine.problem import Problem
+from ..qap.instance import Instance
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `solve`, checked."""
+
+    problem: Instance | Problem
+    toolbox: base.Toolbox | None
+    budget: Budget
+    stats: tools.Statistics | None = None
+    callback: Callable[[float], bool | None] | None = None
+    jobs: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What a run has found so far. `solutions` may hold copies and dominated ones."""
+
+    name: str
+    solutions: Population
+    history: pd.DataFrame
+    mutation_history: pd.DataFrame | None
+    logbook: tools.Logbook
+    snapshots: list[tuple[int, Array]]
+    settings: dict[str, Any]
+
+
+class Runner(Protocol):
+    @property
+    def tracker(self) -> BudgetTracker: ...
+
+    def run(self) -> None: ...
+
+    def outcome(self) -> Outcome: ...
+
+
+def new_logbook(stats: tools.Statistics | None) -> tools.Logbook:
+    logbook = tools.Logbook()
+    logbook.header = ["gen", "evaluations", *(stats.fields if stats else [])]
+    return logbook
