@@ -229,3 +229,24 @@ def test_cohesive_children_take_whole_regions():
         ):
             changed = np.flatnonzero(np.array(child) != mother)
             assert sorted(child) == mother and 0 < len(set(changed // 4)) <= len(changed) / 4 + 3
+
+
+@pytest.mark.parametrize("m", [1, 2])
+def test_breeding_takes_over_from_annealing_and_loses_nothing(m):
+    algorithm = mq.Algorithm("memetic", population=4)
+    result = mq.solve(mq.load(f"mqap80-{m}fl-p00rl"), algorithm, evaluations=40_000)
+    annealed = result.logbook[8]["evaluations"]  # after the eight slices of the first annealing
+    assert 4000 < annealed < 23_000 and len(result.usage) >= 2  # generations of breeding
+    sums = [costs.sum(axis=1).min() for _, costs in result.snapshots]
+    assert result.objectives.sum(axis=1).min() <= min(sums) < 0.9 * sums[0]
+
+
+@pytest.mark.parametrize("n", [12, 80])
+def test_a_users_evaluate_gives_every_cost_in_the_result(n):
+    instance = awkward(n, 2)
+    toolbox = mq.make_toolbox(instance)
+    toolbox.register(
+        "evaluate", lambda x: tuple(cost + 1000 * x[0] for cost in instance.evaluate(x))
+    )
+    result = mq.solve(instance, "memetic", toolbox, 5000)
+    assert result.objectives.tolist() == [list(toolbox.evaluate(x)) for x in result.individuals]

@@ -12,13 +12,7 @@ from ...selection.ranking import costs_of
 from ..individual import packed_individual
 from ..instance import Instance
 from .front_store import FrontStore
-
-# Layouts that it keeps, by the number of objectives. At two that is every one in practice. From
-# four on nearly all layouts are non-dominated, and more of them would tell nobody more.
-_CAPACITY = {1: 1, 2: 100_000, 3: 5000}
-_CAPACITY_OTHERWISE = 500
-_TINY = 10  # locations; up to here the exact front is within reach, however many objectives
-_MOST_CELLS = 2_000_000  # layouts times locations, so that ending a run takes no time to speak of
+from .settings import SETTINGS
 
 
 class LayoutArchive:
@@ -29,8 +23,8 @@ class LayoutArchive:
         n, m = run.problem.n_locations, run.problem.n_objectives
         # The moves take few values, and so hardly lengthen a front.
         moves = bool(run.problem.rules and run.problem.rules.has_present)
-        self.breadth = min(m, 2) if n <= _TINY else max(m - moves, min(m, 2))
-        capacity = min(_CAPACITY.get(self.breadth, _CAPACITY_OTHERWISE), _MOST_CELLS // n)
+        self.breadth = min(m, 2) if n <= SETTINGS.tiny else max(m - moves, min(m, 2))
+        capacity = min(SETTINGS.capacities[: self.breadth][-1], SETTINGS.most_cells // n)
         choose = self._select if run.operators.select else None
         self.store = FrontStore(run.options.archive or capacity, n, m, choose)
         self.add(population)
@@ -74,4 +68,5 @@ class LayoutArchive:
         for individual, values in zip(individuals, costs.tolist(), strict=True):
             individual.fitness.values = values
         places = {tuple(individual): place for place, individual in enumerate(individuals)}
-        return np.array([places[tuple(x)] for x in self._run.operators.select(individuals, k)])  # type: ignore[misc]
+        assert self._run.operators.select
+        return np.array([places[tuple(x)] for x in self._run.operators.select(individuals, k)])

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..._support.compiled import Array
 from ...selection.ranking import costs_of
-
-_ALIKE = 0.6  # the share of positions on which two individuals agree
+from .settings import SETTINGS
 
 
 class Incumbents:
@@ -36,7 +35,7 @@ class Incumbents:
         gains = (surplus * self._weights[pool]).sum(axis=1)
         if gains.max() <= 0 or not surplus.any(axis=1).all():
             return
-        alike = (self._genes[pool] == genes).mean(axis=1) > _ALIKE
+        alike = (self._genes[pool] == genes).mean(axis=1) > SETTINGS.alike
         if alike.any():
             gains *= alike
         if gains.max() <= 0:

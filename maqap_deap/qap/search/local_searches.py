@@ -14,14 +14,11 @@ from ...operators.chance import random_order
 from ...operators.mutation import mut_swap, overwrite
 from ..instance import Instance
 from .archive import LayoutArchive
+from .settings import SETTINGS
 from .swap_search import SwapSearch
 
-_NANOSECONDS = 1.0  # of a step, for each cell of an n x n table: an estimate, on the slow side
-_SCANNED_AT_ONCE = 400_000  # cells; the archive takes in what is found between such scans
-_FEW_MOVES = 0.3  # the share of the budget that `move_few` may take
 
-
-class Searches:
+class LocalSearches:
     """The local searches, charged to the run's budget by their work.
 
     An evaluation is n^2 work. So is a step, which tries every swap and makes one: it counts as
@@ -44,7 +41,7 @@ class Searches:
     def affordable(self) -> float:
         """The steps that the rest of the budget pays for."""
         seconds = max(self._run.seconds_left(), 0)
-        return min(self._run.left, 1e9 * seconds / (_NANOSECONDS * self._n**2))
+        return min(self._run.left, 1e9 * seconds / (SETTINGS.nanoseconds_per_cell * self._n**2))
 
     def improve(self, child: Any, weights: Array, then: Callable[[Any], None]) -> None:
         """Search from the child, evaluate it, and hand it on. With several jobs, that is later."""
@@ -79,8 +76,12 @@ class Searches:
         rules, n = self._run.problem.rules, self._n
         assert rules
         layout, limit = rules.anchor, int(self._run.problem.evaluate(rules.anchor)[-1]) + 1
-        weights, share = np.r_[np.ones(len(self.scales) - 1), 1e-3], self.affordable() * _FEW_MOVES
-        while limit <= min(rules.max_moves, n // 2) and (share := share - n - 4 * limit) > 0:
+        weights = np.r_[np.ones(len(self.scales) - 1), SETTINGS.least_weight]  # the last is moves
+        allowance = self.affordable() * SETTINGS.few_moves_share
+        while limit <= min(rules.max_moves, n // 2):
+            allowance -= n + 4 * limit
+            if allowance <= 0:
+                break
             layout = self._swaps.search(layout, weights, 4 * limit, random.getrandbits(62), limit)
             self._run.reserve(n + 4 * limit)
             self._archive.offer(layout[None])
@@ -99,7 +100,7 @@ class Searches:
         that, longer walks start from near some of them."""
         n, m, store = self._n, len(self.scales), self._archive.store
         while work > 0 and (affordable := int(self.affordable())) > 2 * n:
-            count = min(affordable // n - 1, 1 + work // n, 1 + _SCANNED_AT_ONCE // n**3)
+            count = min(affordable // n - 1, 1 + work // n, 1 + SETTINGS.scanned_at_once // n**3)
             places, front = store.take_unexplored(count, random_order), self._archive.costs()
             starts, steps = store.rows(places), 1
             if not len(places):
@@ -126,4 +127,4 @@ class Searches:
         def in_time() -> Array | None:  # it may have waited for a thread until the run was over
             return task() if self._run.seconds_left() > 0 else None
 
-        self._threads.submit(in_time, then, _NANOSECONDS * work * self._n**2)
+        self._threads.submit(in_time, then, SETTINGS.nanoseconds_per_cell * work * self._n**2)

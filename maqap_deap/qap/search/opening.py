@@ -17,13 +17,7 @@ from ...engine.thread_pool import OrderedThreadPool
 from ..instance import Instance
 from .annealing import Annealer, Walk
 from .archive import LayoutArchive
-
-# The share of worse swaps that an annealing takes: from scratch, from a good layout, at its end.
-_HOT, _WARM, _COLD = 0.2, 0.1, 0.001
-_REACH = 16  # a trial prefers the nearest of up to this many locations
-_SLICES = 8  # of the first annealing, between which the run reports its progress
-_STAGES = 4  # from the balanced weights to one objective's
-_CHUNK = 2e6  # work between two looks at the clock, in about nanoseconds
+from .settings import SETTINGS
 
 
 @dataclass(frozen=True)
@@ -45,17 +39,21 @@ class Opening:
     def balance(self, share: float, most: float) -> Iterator[None]:
         """Anneal on equal weights, once for each job. It spends this `share` of what is left of the
         budget, but no more than `most` evaluations for each job."""
-        allowance, start = (
-            self._allowance(share, most, _SLICES),
-            self._archive.best(self._centre / self._scales),
-        )
+        allowance = self._allowance(share, most, SETTINGS.slices)
+        start = self._archive.best(self._centre / self._scales)
         walks = [
             self._annealer.start(start, self._centre, random.getrandbits(62))
             for _ in range(self._threads.jobs)
         ]
-        for part in range(_SLICES):
+        for part in range(SETTINGS.slices):
             for walk in walks:
-                self._submit(walk, allowance, _HOT, part / _SLICES, (part + 1) / _SLICES)
+                self._submit(
+                    walk,
+                    allowance,
+                    SETTINGS.hot,
+                    part / SETTINGS.slices,
+                    (part + 1) / SETTINGS.slices,
+                )
             self._threads.finish()
             yield
 
@@ -63,18 +61,16 @@ class Opening:
         """Walk from the best balanced layout to each objective, on such a `share` of the budget."""
         m, jobs = len(self._centre), self._threads.jobs
         goals = np.eye(m)[np.arange(-(-m // jobs) * jobs) % m]  # as many as keep every job busy
-        allowance = self._allowance(share, most, _STAGES * len(goals) // jobs)
-        for stage in range(1, _STAGES + 1):
+        allowance = self._allowance(share, most, SETTINGS.stages * len(goals) // jobs)
+        for stage in range(1, SETTINGS.stages + 1):
             for goal in goals:
-                weights = np.maximum(self._centre + (goal - self._centre) * stage / _STAGES, 1e-3)
-                start = self._archive.best(weights / self._scales)
-                self._submit(
-                    self._annealer.start(start, weights, random.getrandbits(62)),
-                    allowance,
-                    _WARM,
-                    0,
-                    1,
+                weights = np.maximum(
+                    self._centre + (goal - self._centre) * stage / SETTINGS.stages,
+                    SETTINGS.least_weight,
                 )
+                start = self._archive.best(weights / self._scales)
+                walk = self._annealer.start(start, weights, random.getrandbits(62))
+                self._submit(walk, allowance, SETTINGS.warm, 0, 1)
             self._threads.finish()
             yield
 
@@ -103,7 +99,10 @@ class Opening:
     ) -> tuple[Array, int]:
         """Cool through this part of the schedule, at the pace at which the allowance is used up."""
         n, per_evaluation = self._annealer.n, self._annealer.trials_per_evaluation
-        chunk = min(max(_CHUNK / n**2, self._annealer.least_chunk), allowance.evaluations / 40)
+        chunk = min(
+            max(SETTINGS.chunk_nanoseconds / n**2, self._annealer.least_chunk),
+            allowance.evaluations / 40,
+        )
         trials, done, began = max(8, int(chunk * per_evaluation)), 0, self._run.seconds()
         while self._run.seconds_left() > 0 and allowance.seconds > 0:
             used = max(
@@ -113,8 +112,8 @@ class Opening:
             if used >= 1:
                 break
             stage = start + (end - start) * used
-            rate = hottest * (_COLD / hottest) ** stage**2
+            rate = hottest * (SETTINGS.cold / hottest) ** stage**2
             count = int(min(trials, allowance.evaluations * per_evaluation - done))
-            walk.advance(count, rate if stage < 0.97 else 0, _REACH)  # it ends with a descent
+            walk.advance(count, rate if stage < SETTINGS.descent_from else 0, SETTINGS.reach)
             done += count
         return walk.layout[None], -(-done // per_evaluation)
