@@ -1,10 +1,16 @@
 """Reaching a bandit through the wrappers that DEAP and decorators put around it."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial, wraps
-from typing import Any
+from inspect import getattr_static
+from types import FunctionType, MethodType
+from typing import TYPE_CHECKING, Any, cast
 
 from deap import base
+
+if TYPE_CHECKING:
+    from .base import Bandit
 
 
 class Wrappable:
@@ -23,16 +29,32 @@ class Wrappable:
         vars(wrapper).update({name: getattr(self, name) for name in self.methods})
 
 
-def bandit_in(entry: Any, depth: int = 6) -> Any:
-    """The bandit behind a toolbox entry, or None."""
-    owner = getattr(getattr(entry, "summary", None), "__self__", None)
-    if isinstance(owner, Wrappable):
-        return owner
-    inner = [entry.func] if isinstance(entry, partial) else []
-    for cell in getattr(entry, "__closure__", None) or ():  # a decorator without `wraps`
-        with suppress(ValueError):  # an empty cell
-            inner.append(cell.cell_contents)
-    return next(filter(None, (bandit_in(part, depth - 1) for part in inner if depth)), None)
+def functions_in(entry: object) -> Iterator[object]:
+    """The entry, and whatever callables its partials and closures hold, outermost first.
+
+    It goes by their types alone. Asking a user's object for an attribute could run their code.
+    """
+    found, seen = [entry], {id(entry)}
+    for part in found:
+        yield part
+        inner = []
+        if issubclass(type(part), partial):
+            inner.append(object.__getattribute__(part, "func"))
+        elif type(part) is FunctionType:
+            for cell in part.__closure__ or ():
+                with suppress(ValueError):  # an empty cell
+                    inner.append(cell.cell_contents)
+        found += [each for each in inner if callable(each) and id(each) not in seen]
+        seen.update(map(id, inner))
+
+
+def bandit_in(entry: object) -> "Bandit | None":
+    """The bandit behind a toolbox entry, even behind a decorator that has hidden its methods."""
+    for part in functions_in(entry):
+        summary = getattr_static(part, "summary", None)  # a bandit, or its wrapper, has its own
+        if type(summary) is MethodType and issubclass(type(summary.__self__), Wrappable):
+            return cast("Bandit", summary.__self__)
+    return None
 
 
 _decorate = base.Toolbox.decorate
@@ -42,7 +64,7 @@ _decorate = base.Toolbox.decorate
 def _decorate_and_keep_methods(toolbox: base.Toolbox, alias: str, *decorators: Any) -> None:
     """Most decorators, DEAP's own too, return a plain function. Nothing but `decorate` itself
     sees both that and the bandit, so we extend it. Other entries are not affected."""
-    bandit = bandit_in(getattr(toolbox, alias))
+    bandit = bandit_in(vars(toolbox).get(alias))
     _decorate(toolbox, alias, *decorators)
     if bandit:
         bandit.lend_methods(getattr(toolbox, alias))

@@ -181,3 +181,17 @@ def test_a_script_in_which_it_cannot_work_is_told_why(script, message):
         script(*start(mq.BanditMate(POOL)))
     (said,) = [str(warning.message) for warning in caught if warning.category is UserWarning]
     assert message in said
+
+
+def test_decorating_asks_nothing_of_other_objects():
+    class Touchy:
+        def __getattribute__(self, name):
+            raise KeyError(name)
+
+        def __call__(self):
+            return 2
+
+    touchy, toolbox = Touchy(), base.Toolbox()
+    toolbox.register("evaluate", lambda x: (touchy() * sum(x),))
+    toolbox.decorate("evaluate", tools.DeltaPenalty(lambda x: True, 7))
+    assert toolbox.evaluate([1, 2]) == (6,) and not hasattr(toolbox.evaluate, "summary")
