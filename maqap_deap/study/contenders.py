@@ -11,7 +11,8 @@ from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
 from ..solver.algorithm import OPERATORS, Algorithm
-from .fingerprint import NSGA3_REVISION, fingerprint
+from .fingerprint import fingerprint
+from .parts import NSGA3_REVISION
 
 _PARTS = (*OPERATORS, "setup")
 _RATES = ("mutation_rate", "crossover_rate")

@@ -5,43 +5,18 @@ and should stay as it is otherwise.
 """
 
 import hashlib
-from contextlib import suppress
-from pathlib import Path
-from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from collections.abc import Iterator
+from types import FunctionType, ModuleType
 from typing import Any
 
-import cloudpickle
 import numpy as np
-from deap import creator
-from numba.extending import is_jitted
 
-from ..bandit.base import Bandit
-from ..selection.nsga3 import sel_nsga3
-from .imports import imported_by, is_users_function, is_users_module
-from .shipping import CACHE, global_generators
+from .parts import parts_of
 
-# Code that uses these names gets a key that release 0.1 never gave. That release kept no record
-# of the files that a run opened, and its BanditMate had another default reward.
-_UNTRUSTED_IN_0_1 = {
-    "BanditMate",
-    "__import__",
-    "import_module",
-    "run_path",
-    "exec",
-    "eval",
-    "open",
-    "read_text",
-    "read_bytes",
-    "read_csv",
-    "read_excel",
-    "read_json",
-    "load",
-    "loadtxt",
-    "genfromtxt",
-    "fromfile",
-}
-# Release 0.2 had DEAP's rule for the intercepts, so whatever calls `sel_nsga3` gets a new key.
-NSGA3_REVISION = "any positive intercepts"
+_PLAIN = (bool, int, float, complex, str, bytes)
+# Pieces of text. Shorter descriptions are repeated wherever their object recurs, as they were in
+# earlier releases, whose keys therefore stay.
+_LONG = 200
 
 
 def fingerprint(value: Any) -> str:
@@ -49,105 +24,82 @@ def fingerprint(value: Any) -> str:
 
     Unlike a pickle's, it is the same in every process, and when only comments or lines move.
     """
-    return hashlib.sha256(repr(_describe(value, (), {})).encode()).hexdigest()[:16]
+    return hashlib.sha256(_Description().of(value).encode()).hexdigest()[:16]
 
 
-def _describe(value: Any, ancestors: tuple[int, ...], seen: dict[Any, int]) -> Any:
-    if value is None or value is ... or type(value) in (bool, int, float, complex, str, bytes):
-        return value
-    if isinstance(value, FunctionType | ModuleType | type):  # once each, however many use it
-        if value in seen:
-            return "seen", seen[value]
-        seen[value] = len(seen)
-    if id(value) in ancestors:
-        return "cycle", ancestors.index(id(value))
-    if type(value) in (set, frozenset):
-        return sorted(repr(_describe(part, ancestors, seen)) for part in value)
-    parts = [_describe(part, (*ancestors, id(value)), seen) for part in _parts(value)]
-    return type(value).__name__, parts
+class _Description:
+    """A value as text: its type's name and its parts, and so on for each part.
+
+    The walk keeps a stack of its own, so a chain of any length fits. An object with a long
+    description is spelt out once, so the time grows with the objects and not with the paths.
+    """
+
+    def __init__(self) -> None:
+        self._text: list[str] = []
+        self._definitions: dict[Any, int] = {}  # functions, modules and classes, by first mention
+        self._ancestors: dict[int, int] = {}  # by id: the depth
+        self._long: dict[int, tuple[int, Any]] = {}  # by id: a number, and the object kept alive
+        self._arrays: dict[int, tuple[Any, Any]] = {}  # by id: its parts, and the array
+
+    def of(self, value: Any) -> str:
+        stack = [iter([value])]
+        while stack:
+            for part in stack[-1]:
+                if part is None or part is ... or type(part) in _PLAIN:
+                    self._text.append(repr(part))
+                else:
+                    stack.append(self._write(part))
+                    break
+            else:
+                stack.pop()
+        return "".join(self._text)
+
+    def _write(self, value: Any) -> Iterator[Any]:
+        """Yields each part, at the point where its description belongs."""
+        text, start = self._text, len(self._text)
+        if reference := self._reference_to(value):
+            text.append(repr(reference))
+            return
+        if type(value) in (set, frozenset):
+            members = []
+            for member in sorted(value, key=_outline):  # a set's own order differs by process
+                yield member
+                members.append("".join(text[start:]))
+                del text[start:]
+            # In as many pieces as it has members, by which its length is judged below.
+            text += [repr(sorted(members)), *[""] * len(members)]
+        else:
+            self._ancestors[id(value)] = len(self._ancestors)
+            text.append(f"({type(value).__name__!r}, [")
+            for place, part in enumerate(self._parts(value)):
+                text.append(", " if place else "")
+                yield part
+            text.append("])")
+            del self._ancestors[id(value)]
+        if len(text) - start > _LONG or sum(map(len, text[start:])) > 50 * _LONG:
+            self._long[id(value)] = len(self._long), value
+
+    def _reference_to(self, value: Any) -> tuple[str, int] | None:
+        if issubclass(type(value), FunctionType | ModuleType | type):
+            if value in self._definitions:
+                return "seen", self._definitions[value]
+            self._definitions[value] = len(self._definitions)
+        if id(value) in self._ancestors:
+            return "cycle", self._ancestors[id(value)]
+        return ("again", self._long[id(value)][0]) if id(value) in self._long else None
+
+    def _parts(self, value: Any) -> Any:
+        if issubclass(type(value), np.ndarray) and not value.dtype.hasobject:
+            if id(value) not in self._arrays:
+                digest = hashlib.sha256(value.tobytes()).hexdigest()
+                self._arrays[id(value)] = (value.dtype.str, value.shape, digest), value
+            return self._arrays[id(value)][0]
+        return parts_of(value)
 
 
-def _parts(value: Any) -> Any:
-    if type(value) in (list, tuple):
-        return value
-    if type(value) is dict:
-        return value.items()
-    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_consts, value.co_names, value.co_argcount
-    if isinstance(value, FunctionType):
-        return _function_parts(value)
-    if isinstance(value, ModuleType):
-        return [_members(value) if is_users_module(value.__name__) else value.__name__]
-    if isinstance(value, creator.MetaCreator):
-        return value.reduce_args
-    if isinstance(value, type):
-        if is_users_module(value.__module__):
-            return value.__bases__, _members(value)
-        return value.__module__, value.__qualname__
-    if isinstance(value, Bandit):  # every run restarts it, so what it has learnt is no matter
-        return value.settings()
-    if isinstance(value, property):
-        return value.fget, value.fset
-    if is_jitted(value):
-        return [value.py_func]
-    if isinstance(value, MappingProxyType):
-        return value.items()
-    if isinstance(value, CACHE | staticmethod | classmethod):
-        return [value.__wrapped__]
-    if any(value is generator for generator in global_generators()):
-        return []
-    try:
-        recipe = value.__reduce_ex__(4)
-    except (TypeError, NotImplementedError):
-        with suppress(Exception):
-            return [cloudpickle.dumps(value)]
-        return []  # it cannot be copied, so it holds nothing that a worker would get
-    if isinstance(recipe, str):
-        return [recipe]
-    return [*recipe[:3], *(list(items or ()) for items in recipe[3:5])]
-
-
-def _function_parts(function: FunctionType) -> list[Any]:
-    closure = []
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # an empty cell
-            closure.append(cell.cell_contents)
-    defaults = function.__defaults__, function.__kwdefaults__
-    if not is_users_function(function):
-        nameless = [function.__code__, defaults] if "<" in function.__code__.co_qualname else []
-        revised = [NSGA3_REVISION] if function is sel_nsga3 else []
-        return [function.__module__, function.__qualname__, closure, *nameless, *revised]
-    names, space = _names_in(function.__code__), function.__globals__
-    used = {name: space[name] for name in names if name in space}
-    # A module that the function imports itself is in none of its globals.
-    siblings = [file.read_bytes() for file in _sibling_modules(function, names - used.keys())]
-    parts = [function.__code__, defaults, closure, vars(function), sorted(used.items()), siblings]
-    further: list[Any] = [
-        text for _, text in imported_by(function).values() if text and text not in siblings
-    ]
-    further += sorted(names & _UNTRUSTED_IN_0_1)
-    further += [NSGA3_REVISION] if names & {"sel_nsga3", "make_toolbox"} else []
-    made = {name: vars(creator)[name] for name in sorted(names & vars(creator).keys())}
-    further += [kind for kind in made.values() if isinstance(kind, creator.MetaCreator)]
-    return parts + further
-
-
-def _sibling_modules(function: FunctionType, names: set[str]) -> list[Path]:
-    folder = Path(function.__code__.co_filename).parent
-    return [file for name in sorted(names) if (file := folder / f"{name}.py").is_file()]
-
-
-def _names_in(code: CodeType) -> set[str]:
-    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
-
-
-def _members(owner: Any) -> dict[str, Any]:
-    """What a class or a module defines, without the bookkeeping that Python adds."""
-    return {
-        name: member
-        for name, member in sorted(vars(owner).items())
-        if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
-    }
+def _outline(member: Any) -> str:
+    """Enough of a set's member to put it in order: its plain values, without following links."""
+    if type(member) in _PLAIN:
+        return repr(member)
+    values = member if type(member) is tuple else getattr(member, "__dict__", {}).values()
+    return repr([value for value in values if type(value) in _PLAIN])

@@ -2,11 +2,15 @@
 
 import io
 import marshal
+import pickle
 import random
 import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -17,6 +21,7 @@ from deap import creator
 from .imports import Sources, imported_by, is_users_function, is_users_module
 
 CACHE: Any = type(cache(len))  # pickled only by name, unless we step in
+_DEEP_STACK = 255 * 2**20  # bytes; Windows allows no more
 
 
 @dataclass(frozen=True)
@@ -86,8 +91,27 @@ def ship(value: Any) -> Payload:
 
 
 def _dumps(value: Any) -> Payload:
+    try:
+        return _pickled(value)
+    except (RecursionError, pickle.PicklingError):  # cloudpickle turns the first into the second
+        return _with_a_deep_stack(partial(_pickled, value))
+
+
+def _pickled(value: Any) -> Payload:
     stream = io.BytesIO()
     pickler = _Pickler(stream)
     pickler.sources = {}
     pickler.dump(value)
     return Payload(stream.getvalue(), pickler.sources)
+
+
+def _with_a_deep_stack(task: Callable[[], Payload]) -> Payload:
+    """Pickle recurses along a chain of linked objects. Only a new thread can have a larger stack."""
+    limit, size = sys.getrecursionlimit(), threading.stack_size(_DEEP_STACK)
+    sys.setrecursionlimit(_DEEP_STACK // 1000)  # a call takes less than a kilobyte
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(task).result()
+    finally:
+        threading.stack_size(size)
+        sys.setrecursionlimit(limit)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import maqap_deap as mq
 from maqap_deap.study.contenders import identify, resolve
+from maqap_deap.study.fingerprint import fingerprint
 from maqap_deap.study.loaded_files import watching
 from maqap_deap.study.shipping import ship
 
@@ -202,3 +203,40 @@ def test_modules_that_are_imported_late_travel_too(tmp_path, project, kind):
     (tmp_path / helper).unlink()
     with watching(payload.sources):
         assert pickle.loads(payload.pickled).mate(1, 2) == (2, 1)
+
+
+class Node:
+    def __init__(self, label):
+        self.label, self.neighbours = label, []
+
+
+def grid(side, kind, last=0):
+    nodes = {place: Node(sum(place) + side * place[0]) for place in np.ndindex(side, side)}
+    for (x, y), node in nodes.items():
+        around = [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)]
+        node.neighbours = kind(nodes[place] for place in around if place in nodes)
+    nodes[side - 1, side - 1].extra = last
+    return nodes[0, 0]
+
+
+@pytest.mark.parametrize("kind", [list, set])
+def test_linked_objects_are_walked_once_each(kind):
+    assert (
+        fingerprint(grid(12, kind)) == fingerprint(grid(12, kind)) != fingerprint(grid(12, kind, 1))
+    )
+
+
+def test_shared_parts_are_walked_once_each():
+    def tower(base):
+        return functools.reduce(lambda below, _: [below, below], range(200), base)
+
+    assert fingerprint(tower(1)) == fingerprint(tower(1)) != fingerprint(tower(2))
+
+
+def test_a_deep_chain_gets_a_key_and_travels():
+    def chain(end):
+        return functools.reduce(lambda rest, _: SimpleNamespace(rest=rest), range(2000), end)
+
+    assert fingerprint(chain(1)) == fingerprint(chain(1)) != fingerprint(chain(2))
+    if sys.version_info < (3, 12):  # later ones set pickle a depth that nobody can raise
+        assert pickle.loads(ship(chain(1)).pickled).rest.rest

@@ -1,0 +1,122 @@
+"""What a value consists of, as far as that can decide a run. `fingerprint` walks these parts."""
+
+from contextlib import suppress
+from pathlib import Path
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+import cloudpickle
+from deap import creator
+from numba.extending import is_jitted
+
+from ..bandit.base import Bandit
+from ..selection.nsga3 import sel_nsga3
+from .imports import imported_by, is_users_function, is_users_module
+from .shipping import CACHE, global_generators
+
+# Code that uses these names gets a key that release 0.1 never gave. That release kept no record
+# of the files that a run opened, and its BanditMate had another default reward.
+_UNTRUSTED_IN_0_1 = {
+    "BanditMate",
+    "__import__",
+    "import_module",
+    "run_path",
+    "exec",
+    "eval",
+    "open",
+    "read_text",
+    "read_bytes",
+    "read_csv",
+    "read_excel",
+    "read_json",
+    "load",
+    "loadtxt",
+    "genfromtxt",
+    "fromfile",
+}
+# Release 0.2 had DEAP's rule for the intercepts, so whatever calls `sel_nsga3` gets a new key.
+NSGA3_REVISION = "any positive intercepts"
+
+
+def parts_of(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return value
+    if type(value) is dict:
+        return value.items()
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_consts, value.co_names, value.co_argcount
+    if isinstance(value, FunctionType):
+        return _function_parts(value)
+    if isinstance(value, ModuleType):
+        return [_members(value) if is_users_module(value.__name__) else value.__name__]
+    if isinstance(value, creator.MetaCreator):
+        return value.reduce_args
+    if isinstance(value, type):
+        if is_users_module(value.__module__):
+            return value.__bases__, _members(value)
+        return value.__module__, value.__qualname__
+    if isinstance(value, Bandit):  # every run restarts it, so what it has learnt is no matter
+        return value.settings()
+    if isinstance(value, property):
+        return value.fget, value.fset
+    if is_jitted(value):
+        return [value.py_func]
+    if isinstance(value, MappingProxyType):
+        return value.items()
+    if isinstance(value, CACHE | staticmethod | classmethod):
+        return [value.__wrapped__]
+    if any(value is generator for generator in global_generators()):
+        return []
+    try:
+        recipe = value.__reduce_ex__(4)
+    except (TypeError, NotImplementedError):
+        with suppress(Exception):
+            return [cloudpickle.dumps(value)]
+        return []  # it cannot be copied, so it holds nothing that a worker would get
+    if isinstance(recipe, str):
+        return [recipe]
+    return [*recipe[:3], *(list(items or ()) for items in recipe[3:5])]
+
+
+def _function_parts(function: FunctionType) -> list[Any]:
+    closure = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # an empty cell
+            closure.append(cell.cell_contents)
+    defaults = function.__defaults__, function.__kwdefaults__
+    if not is_users_function(function):
+        nameless = [function.__code__, defaults] if "<" in function.__code__.co_qualname else []
+        revised = [NSGA3_REVISION] if function is sel_nsga3 else []
+        return [function.__module__, function.__qualname__, closure, *nameless, *revised]
+    names, space = _names_in(function.__code__), function.__globals__
+    used = {name: space[name] for name in names if name in space}
+    # A module that the function imports itself is in none of its globals.
+    siblings = [file.read_bytes() for file in _sibling_modules(function, names - used.keys())]
+    parts = [function.__code__, defaults, closure, vars(function), sorted(used.items()), siblings]
+    further: list[Any] = [
+        text for _, text in imported_by(function).values() if text and text not in siblings
+    ]
+    further += sorted(names & _UNTRUSTED_IN_0_1)
+    further += [NSGA3_REVISION] if names & {"sel_nsga3", "make_toolbox"} else []
+    made = {name: vars(creator)[name] for name in sorted(names & vars(creator).keys())}
+    further += [kind for kind in made.values() if isinstance(kind, creator.MetaCreator)]
+    return parts + further
+
+
+def _sibling_modules(function: FunctionType, names: set[str]) -> list[Path]:
+    folder = Path(function.__code__.co_filename).parent
+    return [file for name in sorted(names) if (file := folder / f"{name}.py").is_file()]
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+def _members(owner: Any) -> dict[str, Any]:
+    """What a class or a module defines, without the bookkeeping that Python adds."""
+    return {
+        name: member
+        for name, member in sorted(vars(owner).items())
+        if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
+    }
