@@ -1,9 +1,11 @@
 """Telling the user's own code from libraries', and showing where it failed."""
 
+import csv
 import site
 import sysconfig
 import traceback
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +20,41 @@ _LIBRARIES = tuple(
 )
 
 
+# What we import, and the larger of the packages that those import, wherever they lie.
+DEPENDENCIES = frozenset(
+    "cloudpickle dask dateutil deap distributed filelock jinja2 llvmlite loky markupsafe matplotlib "
+    "moocore numba numpy openpyxl optuna pandas PIL rich scipy typer".split()  # noqa: SIM905
+)
+
+
 @cache
 def is_users_file(file: str) -> bool:
+    """False for Python's own files, for what an installer put in place, and for our dependencies."""
     path = Path(file).resolve()
-    library = "site-packages" in path.parts or any(map(path.is_relative_to, _LIBRARIES))
-    return not library and not file.startswith("<frozen")
+    if file.startswith("<frozen") or "site-packages" in path.parts:
+        return False
+    if any(map(path.is_relative_to, _LIBRARIES)):
+        return False
+    return not any(
+        _is_dependency(folder) or path in _installed_in(folder) for folder in path.parents
+    )
+
+
+def _is_dependency(folder: Path) -> bool:
+    spec = find_spec(folder.name) if folder.name in DEPENDENCIES else None
+    return bool(spec and spec.origin and Path(spec.origin).resolve().parent == folder)
+
+
+@cache
+def _installed_in(folder: Path) -> frozenset[Path]:
+    """The files that an installer has recorded there. An editable install records none of them."""
+    try:
+        records = [record.read_text("utf-8") for record in folder.glob("*.dist-info/RECORD")]
+    except OSError:
+        return frozenset()
+    return frozenset(
+        folder / row[0] for text in records for row in csv.reader(text.splitlines()) if row
+    )
 
 
 def users_traceback(error: BaseException) -> str:

@@ -1,7 +1,11 @@
 import functools
 import pickle
+import re
 import shutil
+import subprocess
 import sys
+import time
+from importlib.metadata import requires
 from types import MappingProxyType, SimpleNamespace
 
 import numpy as np
@@ -11,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maqap_deap as mq
+from maqap_deap._support.user_files import DEPENDENCIES, is_users_file
 from maqap_deap.study.contenders import identify, resolve
 from maqap_deap.study.fingerprint import fingerprint
 from maqap_deap.study.loaded_files import watching
@@ -240,3 +245,20 @@ def test_a_deep_chain_gets_a_key_and_travels():
     assert fingerprint(chain(1)) == fingerprint(chain(1)) != fingerprint(chain(2))
     if sys.version_info < (3, 12):  # later ones set pickle a depth that nobody can raise
         assert pickle.loads(ship(chain(1)).pickled).rest.rest
+
+
+def test_what_an_installer_put_on_the_path_is_a_library(tmp_path, monkeypatch):
+    for name in ("installed/core.py", "mine/core.py", "typer/__init__.py", "work/rich/notes.py"):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).touch()
+    (tmp_path / "installed-1.dist-info").mkdir()
+    (tmp_path / "installed-1.dist-info/RECORD").write_text("installed/core.py,sha256=x,0\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "typer", raising=False)
+    users = [path.parent.name for path in tmp_path.rglob("*.py") if is_users_file(str(path))]
+    assert sorted(users) == ["mine", "rich"]
+
+
+def test_every_dependency_is_known_to_be_a_library():
+    needed = {re.split(r"\W", line)[0] for line in requires("maqap-deap") if "extra" not in line}
+    assert needed <= DEPENDENCIES
