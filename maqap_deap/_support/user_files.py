@@ -22,8 +22,29 @@ _LIBRARIES = tuple(
 
 # What we import, and the larger of the packages that those import, wherever they lie.
 DEPENDENCIES = frozenset(
-    "cloudpickle dask dateutil deap distributed filelock jinja2 llvmlite loky markupsafe matplotlib "
-    "moocore numba numpy openpyxl optuna pandas PIL rich scipy typer".split()  # noqa: SIM905
+    [
+        "cloudpickle",
+        "dask",
+        "dateutil",
+        "deap",
+        "distributed",
+        "filelock",
+        "jinja2",
+        "llvmlite",
+        "loky",
+        "markupsafe",
+        "matplotlib",
+        "moocore",
+        "numba",
+        "numpy",
+        "openpyxl",
+        "optuna",
+        "pandas",
+        "PIL",
+        "rich",
+        "scipy",
+        "typer",
+    ]
 )
 
 

@@ -3,8 +3,9 @@
 import hashlib
 import os
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,37 @@ _OWN_BUSINESS = (
     "numba",
     "maqap_deap._support.kernel_cache",
 )
-_opened: list[dict[str, bool]] = []  # while a run is watched: its files, and whether it wrote them
+
+
+class _Opened:
+    """The files that one run opens."""
+
+    def __init__(self) -> None:
+        self._start = time.time_ns()
+        self._written: set[str] = set()
+        self._versions: dict[str, set[int]] = {}  # by file: when it had last changed, at each read
+
+    def note(self, file: str, writing: bool) -> None:
+        if writing:
+            self._written.add(file)
+            return
+        with suppress(OSError, ValueError):  # the open will fail too
+            status, versions = os.stat(file), self._versions.setdefault(file, set())
+            if len(versions) <= 2:
+                versions.add(max(status.st_mtime_ns, status.st_ctime_ns))
+
+    def inputs(self) -> dict[str, bool]:
+        """By file: whether it stayed the same. What the run has written is no input, even through
+        another program: such a file is newer than the run, or keeps changing."""
+        return {
+            file: len(versions) == 1
+            for file, versions in list(self._versions.items())
+            if file not in self._written and len(versions) <= 2
+            if not self._start <= min(versions) <= time.time_ns()
+        }
+
+
+_watched: list[_Opened] = []  # the run that is under way, if any
 
 
 def digest(file: str) -> str:
@@ -39,17 +70,18 @@ def watching(sources: Sources) -> Iterator[dict[str, str]]:
     files: dict[str, str] = {}
     before = set(sys.modules)
     sys.meta_path.insert(0, importer)
-    _opened.append({})
+    _watched.append(_Opened())
     try:
         yield files
     finally:
         sys.meta_path.remove(importer)
-        read = [file for file, written in _opened.pop().copy().items() if not written]
+        read = _watched.pop().inputs()
         for name in list(filter(is_users_module, sys.modules.keys() - before)):
             module = sys.modules.pop(name)
             if name not in sources and getattr(module, "__file__", None):
-                read.append(str(module.__file__))
-        files |= {file: digest(file) for file in sorted(read) if _is_input(file)}
+                read[str(module.__file__)] = True
+        for file in filter(_is_input, sorted(read)):
+            files[file] = digest(file) if read[file] else "edited during the run"
 
 
 def _is_input(file: str) -> bool:
@@ -66,10 +98,9 @@ def _listen() -> None:
 
 
 def _note_open(event: str, details: tuple[Any, ...]) -> None:
-    if event == "open" and _opened and not isinstance(details[0], int):
+    if event == "open" and _watched and not isinstance(details[0], int):
         opener = sys._getframe(1).f_globals.get("__name__") or ""
         if not opener.startswith(_OWN_BUSINESS):  # such as reading a source for a traceback
             file = os.path.abspath(os.fsdecode(details[0]))
-            written = bool(details[2] & (os.O_WRONLY | os.O_RDWR))
-            for noted in _opened[-1:]:  # in another thread, the run may have ended meanwhile
-                noted[file] = written or noted.get(file, False)
+            for opened in _watched[-1:]:  # in another thread, the run may have ended meanwhile
+                opened.note(file, writing=bool(details[2] & (os.O_WRONLY | os.O_RDWR)))

@@ -18,7 +18,7 @@ import maqap_deap as mq
 from maqap_deap._support.user_files import DEPENDENCIES, is_users_file
 from maqap_deap.study.contenders import identify, resolve
 from maqap_deap.study.fingerprint import fingerprint
-from maqap_deap.study.loaded_files import watching
+from maqap_deap.study.loaded_files import digest, watching
 from maqap_deap.study.shipping import ship
 
 OPERATOR = """
@@ -262,3 +262,22 @@ def test_what_an_installer_put_on_the_path_is_a_library(tmp_path, monkeypatch):
 def test_every_dependency_is_known_to_be_a_library():
     needed = {re.split(r"\W", line)[0] for line in requires("maqap-deap") if "extra" not in line}
     assert needed <= DEPENDENCIES
+
+
+def test_what_a_simulator_writes_is_no_input(tmp_path, project):
+    def simulate(file):
+        subprocess.run(["sh", "-c", f"sleep 0.02; echo $$ > {file}"], check=True)
+
+    for name in ("data", "edited", "state"):
+        (tmp_path / name).write_text("1")
+    time.sleep(0.02)
+    with watching({}) as files:
+        for step in range(3):
+            simulate("answer")
+            for name in ("data", "edited", "state", "answer"):
+                (tmp_path / name).read_text()
+            simulate("state")
+            if step == 0:
+                simulate("edited")
+    inputs = {file: then == digest(file) for file, then in files.items()}
+    assert inputs == {str(tmp_path / "data"): True, str(tmp_path / "edited"): False}
