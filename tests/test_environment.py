@@ -29,10 +29,10 @@ def package(tmp_path):
     return shutil.copytree(ROOT / "maqap_deap", tmp_path / "maqap_deap", ignore=ignore)
 
 
-def draw(package, **environment):
+def draw(package, before="", **environment):
     plain = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
     done = subprocess.run(
-        [sys.executable, "-B", "-c", DRAW], cwd=package.parent, env=plain | environment,
+        [sys.executable, "-B", "-c", before + DRAW], cwd=package.parent, env=plain | environment,
         capture_output=True, text=True, check=True,
     )  # fmt: skip
     return *done.stdout.split(), done.stderr
@@ -54,6 +54,16 @@ def test_without_a_writable_folder_it_runs_uncached_and_says_so_once(package):
     (package / "_support/__pycache__").touch()  # unwritable even for root
     _, hits, said = draw(package, HOME=os.devnull)
     assert hits == "0" and said.count("NUMBA_CACHE_DIR") == 1
+
+
+def test_without_numbas_private_parts_it_uses_the_public_cache(package):
+    number, hits, said = draw(package, "import numba\ndel numba.core.caching.FunctionCache\n")
+    assert number.isdigit() and (hits, said) == ("0", "") and list(package.rglob("*.nbi"))
+
+
+def test_without_numbas_events_a_run_still_works(small, monkeypatch):
+    monkeypatch.delattr(numba.core.event, "install_listener")
+    assert mq.solve(small, evaluations=100).evaluations == 100
 
 
 def test_compiling_a_users_operator_is_not_on_the_clock(small):

@@ -4,13 +4,14 @@ import math
 import struct
 from array import array
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .kernel_cache import cache_for
+from .kernel_cache import with_cache
 
 Array: TypeAlias = NDArray[Any]
 Buffer: TypeAlias = Any  # an array.array, which enters a kernel as cheaply as a NumPy array
@@ -21,9 +22,7 @@ _REORDER = {"reassoc", "contract", "nsz", "nnan"}
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use and keep the result on disk."""
-    compiled: Any = numba.njit(error_model="numpy", **options)(function)
-    compiled._cache = cache_for(function)
-    return cast(Function, compiled)
+    return cast(Function, with_cache(partial(numba.njit, error_model="numpy", **options), function))
 
 
 def vector_kernel(function: Function) -> Function:

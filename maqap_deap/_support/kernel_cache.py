@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.serialize import dumps
 
 from .files import write_atomically
 
@@ -34,7 +32,10 @@ def _digest(content: bytes) -> str:
 class _Files:
     """Stands where Numba keeps its index of a kernel's compiled versions."""
 
-    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
+    def __init__(
+        self, folder: str, function: Callable[..., Any], dumps: Callable[[Any], bytes]
+    ) -> None:
+        self._dumps = dumps
         module = function.__module__.rpartition(".")[2]
         self._folder, self._stem = Path(folder), f"{module}.{function.__name__}"
 
@@ -50,34 +51,43 @@ class _Files:
         return None
 
     def save(self, key: Any, compiled: Any) -> None:
-        content = dumps(compiled)
-        write_atomically(self._path(key), f"{_digest(content)}\n".encode() + content)
-        for path in self._folder.glob(f"{self._stem}-*.nb?"):
-            if _package_digest() not in path.name:  # left by another release
-                path.unlink(missing_ok=True)
+        content = self._dumps(compiled)
+        try:
+            write_atomically(self._path(key), f"{_digest(content)}\n".encode() + content)
+            for path in self._folder.glob(f"{self._stem}-*.nb?"):
+                if _package_digest() not in path.name:  # left by another release
+                    path.unlink(missing_ok=True)
+        except OSError:  # such as a full disk
+            _say_uncached()
 
     def flush(self) -> None:
         """Nothing can go stale."""
 
 
-class _Cache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Files(self.cache_path, function)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except OSError:  # such as a full disk
-            _say_uncached()
-
-
-def cache_for(function: Callable[..., Any]) -> Any:
+def with_cache(compile_lazily: Callable[..., Any], function: Callable[..., Any]) -> Any:
+    """`compile_lazily(function, cache=...)` is Numba's decorator."""
     try:
-        return _Cache(function)
+        try:
+            compiled = compile_lazily(function)
+            _attach_our_cache(compiled, function)
+        except (ImportError, AttributeError, TypeError):  # a later Numba, with other internals
+            return compile_lazily(function, cache=True)
     except RuntimeError:  # Numba has found no folder that it may write to
         _say_uncached()
-        return NullCache()
+        return compile_lazily(function)
+    return compiled
+
+
+def _attach_our_cache(compiled: Any, function: Callable[..., Any]) -> None:
+    """This is all that we use of Numba's private parts."""
+    from numba.core.caching import FunctionCache
+    from numba.core.serialize import dumps
+
+    disk: Any = FunctionCache(function)
+    if not hasattr(compiled, "_cache") or not hasattr(disk, "_cache_file"):
+        raise AttributeError("Numba keeps its cache elsewhere")
+    disk._cache_file = _Files(disk.cache_path, function, dumps)
+    compiled._cache = disk
 
 
 @cache

@@ -6,13 +6,15 @@ import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
+from functools import cache
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from numba.core import event
 from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import Progress, TimeElapsedColumn
+
+from .compilation_events import listening
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,20 +48,9 @@ def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]
             bar.advance(task)
 
 
-class _CompilationNotice(event.Listener):
-    said = False
-
-    def on_start(self, event: Any) -> None:
-        if not self.said:
-            self.said = True
-            notify("Compiling for the first time; later runs start at once.")
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-def announcing_compilation() -> AbstractContextManager[Any]:
-    return event.install_listener("numba:compile", _CompilationNotice())
+def announcing_compilation() -> AbstractContextManager[None]:
+    say_once = cache(lambda: notify("Compiling for the first time; later runs start at once."))
+    return listening("numba:compile", on_start=say_once, on_end=lambda: None)
 
 
 def format_cell(value: Any) -> str:

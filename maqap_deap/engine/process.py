@@ -7,10 +7,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from time import perf_counter
-from typing import Any
 
 import numpy as np
-from numba.core import event
+
+from .._support.compilation_events import listening
 
 
 @contextmanager
@@ -37,21 +37,22 @@ def collecting_rarely() -> Iterator[None]:
         gc.set_threshold(youngest, *older)
 
 
-def timing_compilation(report: Callable[[float], None]) -> AbstractContextManager[Any]:
+def timing_compilation(report: Callable[[float], None]) -> AbstractContextManager[None]:
     """Tell `report` how long Numba takes to load or compile each function, a user's too."""
-    return event.install_listener("numba:compiler_lock", _Stopwatch(report))
+    stopwatch = _Stopwatch(report)
+    return listening("numba:compiler_lock", stopwatch.on_start, stopwatch.on_end)
 
 
-class _Stopwatch(event.Listener):
+class _Stopwatch:
     def __init__(self, report: Callable[[float], None]) -> None:
         self._report, self._depth, self._since = report, 0, 0.0
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self) -> None:
         if not self._depth:  # compiling one function compiles those that it calls
             self._since = perf_counter()
         self._depth += 1
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self) -> None:
         self._depth -= 1
         if not self._depth:
             self._report(perf_counter() - self._since)
