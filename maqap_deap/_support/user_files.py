@@ -50,7 +50,7 @@ DEPENDENCIES = frozenset(
 
 @cache
 def is_users_file(file: str) -> bool:
-    """False for Python's own files, for what an installer put in place, and for our dependencies."""
+    """False for Python's own files, what an installer put in place, and our dependencies."""
     path = Path(file).resolve()
     if file.startswith("<frozen") or "site-packages" in path.parts:
         return False

@@ -14,7 +14,7 @@ import numpy as np
 from .parts import parts_of
 
 _PLAIN = (bool, int, float, complex, str, bytes)
-# Pieces of text. Shorter descriptions are repeated wherever their object recurs, as they were in
+# In parts. Shorter descriptions are repeated wherever their object recurs, as they were in
 # earlier releases, whose keys therefore stay.
 _LONG = 200
 
@@ -24,7 +24,11 @@ def fingerprint(value: Any) -> str:
 
     Unlike a pickle's, it is the same in every process, and when only comments or lines move.
     """
-    return hashlib.sha256(_Description().of(value).encode()).hexdigest()[:16]
+    return _digest(_Description().of(value))
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 class _Description:
@@ -36,6 +40,7 @@ class _Description:
 
     def __init__(self) -> None:
         self._text: list[str] = []
+        self._visits = 0
         self._definitions: dict[Any, int] = {}  # functions, modules and classes, by first mention
         self._ancestors: dict[int, int] = {}  # by id: the depth
         self._long: dict[int, tuple[int, Any]] = {}  # by id: a number, and the object kept alive
@@ -45,6 +50,7 @@ class _Description:
         stack = [iter([value])]
         while stack:
             for part in stack[-1]:
+                self._visits += 1
                 if part is None or part is ... or type(part) in _PLAIN:
                     self._text.append(repr(part))
                 else:
@@ -56,7 +62,7 @@ class _Description:
 
     def _write(self, value: Any) -> Iterator[Any]:
         """Yields each part, at the point where its description belongs."""
-        text, start = self._text, len(self._text)
+        text, start, visits = self._text, len(self._text), self._visits
         if reference := self._reference_to(value):
             text.append(repr(reference))
             return
@@ -64,10 +70,11 @@ class _Description:
             members = []
             for member in sorted(value, key=_outline):  # a set's own order differs by process
                 yield member
-                members.append("".join(text[start:]))
+                described = "".join(text[start:])
+                # Each set around it doubles its backslashes, so a long one is cut short here.
+                members.append(described if len(described) < 10 * _LONG else _digest(described))
                 del text[start:]
-            # In as many pieces as it has members, by which its length is judged below.
-            text += [repr(sorted(members)), *[""] * len(members)]
+            text.append(repr(sorted(members)))
         else:
             self._ancestors[id(value)] = len(self._ancestors)
             text.append(f"({type(value).__name__!r}, [")
@@ -76,7 +83,7 @@ class _Description:
                 yield part
             text.append("])")
             del self._ancestors[id(value)]
-        if len(text) - start > _LONG or sum(map(len, text[start:])) > 50 * _LONG:
+        if self._visits - visits > _LONG:
             self._long[id(value)] = len(self._long), value
 
     def _reference_to(self, value: Any) -> tuple[str, int] | None:

@@ -106,7 +106,7 @@ def _pickled(value: Any) -> Payload:
 
 
 def _with_a_deep_stack(task: Callable[[], Payload]) -> Payload:
-    """Pickle recurses along a chain of linked objects. Only a new thread can have a larger stack."""
+    """Pickle recurses along a chain of linked objects. Only a new thread gets a larger stack."""
     limit, size = sys.getrecursionlimit(), threading.stack_size(_DEEP_STACK)
     sys.setrecursionlimit(_DEEP_STACK // 1000)  # a call takes less than a kilobyte
     try:
