@@ -61,6 +61,7 @@ def speed(options: argparse.Namespace) -> Iterator[dict]:
         yield {
             "instance": instance.name,
             **row,
+            "geatpy-rs / ts": row["geatpy-rs"] / row["nsga3-ts"],
             "geatpy-rs / pmx": row["geatpy-rs"] / row["nsga3-pmx"],
             "pymoo / ts": row["pymoo"] / row["nsga3-ts"],
         }

@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT
 
 SCRIPTS = {
-    "benchmarks/speed.py": ("--evaluations 600 --repeats 1", "geatpy-rs / pmx", "speed-up"),
+    "benchmarks/speed.py": ("--evaluations 600 --repeats 1", "geatpy-rs / ts", "speed-up"),
     "benchmarks/rivals.py": ("--runs 2 --evaluations 250", "rank-sum p"),
     "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %"),
     "benchmarks/bandit.py": (

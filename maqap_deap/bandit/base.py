@@ -16,9 +16,9 @@ from .checkpoints import VERSION, key_parts, upgraded
 from .credit import Credit, NoveltyCredit, credit_for
 from .diagnostics import Diagnostics
 from .distances import Distance, Remembered
-from .history import History
+from .history import USES, History
 from .learner import Learner, Operator
-from .pending import Use, take_finished
+from .pending import MAX_PENDING, Outcomes, Use
 from .policies import POLICIES, Policy
 from .resets import RESETS, Reset, never
 from .rewards import Reward, Values
@@ -27,6 +27,8 @@ from .wrapping import Wrappable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_UNKNOWN_STEPS = (None, None)
 
 
 class Bandit(Wrappable):
@@ -113,8 +115,9 @@ class Bandit(Wrappable):
         """Say that `child` has its fitness. Its mating is judged once its sibling has too, or
         else before the next draw. Loops that never call this are followed anyway."""
         pending = self._pending
-        while pending and pending[0].fitnesses[-1].wvalues and pending[0].fitnesses[0].wvalues:
-            self._learn(pending.popleft())
+        while pending and pending[0].first.wvalues and pending[0].last.wvalues:
+            use = pending.popleft()
+            self._learn(use, use.outcomes() or ())
 
     def next_generation(self) -> None:
         """Mark the start of a generation. Without this, the first draw after any evaluation
@@ -127,11 +130,11 @@ class Bandit(Wrappable):
         if not self._history.generations:
             self._diagnostics.note_unused()
         state = random.getstate()  # a user's reward may draw
-        over = [(use, use.outcomes()) for use in self._pending if use.is_over()]
+        over = [(use, use.outcomes()) for use in self._pending]
         rewards = [
             (use.tally, self._credit.peek(use, outcomes))
             for use, outcomes in over
-            if use.copies or outcomes.count(()) < len(outcomes)
+            if outcomes and (use.copies or outcomes.count(()) < len(outcomes))
         ]
         random.setstate(state)
         return self._history.table(rewards)
@@ -174,14 +177,23 @@ class Bandit(Wrappable):
         return self.catch_up if self._credit.needs_evaluated_parents else lambda: self.update(None)
 
     def catch_up(self) -> None:
-        """Learn from every use that is over."""
-        lost = 0
-        finished = take_finished(self._pending)
-        for use in finished:
-            lost += not self._learn(use)
-        # Beside others that wait or were evaluated, lost children are only rejected spares.
-        if lost and lost == len(finished) and not self._pending:
-            self._diagnostics.note_unjudged("replaced", lost)
+        """Learn from the uses that are over, oldest first. Looking only at the ends of the queue
+        costs the same however many wait."""
+        pending, diagnostics = self._pending, self._diagnostics
+        heard, waiting = diagnostics.heard, len(pending)
+        while pending and (outcomes := pending[0].outcomes()):
+            self._learn(pending.popleft(), outcomes)
+        if pending:
+            newest = []
+            while outcomes := pending[-1].outcomes():
+                newest.append((pending.pop(), outcomes))
+            for use, outcomes in reversed(newest):
+                self._learn(use, outcomes)
+            if len(pending) >= MAX_PENDING:
+                pending.popleft()
+        # Beside others that wait or were evaluated, lost children would only be rejected spares.
+        elif waiting and diagnostics.heard == heard:
+            diagnostics.note_unjudged("replaced", waiting)
 
     def settings(self) -> list[Any]:
         """All that decides its behaviour from a fresh start, and nothing that it has learnt."""
@@ -211,31 +223,32 @@ class Bandit(Wrappable):
     def _follow(
         self, name: str, parents: Values, genes: Remembered | None, children: Sequence[Any]
     ) -> None:
-        use = self._credit.open(name, self._history.count_use(name), parents, genes, children)
-        if use.fitnesses:
+        tally = self._history.generations[-1][name]
+        tally[USES] += 1
+        if genes is None:
+            self._pending.append(Use(name, tally, parents, children, _UNKNOWN_STEPS))
+        elif use := self._credit.open(name, tally, parents, genes, children):
             self._pending.append(use)
         else:  # only copies, which earn nothing
-            self._history.credit(use.tally, 0.0, use.copies)
+            self._history.credit(tally, 0.0, len(children))
             self._learner.update(name, 0.0)
             self._schedule.last_copy = children[0].fitness, children[0].fitness.wvalues
 
     def _cannot_follow(self, name: str, cause: str) -> None:
-        self._history.count_use(name)
+        self._history.generations[-1][name][USES] += 1
         self._diagnostics.note_unjudged(cause)
 
-    def _learn(self, use: Use) -> bool:
-        """Credit the use's operator, and return whether any of its children was evaluated."""
-        outcomes = use.outcomes()
+    def _learn(self, use: Use, outcomes: Outcomes) -> None:
         evaluated = len(outcomes) - outcomes.count(())
-        if not evaluated and not use.copies:
-            return False
+        if evaluated:
+            self._diagnostics.heard += 1
+            if not self._schedule.marked:
+                self._schedule.new_generation = True
+        elif not use.copies:
+            return
         reward = self._credit.close(use, outcomes)
         self._history.credit(use.tally, reward, evaluated + use.copies)
         self._learner.update(use.name, reward)
-        if evaluated:
-            self._diagnostics.heard += 1
-            self._schedule.note_evaluation()
-        return evaluated > 0
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in Bandit.__slots__}

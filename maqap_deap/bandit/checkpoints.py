@@ -53,9 +53,10 @@ def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
         history.generations.append(dict(zip(history.names, tallies, strict=True)))
     pending: deque[Use] = deque()
     for one, two, _, _, arm, parents, tally in state.pop("_waiting"):
-        pending.append(Use(history.names[arm], tally, parents, [], [None, None]))
-        # The children were not stored. `object()` is never None, so they are presumed alive.
-        pending[-1].fitnesses, pending[-1].children = [one, two], [object, object]
+        # The children were not stored. Anything but None stands for one that is still alive.
+        stored = {"name": history.names[arm], "tally": tally, "parents": parents, "copies": 0}
+        stored |= {"steps": [None, None], "children": [object], "verdict": None}
+        pending.append(_use(stored | {"fitnesses": [one, two]}))
     del state["_lost"], state["_warned"]
     credit = FitnessCredit(state.pop("_reward"))
     return {"_learner": learner, "_history": history, "_pending": pending, "_credit": credit}
@@ -67,10 +68,7 @@ def _from_version_2(state: dict[str, Any]) -> dict[str, Any]:
     ledger = state.pop("_ledger")
     history = History(ledger.names)
     history.generations = ledger.generations
-    pending: deque[Use] = deque()
-    for trial in state.pop("_waiting"):
-        pending.append(Use.__new__(Use))
-        pending[-1].__setstate__(vars(trial) | {"known_reward": trial.verdict})
+    pending = deque(_use(vars(trial)) for trial in state.pop("_waiting"))
     del state["_arm_of"], state["_unjudged"]  # the second was filled only during our own runs
     judge = state.pop("_judge")
     credit: Credit
@@ -83,6 +81,14 @@ def _from_version_2(state: dict[str, Any]) -> dict[str, Any]:
         scale["_unrelated_step"] = scale.pop("_strange_step")
         vars(credit.scale).update(scale)
     return {"_learner": learner, "_history": history, "_pending": pending, "_credit": credit}
+
+
+def _use(stored: dict[str, Any]) -> Use:
+    use, fitnesses, children = Use.__new__(Use), stored["fitnesses"], stored["children"]
+    known = stored["verdict"] and (tuple(stored["verdict"][0]), stored["verdict"][1])
+    ends = {"first": fitnesses[0], "last": fitnesses[-1], "children": [children[0], children[-1]]}
+    use.__setstate__(stored | ends | {"known": known})
+    return use
 
 
 def key_parts(kind: type, fresh: dict[str, Any]) -> list[Any]:

@@ -15,8 +15,6 @@ from .rewards import REWARDS, Reward, Values
 
 REWARD_NAMES = ("novel", *REWARDS)
 
-_UNKNOWN_STEPS = (None, None)
-
 
 class FitnessCredit:
     """Applies a reward that compares the children's fitness with their parents'."""
@@ -35,32 +33,30 @@ class FitnessCredit:
         name: str,
         tally: Tally,
         parents: Values,
-        genes: Remembered | None,
+        genes: Remembered,
         children: Sequence[Any],
     ) -> Use:
-        steps = self.distances.steps(children, genes) if genes else _UNKNOWN_STEPS
-        return Use(name, tally, parents, children, steps)
+        return Use(name, tally, parents, children, self.distances.steps(children, genes))
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
         """The reward, which is remembered so that a user's function is called only once."""
-        reward = self._reward(use, outcomes)
-        use.known_reward = outcomes, reward
-        return reward
+        latest = self.latest
+        use.known = outcomes, self.close(use, outcomes)
+        self.latest = latest
+        return use.known[1]
 
     def close(self, use: Use, outcomes: Outcomes) -> float:
-        self.latest = outcomes[0] or self.latest
-        return self._reward(use, outcomes)
-
-    def _reward(self, use: Use, outcomes: Outcomes) -> float:
-        if use.known_reward and use.known_reward[0] == outcomes:
-            return use.known_reward[1]
-        if None in outcomes:
+        first, last, parents = outcomes[0], outcomes[-1], use.parents
+        self.latest = first or self.latest
+        if use.known and use.known[0] == outcomes:
+            return use.known[1]
+        if first is None or last is None:
             return False
-        children, parents = tuple(filter(None, outcomes)), use.parents
+        children: Any = outcomes if first and last else (first or last,)
         # A lone copy of the better parent would beat the parents' mean. Where its genes were not
         # seen, its fitness gives it away.
         if len(children) == 1:
-            step = use.steps[outcomes.index(children[0])]
+            step = use.steps[0 if first else -1]
             if step == 0 or (step is None and children[0] in parents):
                 return False
         if not (parents[0] and parents[1]):  # any feasible child improves on an infeasible parent
@@ -93,11 +89,10 @@ class NoveltyCredit:
         name: str,
         tally: Tally,
         parents: Values,
-        genes: Remembered | None,
+        genes: Remembered,
         children: Sequence[Any],
-    ) -> Use:
+    ) -> Use | None:
         """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
-        assert genes
         self.scale.add_parents(parents)
         self.scale.refresh()
         if len(parents) == 2:
@@ -112,7 +107,8 @@ class NoveltyCredit:
             elif child.fitness.wvalues not in self._fitness_of_originals(child, parents, genes):
                 del child.fitness.values  # it has become the other parent
         steps = [step for step in steps if step != 0]
-        return Use(name, tally, parents, changed, steps, len(children) - len(changed))
+        copies = len(children) - len(changed)
+        return Use(name, tally, parents, changed, steps, copies) if changed else None
 
     def _fitness_of_originals(self, child: Any, parents: Values, genes: Remembered) -> Values:
         """Of each parent that the child copies."""

@@ -27,12 +27,6 @@ class History:
     def start_generation(self) -> None:
         self.generations.append({name: [0, 0, 0] for name in self.names})
 
-    def count_use(self, name: str) -> Tally:
-        """Returns the tally that this use's reward belongs in."""
-        tally = self.generations[-1][name]
-        tally[USES] += 1
-        return tally
-
     def credit(self, tally: Tally, reward: float, children: int) -> None:
         tally[EARNED] += reward
         tally[JUDGED] += 1

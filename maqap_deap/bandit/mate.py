@@ -25,7 +25,9 @@ class BanditMate(Bandit):
             self._cannot_follow(name, "parts")
             returned = crossover(first, second, *arguments, **keywords)
             return pair if returned is None else returned
-        comparable = all(parents) or not credit.needs_evaluated_parents or _are_evaluated(pair)
+        comparable = parents[0] and parents[1]
+        if not comparable:
+            comparable = not credit.needs_evaluated_parents or _are_evaluated(pair)
         # In our own loops, a reward that compares fitness tells a copy by its fitness too.
         by_fitness = self._schedule.progress and credit.needs_evaluated_parents
         genes = None if by_fitness else credit.distances.remember(pair)
@@ -47,7 +49,9 @@ class BanditMate(Bandit):
         """What the script gets back, and the children to follow."""
         children = unpack(returned, pair, name)
         if all(hasattr(child, "fitness") for child in children):
-            return returned if hasattr(returned, "__len__") else children, children
+            for further in children[2:]:  # only two are followed
+                del further.fitness.values
+            return returned if hasattr(returned, "__len__") else children, children[:2]
         if not self._schedule.progress:  # in a loop of the user's
             if len(children) == 1:
                 return returned, ()  # such scripts build their own individual, and keep the parents

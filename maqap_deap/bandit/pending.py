@@ -1,6 +1,5 @@
 """Following children from the operator that made them until they are evaluated."""
 
-from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 from weakref import ref
@@ -11,30 +10,33 @@ from .history import Tally
 from .rewards import Values
 
 MAX_PENDING = 100_000
-# By child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
-Outcomes: TypeAlias = list[tuple[float, ...] | None]
+# By followed child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
+Outcomes: TypeAlias = tuple[tuple[float, ...] | None, ...]
 # By child: its distance from the nearer parent; 0 for a copy, and None if we cannot tell.
 Steps: TypeAlias = Sequence[float | None]
 
 
 class Use:
-    """One use of an operator, whose children await their fitness.
+    """One use of an operator, whose one or two children await their fitness.
 
     It holds the children's fitness objects, so that a child counts even if selection drops it.
-    It holds the children weakly, which shows when they are gone and will never be evaluated.
+    It lets go of the children, and so sees when they are gone and will never be evaluated.
+    A lone child is both the `first` and the `last`.
     """
 
     __slots__ = (
         "children",
-        "constrained",
         "copies",
-        "fitnesses",
-        "known_reward",
+        "first",
+        "known",
+        "last",
         "name",
         "parents",
         "steps",
         "tally",
+        "weak_children",
     )
+    weak_children: list[Callable[[], Any]]
 
     def __init__(
         self,
@@ -50,42 +52,39 @@ class Use:
         self.parents = parents
         self.steps = steps
         self.copies = copies  # further children, which are not followed as they can earn nothing
-        self.known_reward: tuple[Outcomes, float] | None = None  # and the outcomes that it is for
-        self.fitnesses: list[Any] = []
-        self.children: list[Callable[[], Any]] = []
-        self.constrained = False
-        for child in children:
-            fitness = child.fitness
-            fitness.wvalues = ()  # or a child that `varOr` throws away would pass for evaluated
-            fitness.bred_by = name
-            if isinstance(fitness, ConstrainedFitness):
-                fitness.constraint_violation, self.constrained = None, True
-            self.fitnesses.append(fitness)
-            self.children.append(_weakly(child))
+        self.known: tuple[Outcomes, float] | None = None  # outcomes already judged, and the reward
+        self.children = children
+        self.first = first = children[0].fitness
+        self.last = last = children[-1].fitness
+        first.wvalues = last.wvalues = ()  # or one that `varOr` drops would pass for evaluated
+        first.bred_by = last.bred_by = name
+        if issubclass(type(first), ConstrainedFitness):
+            first.constraint_violation = last.constraint_violation = None
 
-    def is_over(self) -> bool:
-        """A child is evaluated, or all are gone."""
-        if self.fitnesses[0].wvalues or self.fitnesses[-1].wvalues:
-            return True
-        if self.constrained and any(map(is_infeasible, self.fitnesses)):
-            return True
-        return self.children[0]() is None and self.children[-1]() is None
+    def outcomes(self) -> Outcomes | None:
+        """None while it must wait: until a child is evaluated, or all are gone."""
+        one, two = self.first, self.last
+        first, last = one.wvalues, two.wvalues
+        if issubclass(type(one), ConstrainedFitness):
+            first = None if is_infeasible(one) else first
+            last = None if is_infeasible(two) else last
+        if not first and first == last == () and self._has_living_children():
+            return None
+        return (first,) if one is two else (first, last)
 
-    def outcomes(self) -> Outcomes:
-        if self.constrained:
-            return [
-                None if is_infeasible(fitness) else fitness.wvalues for fitness in self.fitnesses
-            ]
-        return [fitness.wvalues for fitness in self.fitnesses]
+    def _has_living_children(self) -> bool:
+        if self.children:  # many are evaluated before anyone asks, so we let go of them only now
+            self.weak_children, self.children = list(map(_weakly, self.children)), ()
+        return self.weak_children[0]() is not None or self.weak_children[-1]() is not None
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in self.__slots__}
-        return state | {"children": [child() for child in self.children]}
+        state = {name: getattr(self, name) for name in self.__slots__ if name != "weak_children"}
+        return state | {"children": self.children or [child() for child in self.weak_children]}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for name in self.__slots__:
+        for name in set(self.__slots__) - {"weak_children"}:
             setattr(self, name, state[name])
-        self.children = list(map(_weakly, state["children"]))
+        self.weak_children, self.children = list(map(_weakly, self.children)), ()
 
 
 def _weakly(child: Any) -> Callable[[], Any]:
@@ -99,15 +98,3 @@ def is_infeasible(fitness: Any) -> bool:
     """Whether a `ConstrainedFitness` reports a violation."""
     violations = getattr(fitness, "constraint_violation", None)
     return violations is not None and sum(violations) > 0
-
-
-def take_finished(pending: deque[Use]) -> list[Use]:
-    """Remove the uses that are over, oldest first. Looking only at the ends of the queue costs
-    the same however many wait."""
-    finished = []
-    while pending and (pending[0].is_over() or len(pending) >= MAX_PENDING):
-        finished.append(pending.popleft())
-    oldest = len(finished)
-    while pending and pending[-1].is_over():
-        finished.insert(oldest, pending.pop())
-    return finished

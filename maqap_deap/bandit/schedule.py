@@ -14,21 +14,16 @@ class Schedule:
     generations: int | None  # the length of the run, if the user gave it
     evaluations: int | None  # the same, in evaluated children
     progress: Callable[[], float] | None = None  # the share of its budget, in one of our own runs
-    marked: bool = False  # whether the loop says itself when a generation starts
+    marked: bool = False  # whether the loop says when a generation starts; else evaluations show it
     new_generation: bool = True  # whether the next draw starts one
     period: object = None  # what `reset` last returned
     # A copy earns nothing and is not followed. If it gets a new fitness, the loop has evaluated.
     last_copy: tuple[Any, ...] = ()  # its fitness, and the wvalues that it had
 
-    def note_evaluation(self) -> None:
-        """Unless the loop marks its generations, the first draw after an evaluation starts one."""
-        if not self.marked:
-            self.new_generation = True
-
     def look_at_last_copy(self) -> None:
         (fitness, before), self.last_copy = self.last_copy, ()
-        if fitness.wvalues and fitness.wvalues is not before:
-            self.note_evaluation()
+        if fitness.wvalues and fitness.wvalues is not before and not self.marked:
+            self.new_generation = True
 
     def period_has_changed(self, history: History) -> bool:
         generation, progress = len(history.generations), None

@@ -72,10 +72,12 @@ class Run(BudgetTracker, Generic[Solved]):
     def vary(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """Up to `count` children, crossed and mutated by chance, but not evaluated."""
         operators = self.operators
-        children: Sequence[Any] = operators.clone(mother), operators.clone(father)
-        if self.crossover_rate == 1.0 or random() < self.crossover_rate:
-            children = operators.mate(children[0], children[1])
+        clone, mate, rate = operators.clone, operators.mate, self.crossover_rate
+        if rate == 1.0 or random() < rate:
+            children = mate(clone(mother), clone(father))
             self.matings += 1
+        else:
+            children = clone(mother), clone(father)
         if count < 2:
             children = children[:1]
         for child in children:
@@ -122,21 +124,22 @@ class Run(BudgetTracker, Generic[Solved]):
         self, population: Population, draw: Callable[[int], tuple[int, int]]
     ) -> Population:
         """N children, or fewer at the end of the budget. `draw(size)` gives two parents' places."""
-        children: Population = []
-        size, vary, missing = len(population), self.vary, min(self.size, self.left)
+        size, missing = len(population), min(self.size, self.left)
         if size < 2:
             raise ValueError(f"select returned {size} individuals, too few to breed from")
         # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
         batch = 1 if self._listeners else self.operators.batch
-        scored = 0
+        children: Population = []
+        waiting: Population = []
         while missing:
             i, j = draw(size)
-            siblings = vary(population[i], population[j], missing)
-            children += siblings
+            siblings = self.vary(population[i], population[j], missing)
+            waiting += siblings
             missing -= len(siblings)
-            if not missing or len(children) - scored >= batch:
-                self.score(children[scored:])
-                scored = len(children)
+            if len(waiting) >= batch or not missing:
+                self.score(waiting)
+                children += waiting
+                waiting.clear()
                 if perf_counter() > self._deadline:
                     break
         return children

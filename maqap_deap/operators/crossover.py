@@ -28,31 +28,33 @@ from .chance import distinct_pair
 def cx_pmx(first: Any, second: Any) -> tuple[Any, Any]:
     """Partially matched crossover of `first` and `second`: a child keeps a segment and takes the
     rest from its other parent, following the segment's mapping wherever a value is taken."""
-    return _cross(_pmx, first, second, _cuts(len(first)))
+    start, stop = _cuts(len(first))
+    return _cross(_pmx, first, second, start, stop)
 
 
 def cx_cycle(first: Any, second: Any) -> tuple[Any, Any]:
     """Cycle crossover of `first` and `second`: a child takes cycles from each parent in turn."""
-    return _cross(_cycle, first, second, (0, 0))
+    return _cross(_cycle, first, second, 0, 0)
 
 
 def cx_two_point(first: Any, second: Any) -> tuple[Any, Any]:
     """Two-point crossover of `first` and `second`: a child keeps both ends, and orders its middle
     as its other parent does."""
-    return _cross(_two_point, first, second, _cuts(len(first)))
+    start, stop = _cuts(len(first))
+    return _cross(_two_point, first, second, start, stop)
 
 
 def cx_uniform_like(first: Any, second: Any) -> tuple[Any, Any]:
     """Uniform-like crossover (Tate and Smith, 1995) of `first` and `second`: at each position a
     child takes either parent's value, if it is still free. The rest fill the gaps at random."""
-    return _cross(_uniform_like, first, second, (getrandbits(62), 0))
+    return _cross(_uniform_like, first, second, getrandbits(62), 0)
 
 
 def cx_swap_path(first: Any, second: Any) -> tuple[Any, Any]:
     """Swap-path crossover (Ahuja, Orlin and Tiwari, 2000) of `first` and `second`: from a random
     position on, a child makes swaps that each give it a value of its other parent. The original
     evaluates every step; a DEAP crossover cannot, so ours stops halfway."""
-    return _cross(_swap_path, first, second, (floor(random() * len(first)), 0))
+    return _cross(_swap_path, first, second, floor(random() * len(first)), 0)
 
 
 # Each becomes an entry of the toolbox and a mating in algorithms' names, and runs unchecked.
@@ -72,9 +74,8 @@ def _cuts(n: int) -> tuple[int, int]:
 
 
 def _cross(
-    operator: Callable[..., bool], first: Any, second: Any, cuts: tuple[int, int]
+    operator: Callable[..., bool], first: Any, second: Any, start: int, stop: int
 ) -> tuple[Any, Any]:
-    start, stop = cuts
     if type(first) is type(second) is Packed and operator(first, second, start, stop):
         return first, second
     if isinstance(first, list) and isinstance(second, list):

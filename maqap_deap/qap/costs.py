@@ -2,8 +2,7 @@
 
 import struct
 from array import array
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -77,22 +76,33 @@ class CostFunction:
             _add_placements(permutations, self._placements, totals, m, sign)
         return valid
 
-    def score(self, individuals: Sequence[Any]) -> None:
-        """Give our own individuals their fitness, with one call of the kernel for them all."""
-        n, totals = len(self._distances), self._zeros * len(individuals)
-        if type(individuals[0]) is Packed:  # only our own operators have touched these
-            joined: Buffer = array("I", b"".join(individuals))
-        else:
-            joined = bytearray() if n <= 256 else array("I")
+    def scorer(self) -> Callable[[Sequence[Any]], None]:
+        """A function that gives our own individuals their fitness, with one call of the kernel for
+        them all. Under a bandit it gets two at a time, so it has all that it needs at hand."""
+        n, m, zeros, fill = len(self._distances), len(self._zeros), self._zeros, self._fill
+        distances, flows, rows_of = self._distances, self._flows, struct.Struct(f"{m}d").iter_unpack
+        plain = self._pairs is None and self._placements is None
+
+        def score(individuals: Sequence[Any]) -> None:
+            if type(individuals[0]) is not Packed:
+                joined = _joined_lists(individuals, n)
+            elif len(individuals) == 2:
+                joined = individuals[0] + individuals[1]
+            else:
+                joined = array("I", b"".join(individuals))
+            totals = zeros * len(individuals)
+            if plain:
+                valid = _costs(joined, distances, flows, totals, m, -1.0)
+            else:
+                valid = fill(joined, totals, -1.0)
+            if not valid:
+                for individual in individuals:
+                    self.check(individual)
+            rows = rows_of(totals)
             for individual in individuals:
-                if len(individual) == n:
-                    joined += pack_list(individual)
-        if not self._fill(joined, totals, -1.0):
-            for individual in individuals:
-                self.check(individual)
-        rows = _rows(len(self._zeros))(totals)
-        for individual in individuals:
-            individual.fitness.wvalues = next(rows)
+                individual.fitness.wvalues = next(rows)
+
+        return score
 
     def check(self, values: Any) -> None:
         if not _is_permutation(pack(values), len(self._distances)):
@@ -106,9 +116,13 @@ class CostFunction:
         return Malformed(fault, whose, operator)
 
 
-@cache
-def _rows(m: int) -> Callable[[Buffer], Iterator[tuple[float, ...]]]:
-    return struct.Struct(f"{m}d").iter_unpack
+def _joined_lists(individuals: Sequence[Any], n: int) -> Buffer:
+    """One of another length is left out, so that the kernel refuses them all."""
+    joined: Buffer = bytearray() if n <= 256 else array("I")
+    for individual in individuals:
+        if len(individual) == n:
+            joined += pack_list(individual)
+    return joined
 
 
 def permutation_fault(values: Sequence[Any], n: int) -> str:

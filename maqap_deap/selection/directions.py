@@ -12,6 +12,7 @@ from .._support.compiled import Array, kernel, vector_kernel
 _ONE_LAYER = {1: 1, 2: 99, 3: 12, 4: 7}
 _TWO_LAYERS = [(4, 3), (3, 2), (2, 2), (2, 1)]
 _MOST_POINTS = 500
+_ALL_BUT_THE_SIGN = 2**63 - 1
 
 
 def reference_points(m: int) -> Array:
@@ -86,6 +87,7 @@ def associate(points: Array, units: Array) -> tuple[Array, Array, Array]:
     (n, m), (rows, count) = points.shape, units.shape
     nearest, along, off = np.zeros(n, np.int64), np.zeros(n), np.zeros(n)
     point, dots = np.zeros(rows), np.empty(count)
+    sizes = dots.view(np.int64)
     for i in range(n):
         for k in range(m):
             point[k] = points[i, k]
@@ -95,14 +97,14 @@ def associate(points: Array, units: Array) -> tuple[Array, Array, Array]:
             u = units[k : k + 5]
             for j in range(count):
                 dots[j] += a * u[0, j] + b * u[1, j] + c * u[2, j] + d * u[3, j] + e * u[4, j]
-        longest = 0.0
+        # The first of the longest. As integers, whose order is the same, these loops vectorise.
+        most, line = 0, count - 1
         for j in range(count):
-            longest = max(longest, abs(dots[j]))
-        line = 0
-        while line < count - 1 and abs(dots[line]) < longest:
-            line += 1
+            most = max(most, sizes[j] & _ALL_BUT_THE_SIGN)
+        for j in range(count):
+            line = min(line, j if sizes[j] & _ALL_BUT_THE_SIGN == most else count)
         squared = 0.0
         for k in range(m):
             squared += (point[k] - dots[line] * units[k, line]) ** 2
-        nearest[i], along[i], off[i] = line, longest, np.sqrt(squared)
+        nearest[i], along[i], off[i] = line, abs(dots[line]), np.sqrt(squared)
     return nearest, along, off

@@ -84,7 +84,7 @@ def for_instance(instance: Instance, registered: Registered, points: Array) -> O
         mutate_bandit=bandit_in(toolbox.mutate),
     )
     if our_costs and not replaced & {"individual", "population"}:  # the fitness is ours too
-        operators.score, operators.batch = costs.score, costs.batch
+        operators.score, operators.batch = costs.scorer(), costs.batch
     if "local_search" in replaced:
         operators.local_search = guards.guard_in_place(toolbox.local_search, "local search", check)
     return operators

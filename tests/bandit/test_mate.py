@@ -9,7 +9,6 @@ from deap import algorithms, base, benchmarks, creator, tools
 from helpers import Point
 
 import maqap_deap as mq
-from maqap_deap.bandit import pending
 
 creator.create("Gain", base.Fitness, weights=(1.0,))
 creator.create("Bits", list, fitness=creator.Gain)
@@ -215,7 +214,7 @@ def test_parents_without_fitness_are_counted():
 
 
 def test_waiting_matings_are_bounded(monkeypatch):
-    monkeypatch.setattr(pending, "MAX_PENDING", 10)
+    monkeypatch.setattr("maqap_deap.bandit.base.MAX_PENDING", 10)
     mate = script().mate
     kept = [mate(*people(2)) for _ in range(25)]
     assert len(mate._pending) == 10 < len(kept)
