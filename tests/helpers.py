@@ -1,9 +1,10 @@
 """Small, obvious pieces that several test files use."""
 
+import random
 from pathlib import Path
 
 import numpy as np
-from deap import base
+from deap import base, creator, tools
 
 ROOT = Path(__file__).parents[1]
 
@@ -44,3 +45,24 @@ def slow_costs(distances, flows, p):
     cells = [(i, j) for i in range(len(p)) for j in range(len(p))]
     a, flows = np.asarray(distances).tolist(), np.asarray(flows).tolist()
     return tuple(sum(a[i][j] * b[p[i]][p[j]] for i, j in cells) for b in flows)
+
+
+creator.create("Error", base.Fitness, weights=(-1.0,))
+creator.create("Position", list, fitness=creator.Error)
+
+
+def sphere(x):
+    return (sum(value * value for value in x),)
+
+
+def spheres(evaluate=sphere):
+    """An ordinary toolbox for six real genes."""
+    toolbox = base.Toolbox()
+    toolbox.register(
+        "individual", lambda: creator.Position(random.uniform(-5, 5) for _ in range(6))
+    )
+    toolbox.register("evaluate", evaluate)
+    toolbox.register("mate", tools.cxTwoPoint)
+    toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.5, indpb=0.3)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    return toolbox

@@ -48,6 +48,19 @@ DEPENDENCIES = frozenset(
 )
 
 
+POOL_PACKAGES = (
+    "concurrent",
+    "distributed",
+    "joblib",
+    "loky",
+    "multiprocess",
+    "multiprocessing",
+    "pathos",
+    "ray",
+    "scoop",
+)
+
+
 @cache
 def is_users_file(file: str) -> bool:
     """False for Python's own files, what an installer put in place, and our dependencies."""

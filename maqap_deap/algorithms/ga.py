@@ -23,7 +23,7 @@ def ga(run: Run, population: Population) -> Iterator[Population]:
     while run.active() and (run.crossover_rate or run.mutation_rate):
         parents = select(population, run.size)
         offspring = algorithms.varAnd(parents, toolbox, run.crossover_rate, run.mutation_rate)
-        run.score_in_time([child for child in offspring if not child.fitness.valid])
+        run.score_generation([child for child in offspring if not child.fitness.valid])
         population = [child for child in offspring if child.fitness.valid] or population
         hall_of_fame.add(population)
         yield population

@@ -7,12 +7,12 @@ from collections import Counter
 from typing import Any
 from weakref import WeakValueDictionary
 
+from .._support.user_files import POOL_PACKAGES
 from .history import History
 from .resets import every_generation, never
 from .schedule import Schedule
 
 _PATIENCE = 20  # uses or generations before a warning
-_POOLS = ("multiprocessing", "concurrent", "loky", "joblib", "distributed", "scoop", "multiprocess")
 _MESSAGES = {
     "parts": "is not learning: it gets objects without a fitness, such as parts of individuals. "
     "Give it the whole individuals, and operators that work on the part.",
@@ -87,7 +87,7 @@ class Diagnostics:
     def __getstate__(self) -> dict[str, Any]:
         frame = inspect.currentframe()
         while frame and not self._sent:  # is a pool pickling us, or only a checkpoint?
-            self._sent = frame.f_globals.get("__name__", "").partition(".")[0] in _POOLS
+            self._sent = frame.f_globals.get("__name__", "").partition(".")[0] in POOL_PACKAGES
             frame = frame.f_back
         return {name: vars(self)[name] for name in ("heard", "_owner", "_given", "_lost")}
 

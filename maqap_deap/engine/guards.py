@@ -1,12 +1,11 @@
 """Checks around the operators that users register, so that a fault names its operator."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from deap import base
 
-from .._support.user_files import name_of, users_traceback
+from .._support.user_files import name_of
 from ..bandit.children import move_into, unpack
 
 # Raises `Malformed` for an individual that the problem cannot have, and may repair others in place.
@@ -85,44 +84,3 @@ def _check(check: Check, individual: Any, kind: str, name: str, own_mark: bool =
         check(individual)
     except Malformed as error:
         raise error.blame(kind, (own_mark and error.bred_by) or name) from None
-
-
-def finite_costs(evaluate: Callable[[Any], Any], check: Check, m: int, individual: Any) -> Any:
-    check(individual)
-    costs = evaluate(individual)
-    try:
-        if len(costs) == m and all(map(math.isfinite, costs)):
-            return costs
-    except TypeError:
-        pass
-    raise ValueError(
-        f"evaluate ({name_of(evaluate)!r}) must return a tuple of {m} finite costs, not {costs!r}"
-    )
-
-
-def own_objectives(
-    evaluate: Callable[[Any], Any], weights: tuple[float, ...], individual: Any
-) -> tuple[float, ...]:
-    """The values of a user's own problem. A penalty may be infinite, but a gain may not."""
-    try:
-        values = evaluate(individual)
-    except Exception as error:
-        raise ValueError(
-            f"evaluate ({name_of(evaluate)!r}) failed on {individual!r:.60}:\n"
-            + users_traceback(error)
-        ) from error
-    try:
-        if all(v * w < math.inf for v, w in zip(values, weights, strict=True)):
-            return tuple(map(float, values))
-    except (TypeError, ValueError):
-        pass
-    m = len(weights)
-    raise ValueError(
-        f"evaluate ({name_of(evaluate)!r}) must return a tuple of {m} number{'s' * (m > 1)}, "
-        f"one for each fitness weight and none of them NaN, not {values!r:.60}"
-    )
-
-
-def score_each(evaluate: Callable[[Any], Any], individuals: Sequence[Any]) -> None:
-    for individual in individuals:
-        individual.fitness.values = evaluate(individual)

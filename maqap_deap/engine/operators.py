@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 from .._support.compiled import Array
 from ..bandit.base import Bandit
+from .evaluation import Evaluator, Map
+from .pools import is_pool
 
 Population: TypeAlias = list[Any]
 Selection: TypeAlias = Callable[[Population, int], Population]
@@ -17,9 +20,9 @@ class Operators:
     clone: Callable[[Any], Any]
     mate: Callable[[Any, Any], Sequence[Any]]  # returns one child or two
     mutate: Callable[[Any], object]  # works in place
-    evaluate: Callable[[Any], Any]
-    map: Callable[..., Any]
     score: Callable[[Sequence[Any]], None]  # gives each individual its fitness
+    score_generation: Callable[[Sequence[Any]], None] | None = None  # through the user's `map`
+    evaluator: Evaluator | None = None  # behind those two, unless they are our cost kernel
     batch: int = 2  # how many individuals `score` may take between two looks at the clock
     costs_of_rows: Callable[[Array], Array] | None = None  # unless the user's `evaluate` must run
     local_search: Callable[..., object] | None = None  # the user's, in place of memetic's own
@@ -28,6 +31,13 @@ class Operators:
     crossover_name: str
     mate_bandit: Bandit | None
     mutate_bandit: Bandit | None
+
+    def evaluate_with(self, evaluator: Evaluator, users_map: Map | None) -> None:
+        self.evaluator, self.score = evaluator, evaluator.score
+        if users_map:
+            self.score_generation = partial(evaluator.score_through, users_map)
+            if not is_pool(users_map):  # a vectorised `evaluate` may work in no other way
+                self.score = self.score_generation
 
     @property
     def bandits(self) -> list[Bandit]:

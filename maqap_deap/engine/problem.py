@@ -4,9 +4,14 @@ import copy
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from deap import base
 
+from .._support.checks import look_up, whole_number
 from .._support.user_files import users_traceback
+from .cloning import clone_any
+from .evaluation import Evaluator
+from .pools import users_map
 from .process import seeded
 
 MAX_OBJECTIVES = 30
@@ -15,24 +20,38 @@ MAX_OBJECTIVES = 30
 class Problem:
     """What `solve` and `compare` take in place of an instance."""
 
+    # The defaults are also what a pickle of release 0.2 lacks.
+    on_error: str = "raise"
+    repeats: int | None = None
+    original: base.Toolbox | None = None  # the toolbox that `toolbox` is a copy of
+
     def __init__(
         self,
         toolbox: base.Toolbox,
         name: str = "problem",
         *,
         objectives: Sequence[str] | None = None,
+        on_error: str = "raise",
+        repeats: int | None = None,
     ) -> None:
         """
         Args:
-            toolbox: With `individual` or `population`, `evaluate`, `mate` and `mutate`. The
-                individuals' fitness weights say what is minimised and what is maximised. Its
-                `select` serves the loop `ga`. Entries registered later have no effect.
+            toolbox: With `individual` or `population`, and `evaluate`. The individuals' fitness
+                weights say what is minimised and what is maximised. Our loops also take its `mate`
+                and `mutate`, and `ga` its `select`. Entries registered later have no effect.
             name: What results and reports call it.
             objectives: A name for each objective.
+            on_error: If `evaluate` raises or returns NaN: "raise" ends the run, and "worst" ranks
+                that individual last.
+            repeats: For a noisy `evaluate`: judge each result by the mean of this many fresh
+                evaluations, which the budget does not pay for.
         """
         if not isinstance(toolbox, base.Toolbox):
             raise ValueError(f"a Problem needs a DEAP Toolbox, not {toolbox!r:.60}")
         self.toolbox, self.name = copy.copy(toolbox), str(name)
+        self.original = toolbox
+        self.on_error = look_up("on_error", on_error, {"raise": "raise", "worst": "worst"})
+        self.repeats = None if repeats is None else whole_number("repeats", repeats, 1)
         if not hasattr(toolbox, "evaluate"):
             raise ValueError(f"the toolbox of {self.name!r} has no 'evaluate'")
         fitness = getattr(self.sample(), "fitness", None)
@@ -53,6 +72,24 @@ class Problem:
         if not len(self.objectives) == len(set(self.objectives)) == m:
             raise ValueError(f"objectives must be {m} different names, not {objectives!r}")
 
+    def evaluator(self, toolbox: base.Toolbox) -> Evaluator:
+        """For one run, with that `toolbox`'s `evaluate`."""
+        return Evaluator(toolbox.evaluate, self.weights, tolerant=self.on_error == "worst")
+
+    def evaluate_again(
+        self, toolbox: base.Toolbox, individual: Any, times: int
+    ) -> tuple[tuple[float, ...], int]:
+        """The mean of so many fresh evaluations, as far as they succeed; and how many fail."""
+        evaluator, copies = self.evaluator(toolbox), [clone_any(individual) for _ in range(times)]
+        if mapper := users_map(toolbox):
+            evaluator.score_through(mapper, copies)
+        else:
+            evaluator.score(copies)
+        values = [x.fitness.values for x in copies if x.fitness.values != evaluator.worst]
+        failed_only = len(values) + evaluator.failures == times  # and none is an infinite penalty
+        mean = np.mean(values, axis=0).tolist() if values and failed_only else evaluator.worst
+        return tuple(mean), evaluator.failures
+
     def sample(self) -> Any:
         """One individual, made without disturbing the script's random numbers."""
         toolbox = self.toolbox
@@ -70,7 +107,7 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         toolbox = copy.copy(self.toolbox)
         toolbox.map = map  # a pool cannot be sent to another process
-        return vars(self) | {"toolbox": toolbox}
+        return vars(self) | {"toolbox": toolbox, "original": None}
 
     def __repr__(self) -> str:
         m = self.n_objectives

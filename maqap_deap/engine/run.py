@@ -61,10 +61,11 @@ class Run(BudgetTracker, Generic[Solved]):
         population = self.operators.population(self.size)
         if len(population) != self.size:
             raise ValueError(f"population(n={self.size}) returned {len(population)} individuals")
-        all_costs = self.operators.map(self.operators.evaluate, population)
-        for individual, costs in zip(population, all_costs, strict=True):
-            individual.fitness.values = costs
-            self.left -= 1
+        if self.operators.score_generation:
+            self._score_with(self.operators.score_generation, population)
+            return population
+        for individual in population:
+            self.score([individual], tell=False)
             if not self.active():
                 break
         return population[: self.evaluations]
@@ -97,22 +98,37 @@ class Run(BudgetTracker, Generic[Solved]):
         children that will be evaluated are."""
         try:
             self.operators.score(children)
-        except Malformed as error:
-            raise self._blame_crossover(error) from None
+        except Exception as error:
+            raise self._failed(error, children) from error.__cause__
         self.left -= len(children)
         if tell:
             for listener in self._listeners:
                 listener()
 
-    def score_in_time(self, children: Population) -> None:
+    def score_generation(self, children: Population) -> None:
         """Evaluate as many of a whole generation as the budget allows."""
-        for start in range(0, len(children), self.operators.batch):
-            if self.active():
-                self.score(
-                    children[start : start + min(self.operators.batch, self.left)], tell=False
-                )
+        if not self.operators.score_generation:
+            batch = self.operators.batch
+            for start in range(0, len(children), batch):
+                if self.active():
+                    self.score(children[start : start + min(batch, self.left)], tell=False)
+        elif children and self.active():
+            self._score_with(self.operators.score_generation, children[: self.left])
         for listener in self._listeners:
             listener()
+
+    def _score_with(self, score: Callable[[Population], None], individuals: Population) -> None:
+        try:
+            score(individuals)
+        except Exception as error:
+            raise self._failed(error, individuals) from error.__cause__
+        self.left -= len(individuals)
+
+    def _failed(self, error: Exception, individuals: Sequence[Any]) -> Exception:
+        """Charge those that were evaluated before the error, and return the error to raise."""
+        if evaluator := self.operators.evaluator:
+            self.left -= len(set(map(id, individuals)) & set(map(id, evaluator.scored)))
+        return self._blame_crossover(error) if isinstance(error, Malformed) else error
 
     def breed(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """`count` evaluated children, as far as the budget allows."""
@@ -127,6 +143,8 @@ class Run(BudgetTracker, Generic[Solved]):
         size, missing = len(population), min(self.size, self.left)
         if size < 2:
             raise ValueError(f"select returned {size} individuals, too few to breed from")
+        if self.operators.score_generation:
+            return self._offspring_at_once(population, draw, missing)
         # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
         batch = 1 if self._listeners else self.operators.batch
         children: Population = []
@@ -143,6 +161,17 @@ class Run(BudgetTracker, Generic[Solved]):
                 if perf_counter() > self._deadline:
                     break
         return children
+
+    def _offspring_at_once(
+        self, population: Population, draw: Callable[[int], tuple[int, int]], count: int
+    ) -> Population:
+        children: Population = []
+        while len(children) < count:
+            i, j = draw(len(population))
+            children += self.vary(population[i], population[j], count - len(children))
+        before = self.left
+        self.score_generation(children)
+        return children[: before - self.left]  # none, if the time ran out meanwhile
 
     def costs(self, population: Population) -> Array:
         """Of the population and the elite."""

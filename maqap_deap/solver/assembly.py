@@ -14,7 +14,9 @@ from ..bandit.mate import BanditMate
 from ..bandit.wrapping import bandit_in
 from ..engine import guards
 from ..engine.cloning import clone_any
+from ..engine.evaluation import CostEvaluator
 from ..engine.operators import Operators, Population
+from ..engine.pools import users_map
 from ..engine.problem import Problem
 from ..operators.crossover import CROSSOVERS
 from ..operators.mutation import mut_swap, overwrite
@@ -26,24 +28,24 @@ from .registration import Registered
 
 def for_problem(problem: Problem, registered: Registered, loop: str, points: Array) -> Operators:
     toolbox, replaced = registered.toolbox, registered.replaced
-    evaluate = partial(guards.own_objectives, toolbox.evaluate, problem.weights)
+    evaluator = problem.evaluator(toolbox)
     one_by_one = "individual" in replaced and "population" not in replaced
     # A script's own `select` picks parents, as ga's does. The other loops choose survivors.
     users_select = "select" in replaced or loop == "ga"
-    return Operators(
+    operators = Operators(
         population=partial(_population, toolbox, one_by_one or not hasattr(toolbox, "population")),
         clone=clone_any if unwrap(toolbox.clone) is copy.deepcopy else toolbox.clone,
         mate=guards.guard_crossover(without_wrappers(toolbox.mate), None),
         mutate=guards.guard_in_place(toolbox.mutate, "mutation", None),
-        evaluate=evaluate,
-        map=toolbox.map,
-        score=partial(guards.score_each, evaluate),
+        score=evaluator.score,
         select=getattr(toolbox, "select", None) if users_select else None,
         nsga3=partial(sel_nsga3, ref_points=points),
         crossover_name=registered.crossover_name,
         mate_bandit=bandit_in(toolbox.mate),
         mutate_bandit=bandit_in(toolbox.mutate),
     )
+    operators.evaluate_with(evaluator, users_map(toolbox))
+    return operators
 
 
 def for_instance(instance: Instance, registered: Registered, points: Array) -> Operators:
@@ -62,10 +64,7 @@ def for_instance(instance: Instance, registered: Registered, points: Array) -> O
     if repair or not _is_ours(mutate):
         mutate = guards.guard_in_place(mutate, "mutation", check)
 
-    evaluate = without_wrappers(toolbox.evaluate)
-    our_costs = evaluate == costs.evaluate
-    if not our_costs:
-        evaluate = partial(guards.finite_costs, evaluate, costs.check, instance.n_objectives)
+    our_costs = without_wrappers(toolbox.evaluate) == costs.evaluate
     users_select = getattr(toolbox, "select", None) if "select" in replaced else None
     usual_select = sel_nsga3 if users_select else getattr(toolbox, "select", sel_nsga3)
     operators = Operators(
@@ -73,9 +72,7 @@ def for_instance(instance: Instance, registered: Registered, points: Array) -> O
         clone=without_wrappers(toolbox.clone),
         mate=mate.__call__ if isinstance(mate, BanditMate) else mate,  # a method is quicker
         mutate=mutate,
-        evaluate=evaluate,
-        map=toolbox.map,
-        score=partial(guards.score_each, evaluate),
+        score=costs.scorer(),
         costs_of_rows=costs.of_rows if our_costs else None,
         select=users_select,
         nsga3=partial(usual_select, ref_points=points),
@@ -83,8 +80,12 @@ def for_instance(instance: Instance, registered: Registered, points: Array) -> O
         mate_bandit=bandit_in(toolbox.mate),
         mutate_bandit=bandit_in(toolbox.mutate),
     )
-    if our_costs and not replaced & {"individual", "population"}:  # the fitness is ours too
-        operators.score, operators.batch = costs.scorer(), costs.batch
+    if our_costs and not replaced & {"individual", "population"} and not users_map(toolbox):
+        operators.batch = costs.batch
+    else:
+        first = (lambda _: None) if our_costs else costs.check  # our costs check for themselves
+        evaluator = CostEvaluator(toolbox.evaluate, instance.n_objectives, first)
+        operators.evaluate_with(evaluator, users_map(toolbox))
     if "local_search" in replaced:
         operators.local_search = guards.guard_in_place(toolbox.local_search, "local search", check)
     return operators

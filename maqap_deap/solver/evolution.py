@@ -60,6 +60,7 @@ class Evolution:
     def _assemble(self, weights: Array) -> Operators:
         problem, algorithm, request = self._request.problem, self._algorithm, self._request
         registered = register(problem, algorithm, request.toolbox)
+        self.toolbox = registered.toolbox
         points = weights if algorithm.population else reference_points(problem.n_objectives)
         if isinstance(problem, Problem):
             return for_problem(problem, registered, parse(algorithm.name).loop, points)
@@ -95,21 +96,25 @@ class Evolution:
         self._snapshots.offer(progress, run.evaluations, partial(run.costs, self._population))
         for bandit in run.operators.bandits:
             bandit.next_generation()
+        if run.operators.evaluator:
+            run.operators.evaluator.scored.clear()
         return progress
 
     def outcome(self) -> Outcome:
         run, algorithm, operators = self._run, self._algorithm, self._run.operators
         mate, mutate = operators.mate_bandit, operators.mutate_bandit
+        evaluator = operators.evaluator
+        elite = run.elite.individuals() if run.elite else []
+        unfinished = evaluator.scored if evaluator else []  # of a generation that failed
         optional = {
             "mutations": mutate and mutate.names(),
             "jobs": run.options.jobs if run.options.jobs > 1 else None,
             "archive": algorithm.archive,
         }
         return Outcome(
-            name=algorithm.name,
-            solutions=self._population
-            + self._present
-            + (run.elite.individuals() if run.elite else []),
+            name=str(algorithm.name),
+            failures=evaluator.failures if evaluator else 0,
+            solutions=self._population + self._present + elite + unfinished,
             history=mate.history()
             if mate
             else _uses(operators.crossover_name, np.diff(self._matings)),

@@ -33,6 +33,7 @@ class Result:
     mutation_history: pd.DataFrame | None = field(default=None, repr=False)
     snapshots: Sequence[tuple[int, Array]] = field(default=(), repr=False)  # see Snapshots
     own_individuals: list[Any] | None = field(default=None, repr=False)
+    failures: int = 0  # evaluations that failed, under on_error="worst"
 
     @property
     def individuals(self) -> list[Any]:
@@ -86,14 +87,18 @@ class Result:
         best, worst = costs.min(axis=0) * self.signs, costs.max(axis=0) * self.signs
         ranges = pd.DataFrame({"objective": self.instance.objectives, "best": best, "worst": worst})
         noun = "solution" if isinstance(self.instance, Problem) else "layout"
-        mutations = self.mutation_history is not None
-        return (
+        heading = (
             f"{stopped}{self.settings['algorithm']} on {self.instance.name}: "
             f"{count} non-dominated {noun}{'s' * (count > 1)} from {self.evaluations:,} "
-            f"evaluations in {self.seconds:.1f} s\n\n{format_table(ranges)}\n\n"
-            f"Crossovers: {_shares(self.usage)}"
-            + (f"\nMutations: {_shares(self.mutation_usage)}" if mutations else "")
+            f"evaluations in {self.seconds:.1f} s"
         )
+        remarks = [
+            self.settings["crossovers"] and f"Crossovers: {_shares(self.usage)}",
+            self.mutation_history is not None and f"Mutations: {_shares(self.mutation_usage)}",
+            self.failures and f"{self.failures:,} evaluations failed, and ranked last.",
+        ]
+        parts = heading, format_table(ranges), "\n".join(map(str, filter(None, remarks)))
+        return "\n\n".join(filter(None, parts))
 
 
 def _by_generation(history: pd.DataFrame, names: list[str]) -> pd.DataFrame:

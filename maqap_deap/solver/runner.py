@@ -37,11 +37,16 @@ class Outcome:
     logbook: tools.Logbook
     snapshots: list[tuple[int, Array]]
     settings: dict[str, Any]
+    failures: int
 
 
 class Runner(Protocol):
     @property
     def tracker(self) -> BudgetTracker: ...
+
+    @property
+    def toolbox(self) -> base.Toolbox:
+        """With the `evaluate` and the `map` that it calls."""
 
     def run(self) -> None: ...
 

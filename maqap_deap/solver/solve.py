@@ -1,6 +1,8 @@
 """Run one algorithm on one instance."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import moocore
@@ -12,6 +14,7 @@ from .._support.compiled import pack
 from ..algorithms.names import parse
 from ..bandit.genes import snapshot
 from ..engine.budget import Budget
+from ..engine.cloning import clone_any
 from ..engine.operators import Population
 from ..engine.problem import Problem
 from ..engine.process import seeded, stopping_on_ctrl_c, timing_compilation
@@ -39,6 +42,7 @@ def solve(
     max_moves: int | None = None,
 ) -> Result:
     """Search until the budget is spent. Ctrl-C raises `Interrupted`, with the result so far.
+    Any other error during the run has that as its `result` too, or None if there is none yet.
 
     Args:
         instance: An `Instance`, or a `Problem` of your own.
@@ -72,16 +76,30 @@ def solve(
         runner: Runner = Evolution(algorithm, request)
         tracker = runner.tracker
         with timing_compilation(tracker.exclude_time), stopping_on_ctrl_c(tracker.stop) as signals:
-            runner.run()
+            try:
+                runner.run()
+            except Exception as error:
+                vars(error)["result"] = None
+                with suppress(Exception):  # what has failed may also be needed for the result
+                    vars(error)["result"] = _result(
+                        instance, runner, settings | {"interrupted": True}
+                    )
+                raise
         result = _result(instance, runner, settings | {"interrupted": bool(signals)})
-    if signals:
-        raise Interrupted(result)
+        if result is None:
+            raise KeyboardInterrupt
+        if signals:
+            raise Interrupted(result)
+        if isinstance(instance, Problem) and instance.repeats:
+            result = _judged_afresh(instance, runner.toolbox, result)
     return result
 
 
-def _result(problem: Instance | Problem, runner: Runner, settings: dict[str, Any]) -> Result:
+def _result(problem: Instance | Problem, runner: Runner, settings: dict[str, Any]) -> Result | None:
     seconds, outcome = runner.tracker.seconds(), runner.outcome()
     evaluations = runner.tracker.evaluations
+    if not outcome.solutions:
+        return None
     return Result(
         instance=problem,
         **_front(problem, outcome.solutions),
@@ -92,7 +110,19 @@ def _result(problem: Instance | Problem, runner: Runner, settings: dict[str, Any
         logbook=outcome.logbook,
         snapshots=[taken for taken in outcome.snapshots if taken[0] < evaluations],
         settings={"algorithm": outcome.name} | settings | outcome.settings,
+        failures=outcome.failures,
     )
+
+
+def _judged_afresh(problem: Problem, toolbox: base.Toolbox, result: Result) -> Result:
+    """Under noise, the values that made an individual the best are its luckiest."""
+    assert problem.repeats
+    individuals, failures = list(map(clone_any, result.individuals)), result.failures
+    for individual in individuals:
+        values, failed = problem.evaluate_again(toolbox, individual, problem.repeats)
+        individual.fitness.values, failures = values, failures + failed
+    settings = result.settings | {"repeats": problem.repeats}
+    return replace(result, **_front(problem, individuals), failures=failures, settings=settings)
 
 
 def _front(problem: Instance | Problem, population: Population) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def test_usage_counts_matings_by_generation(small):
 
 
 @pytest.mark.parametrize(
-    "entry", ["individual", "clone", "evaluate", "mate", "mutate", "select", "cx", "map"]
+    "entry", ["individual", "clone", "evaluate", "mate", "mutate", "select", "cx"]
 )
 def test_what_is_registered_is_what_runs(small, entry):
     toolbox, calls = mq.make_toolbox(small), []

@@ -1,0 +1,155 @@
+"""Calling the user's `evaluate`, directly or through their `map`, and checking what it returns."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._support.user_files import name_of, users_traceback
+from .guards import Check
+from .pools import Portable, is_pool
+
+Values: TypeAlias = tuple[float, ...]
+Map: TypeAlias = Callable[..., Any]
+
+
+class Evaluator:
+    """For a user's own problem. A penalty may be infinite, but a gain may not.
+
+    If `tolerant`, an exception or a NaN gives the `worst` values, and is counted in `failures`.
+    """
+
+    def __init__(
+        self, evaluate: Callable[..., Any], weights: Sequence[float], tolerant: bool = False
+    ) -> None:
+        self.evaluate, self.weights, self.tolerant = evaluate, weights, tolerant
+        self.worst = tuple(-math.inf * weight for weight in weights)
+        self.failures = 0
+        self.scored: list[Any] = []  # since the last generation ended, in case this one fails
+
+    def __call__(self, individual: Any) -> Values:
+        try:
+            returned = self.evaluate(individual)
+        except Exception as error:
+            if not self.tolerant:
+                raise self.explain(error, individual) from error
+            return self.count_failure()
+        return self.checked(returned)
+
+    def score(self, individuals: Sequence[Any]) -> None:
+        for individual in individuals:
+            individual.fitness.values = self(individual)
+            self.scored.append(individual)
+
+    def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
+        """With one call of the user's `map`."""
+        results = self.results_through(users_map, individuals)
+        for individual in individuals:
+            try:
+                returned = next(results)
+            except Exception as error:
+                raise self.explain(error, None) from error
+            individual.fitness.values = self.checked(returned)
+            self.scored.append(individual)
+
+    def results_through(self, users_map: Map, individuals: Sequence[Any]) -> Iterator[Any]:
+        """What `evaluate` returns for each, unchecked. The map gets the function itself where it
+        can, as a vectorised map calls that on all the individuals at once."""
+        if is_pool(users_map):
+            safe = partial(_nan_if_it_fails, self.evaluate, len(self.weights))
+            yield from users_map(Portable(safe if self.tolerant else self.evaluate), individuals)
+        elif self.tolerant:
+            yield from self._each_or_nan(users_map, individuals)
+        else:
+            yield from users_map(self.evaluate, individuals)
+        raise ValueError(f"map ({name_of(users_map)!r}) must return a result for each individual")
+
+    def _each_or_nan(self, users_map: Map, individuals: Sequence[Any]) -> Iterator[Any]:
+
+        def alone(individual: Any) -> Any:
+            return next(iter(users_map(self.evaluate, [individual])))
+
+        done = 0
+        try:
+            for returned in users_map(self.evaluate, individuals):
+                done += 1
+                yield returned
+        except Exception:  # one failure has stopped them all, so the others go one by one
+            for individual in individuals[done:]:
+                yield _nan_if_it_fails(alone, len(self.weights), individual)
+
+    def checked(self, returned: Any) -> Values:
+        values = _as_numbers(returned)
+        if len(values) == len(self.weights):
+            for value, weight in zip(values, self.weights):  # noqa: B905
+                if not value * weight < math.inf:
+                    break
+            else:
+                return values
+            if self.tolerant and any(map(math.isnan, values)):
+                return self.count_failure()
+        m = len(self.weights)
+        advice = '; on_error="worst" ranks a NaN last' if any(map(math.isnan, values)) else ""
+        raise ValueError(
+            f"evaluate ({name_of(self.evaluate)!r}) must return a tuple of {m} "
+            f"number{'s' * (m > 1)}, one for each fitness weight and none of them NaN, "
+            f"not {returned!r:.60}{advice}"
+        )
+
+    def count_failure(self) -> Values:
+        self.failures += 1
+        return self.worst
+
+    def explain(self, error: Exception, individual: Any) -> Exception:
+        where = "in the toolbox's map" if individual is None else f"on {individual!r:.60}"
+        return ValueError(
+            f"evaluate ({name_of(self.evaluate)!r}) failed {where}:\n{users_traceback(error)}\n"
+            'With Problem(..., on_error="worst"), such an individual ranks last.'
+        )
+
+
+class CostEvaluator(Evaluator):
+    """For an instance. Its layouts are checked first, and its costs are finite."""
+
+    def __init__(self, evaluate: Callable[..., Any], m: int, check: Check) -> None:
+        super().__init__(evaluate, (-1.0,) * m)
+        self._check = check
+
+    def __call__(self, individual: Any) -> Values:
+        self._check(individual)
+        return self.checked(self.evaluate(individual))
+
+    def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
+        for individual in individuals:
+            self._check(individual)
+        super().score_through(users_map, individuals)
+
+    def checked(self, returned: Any) -> Values:
+        costs, m = _as_numbers(returned), len(self.weights)
+        if len(costs) == m and all(map(math.isfinite, costs)):
+            return costs
+        raise ValueError(
+            f"evaluate ({name_of(self.evaluate)!r}) must return a tuple of {m} finite costs, "
+            f"not {returned!r:.60}"
+        )
+
+    def explain(self, error: Exception, individual: Any) -> Exception:
+        return error
+
+
+def _nan_if_it_fails(evaluate: Callable[[Any], Any], m: int, individual: Any) -> Any:
+    try:
+        return evaluate(individual)
+    except Exception:
+        return (math.nan,) * m
+
+
+def _as_numbers(returned: Any) -> Values:
+    """Empty if they are none. Each may be an array of one element, as a model's prediction is."""
+    try:
+        # Adding 0 refuses text, which `float` would read.
+        return tuple([float(x.item() if type(x) is np.ndarray else x + 0) for x in returned])
+    except (TypeError, ValueError):
+        return ()

@@ -1,0 +1,49 @@
+"""A toolbox's `map`, which may be Python's own, a pool's, or a function of the user's."""
+
+import pickle
+from collections.abc import Callable
+from functools import cached_property
+from types import BuiltinMethodType, FunctionType, MethodType
+from typing import Any
+
+from deap import base
+
+from .._support.user_files import POOL_PACKAGES, unwrap, without_wrappers
+
+
+def users_map(toolbox: base.Toolbox) -> Callable[..., Any] | None:
+    """The `map` that the user registered, if any."""
+    entry = getattr(toolbox, "map", map)
+    return None if without_wrappers(entry) is map else entry
+
+
+def is_pool(entry: Any) -> bool:
+    """Whether it is the `map` of one of the libraries that run functions side by side."""
+    function = unwrap(entry)
+    if type(function) not in (MethodType, BuiltinMethodType, FunctionType):
+        return False
+    package = (function.__module__ or "").partition(".")[0]
+    return package in POOL_PACKAGES and "map" in function.__name__
+
+
+class Portable:
+    """A function that a pool can pickle even if it has no name to be imported by: a lambda, or
+    any function of the user's in a study's worker."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        import cloudpickle
+
+        try:
+            return pickle.dumps(self._function)
+        except (pickle.PicklingError, AttributeError):
+            return cloudpickle.dumps(self._function)
