@@ -23,13 +23,17 @@ def unpack(returned: Any, parents: tuple[Any, ...], name: str) -> tuple[Any, ...
 
 
 def move_into(parents: Sequence[Any], children: Sequence[Any], name: str) -> tuple[Any, ...]:
-    """Make the parents hold the children's genes, since bare genes have no fitness to follow."""
+    """Make the parents hold the children's genes and attributes, such as an ES strategy. Bare
+    genes have no fitness to follow, and a bandit may be watching the parent's."""
     try:
         # Copied first, as a child may be the other parent, or a view of it.
-        contents = [_copied(child) for child in children]
-        for parent, content in zip(parents, contents, strict=False):
-            _fill(parent, content)
-    except (TypeError, ValueError):
+        contents = [(_copied(child), attributes_of(child)) for child in children]
+        for parent, (genes, attributes) in zip(parents, contents, strict=False):
+            if genes is not None or not attributes:
+                _fill(parent, genes)
+            for attribute, value in attributes.items():
+                setattr(parent, attribute, value)
+    except (TypeError, ValueError, AttributeError):
         raise ValueError(
             f"the operator {name!r} returned {children!r:.60}, which does not fit "
             f"an individual of type {type(parents[0]).__name__}"
@@ -37,7 +41,16 @@ def move_into(parents: Sequence[Any], children: Sequence[Any], name: str) -> tup
     return tuple(parents[: len(children)])
 
 
+def attributes_of(individual: Any) -> dict[str, Any]:
+    """All but its fitness."""
+    attributes = getattr(individual, "__dict__", {})
+    return {name: value for name, value in attributes.items() if name != "fitness"}
+
+
 def _copied(child: Any) -> Any:
+    """None for an object whose genes are all in its attributes."""
+    if not hasattr(child, "__iter__"):
+        return None
     if isinstance(child, MutableMapping):
         return dict(child)
     return list(np.array(child) if isinstance(child, np.ndarray) else child)

@@ -14,12 +14,20 @@ from ..engine.operators import Selection
 OPERATORS = ("mate", "mutate", "select")
 
 
+class DefaultName(str):
+    """The name of an algorithm for which the user wrote none."""
+
+
+_DEFAULT_NAME = DefaultName("nsga3-ts")
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """A named algorithm with other operators, rates or sizes.
 
     Args:
-        name: A loop, optionally with a mating, such as "nsga2" or "nsga3-ts-novel".
+        name: A loop, optionally with a mating, such as "nsga2" or "nsga3-ts-novel". Without one
+            it is "nsga3-ts" on an instance, and "nsga3" with its own crossover on a `Problem`.
         mate: A crossover or a `BanditMate`, in place of the name's mating.
         mutate: A mutation or a `BanditMutate`.
         select: In place of the loop's own selection.
@@ -31,7 +39,7 @@ class Algorithm:
             and 500 at more.
     """
 
-    name: str = "nsga3-ts"
+    name: str = _DEFAULT_NAME
     _: KW_ONLY
     mate: Crossover | None = None
     mutate: Callable[[Any], Any] | None = None
@@ -41,6 +49,10 @@ class Algorithm:
     setup: Callable[[base.Toolbox, Any], object] | None = None
     population: int | None = None
     archive: int | None = None
+
+    @property
+    def is_named(self) -> bool:
+        return not isinstance(self.name, DefaultName)
 
     def __post_init__(self) -> None:
         parse(self.name)

@@ -43,14 +43,25 @@ def register(
     replaced = {name for name, entry in vars(toolbox).items() if entry is not usual.get(name)}
     replaced.discard("_stock")
 
-    mating = None if "mate" in replaced else _named_mating(toolbox, problem, algorithm.name)
+    keeps_its_own = "mate" in replaced or (isinstance(problem, Problem) and not algorithm.is_named)
+    mating = None if keeps_its_own else _named_mating(toolbox, problem, algorithm.name)
     if mating:
         toolbox.mate = mating
-    for entry in ("evaluate", "mate", "mutate"):
-        if not hasattr(toolbox, entry):
-            raise ValueError(f"the toolbox for {problem.name} has no {entry!r}")
+    for entry, rate in (("mate", "crossover_rate"), ("mutate", "mutation_rate")):
+        if not hasattr(toolbox, entry) and getattr(algorithm, rate):
+            raise ValueError(
+                f"the toolbox for {problem.name} has no {entry!r}; register one, or set {rate}=0"
+            )
+        vars(toolbox).setdefault(entry, none)
+    if not hasattr(toolbox, "evaluate"):
+        raise ValueError(f"the toolbox for {problem.name} has no 'evaluate'")
     named_crossover = parse(algorithm.name).crossover if mating else None
     return Registered(toolbox, replaced, named_crossover or name_of(toolbox.mate))
+
+
+def none(*individuals: Any) -> tuple[Any, ...]:
+    """Stands for an operator that the toolbox lacks, and that a rate of 0 never calls for."""
+    return individuals
 
 
 def _named_mating(
@@ -75,7 +86,7 @@ def _mating_for_problem(toolbox: base.Toolbox, problem: Problem, name: str) -> C
         return _mating(toolbox, name, dict(bandit.operators))
     if _is_permutation(problem.sample()):
         return _mating(toolbox, name, _entries(toolbox, *PAPERS_CROSSOVERS))
-    if name == Algorithm().name:  # the default: the user has asked for no mating
+    if name == "nsga3-ts":  # release 0.2 could not tell this from no name at all, and let it run
         return None
     raise ValueError(
         f"{name!r} crosses permutations, which the individuals of {problem.name!r} are not; "

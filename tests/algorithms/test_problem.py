@@ -1,8 +1,12 @@
 """Users' own problems."""
 
+import copy
 import math
 import operator
+import pickle
 import random
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -155,3 +159,67 @@ def test_on_the_command_line(tmp_path, monkeypatch, capsys):
     assert "cxOrdered 100%" in printed and "% pmx" in printed
     assert (tmp_path / "run/front.csv").read_text().startswith("objective_1,individual\n")
     assert len(list(tmp_path.glob("results/study/runs/*/*.npz"))) == 2
+
+
+def test_an_algorithm_without_a_name_keeps_the_problems_crossover():
+    toolbox = toolbox_of(
+        lambda: creator.Switches(random.sample(range(9), 9)),
+        lambda x: (x[0],),
+        tools.cxOrdered,
+        None,
+    )
+    problem, mutate = mq.Problem(toolbox), tools.mutInversion
+    unnamed, named = mq.Algorithm(mutate=mutate), mq.Algorithm("nsga3-ts", mutate=mutate)
+    for same in (unnamed, replace(unnamed, population=9), pickle.loads(pickle.dumps(unnamed))):
+        assert list(mq.solve(problem, same, evaluations=150).usage) == ["cxOrdered"]
+    assert list(mq.solve(problem, named, evaluations=150).usage) == ["pmx", "cx", "two_point"]
+
+
+@pytest.mark.parametrize("chosen", [False, True])
+def test_a_mutant_that_is_returned_as_a_copy_keeps_its_attributes(chosen):
+    def aged(individual):
+        twin = copy.deepcopy(individual)
+        twin.age = getattr(twin, "age", 0) + 1
+        return (twin,)
+
+    mutate = mq.BanditMutate({"aged": aged}) if chosen else aged
+    algorithm = mq.Algorithm("ga", mutate=mutate, population=4, crossover_rate=0, mutation_rate=1)
+    problem = mq.Problem(bits(lambda x: (getattr(x, "age", 0),)))
+    assert mq.solve(problem, algorithm, evaluations=40).individuals[0].age == 9
+
+
+@pytest.mark.parametrize(
+    ("entry", "rate"), [("mate", "crossover_rate"), ("mutate", "mutation_rate")]
+)
+def test_an_operator_is_not_needed_at_a_rate_of_zero(entry, rate):
+    toolbox = bits()
+    delattr(toolbox, entry)
+    assert (
+        mq.solve(mq.Problem(toolbox), mq.Algorithm("ga", **{rate: 0}), None, 300).evaluations == 300
+    )
+    with pytest.raises(ValueError, match=f"no '{entry}'.*{rate}=0"):
+        mq.solve(mq.Problem(toolbox), "ga")
+
+
+@pytest.mark.parametrize(
+    "mutation",
+    [tools.mutFlipBit, tools.mutInversion, partial(tools.mutFlipBit, indpb=1), lambda x: (x,)],
+)
+def test_a_mutation_given_as_a_crossover_is_refused_with_the_remedy(mutation):
+    with pytest.raises(ValueError, match=r"Algorithm\(mutate="):
+        mq.compare({"a": "ga", "b": mutation}, [mq.Problem(bits())])
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_operator_that_would_lose_the_toolboxs_decorator_gets_a_warning():
+    def bounded(operator):
+        return lambda *individuals: operator(*individuals)
+
+    toolbox = bits()
+    toolbox.register("mate", toolbox.mate)
+    toolbox.decorate("mate", bounded)
+    problem = mq.Problem(toolbox)
+    with pytest.warns(UserWarning, match=r"decorated.*mate=decorator\(operator\)"):
+        mq.solve(problem, mq.Algorithm("ga", mate=tools.cxOnePoint), evaluations=100)
+    kept = mq.Algorithm("ga", mate=bounded(tools.cxOnePoint), mutate=tools.mutInversion)
+    assert mq.solve(problem, kept, evaluations=100).evaluations == 100
