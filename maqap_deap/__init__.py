@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from .solver.algorithm import Algorithm as Algorithm
     from .solver.result import Interrupted as Interrupted
     from .solver.result import Result as Result
+    from .solver.script import Script as Script
     from .solver.solve import solve as solve
 
 # Imported on first use, so that `maqap --help` does not wait for Numba and pandas.
@@ -59,6 +60,7 @@ _MODULES = {
     "ProbabilityMatching": "bandit.policies",
     "Problem": "engine.problem",
     "Result": "solver.result",
+    "Script": "solver.script",
     "SlidingWindowUCB": "bandit.policies",
     "Study": "comparison",
     "compare": "comparison",

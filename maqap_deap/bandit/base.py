@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _UNKNOWN_STEPS = (None, None)
+# While a script runs in `solve`, one of these hears of each bandit that starts a generation, and
+# of how many generations it has had.
+observers: list[Callable[[Bandit, int], object]] = []
 
 
 class Bandit(Wrappable):
@@ -218,6 +221,8 @@ class Bandit(Wrappable):
     def _start_generation(self) -> None:
         self._schedule.new_generation = False
         self._diagnostics.check_schedule(self._schedule, self._history)
+        for observer in observers:
+            observer(self, len(self._history.generations))
         self._history.start_generation()
 
     def _follow(

@@ -26,6 +26,7 @@ class Evaluator:
     ) -> None:
         self.evaluate, self.weights, self.tolerant = evaluate, weights, tolerant
         self.worst = tuple(-math.inf * weight for weight in weights)
+        self.failed = (math.nan,) * len(weights)  # stands for what a failed call would return
         self.failures = 0
         self.scored: list[Any] = []  # since the last generation ended, in case this one fails
 
@@ -58,7 +59,7 @@ class Evaluator:
         """What `evaluate` returns for each, unchecked. The map gets the function itself where it
         can, as a vectorised map calls that on all the individuals at once."""
         if is_pool(users_map):
-            safe = partial(_nan_if_it_fails, self.evaluate, len(self.weights))
+            safe = partial(_or_if_it_fails, self.evaluate, self.failed)
             yield from users_map(Portable(safe if self.tolerant else self.evaluate), individuals)
         elif self.tolerant:
             yield from self._each_or_nan(users_map, individuals)
@@ -78,7 +79,7 @@ class Evaluator:
                 yield returned
         except Exception:  # one failure has stopped them all, so the others go one by one
             for individual in individuals[done:]:
-                yield _nan_if_it_fails(alone, len(self.weights), individual)
+                yield _or_if_it_fails(alone, self.failed, individual)
 
     def checked(self, returned: Any) -> Values:
         values = _as_numbers(returned)
@@ -139,11 +140,11 @@ class CostEvaluator(Evaluator):
         return error
 
 
-def _nan_if_it_fails(evaluate: Callable[[Any], Any], m: int, individual: Any) -> Any:
+def _or_if_it_fails(evaluate: Callable[[Any], Any], failed: Values, individual: Any) -> Any:
     try:
         return evaluate(individual)
     except Exception:
-        return (math.nan,) * m
+        return failed
 
 
 def _as_numbers(returned: Any) -> Values:

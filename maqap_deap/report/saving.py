@@ -45,7 +45,8 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
     heading = f"{title}: {count} {noun}{'s' * (count > 1)}"
     plot = front_plot(result.objectives, result.signs, names, balanced, heading)
     write_atomically(folder / "front.png", render(plot, "png"))
-    write_atomically(folder / "usage.png", render(usage_plot({title: usage}), "png"))
+    if len(usage.columns):  # a script without a bandit has none
+        write_atomically(folder / "usage.png", render(usage_plot({title: usage}), "png"))
     if result.mutation_history is not None:
         write_usage(folder / "mutations.csv", result.mutation_usage)
         plot = usage_plot({title: result.mutation_usage}, uses="mutations")

@@ -10,7 +10,6 @@ import pandas as pd
 from .._support.compiled import Array
 from ..algorithms.names import LOOPS, parse
 from ..bandit.wrapping import bandit_in
-from ..engine.budget import Budget
 from ..engine.guards import guard_crossover
 from ..engine.operators import Operators, Population
 from ..engine.problem import Problem
@@ -23,20 +22,6 @@ from .algorithm import Algorithm
 from .assembly import for_instance, for_problem
 from .registration import register
 from .runner import Outcome, Request, new_logbook
-
-
-def check_algorithm(problem: Instance | Problem, algorithm: Algorithm, budget: Budget) -> None:
-    """Refuse what cannot run."""
-    if isinstance(problem, Problem) and parse(algorithm.name).loop == "memetic":
-        raise ValueError(
-            f"memetic cannot run on {problem.name!r}: its swap search needs the distances and "
-            "flows of an Instance. Every other loop can"
-        )
-    budget.check_covers(population_size(problem, algorithm), problem.name)
-
-
-def population_size(problem: Instance | Problem, algorithm: Algorithm) -> int:
-    return algorithm.population or len(weight_vectors(problem.n_objectives))
 
 
 class Evolution:
@@ -103,7 +88,7 @@ class Evolution:
     def outcome(self) -> Outcome:
         run, algorithm, operators = self._run, self._algorithm, self._run.operators
         mate, mutate = operators.mate_bandit, operators.mutate_bandit
-        evaluator = operators.evaluator
+        evaluator, on_instance = operators.evaluator, isinstance(run.problem, Instance)
         elite = run.elite.individuals() if run.elite else []
         unfinished = evaluator.scored if evaluator else []  # of a generation that failed
         optional = {
@@ -112,7 +97,7 @@ class Evolution:
             "archive": algorithm.archive,
         }
         return Outcome(
-            name=str(algorithm.name),
+            name=str(algorithm.name) if algorithm.is_named or on_instance else "nsga3",
             failures=evaluator.failures if evaluator else 0,
             solutions=self._population + self._present + elite + unfinished,
             history=mate.history()

@@ -102,7 +102,7 @@ class Result:
 
 
 def _by_generation(history: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    return history["uses"].unstack().reindex(columns=names, fill_value=0)
+    return history["uses"].unstack(fill_value=0).reindex(columns=names, fill_value=0)
 
 
 def _shares(usage: pd.DataFrame) -> str:

@@ -23,14 +23,17 @@ from ..qap.instance import Instance
 from ..qap.layout import exact
 from ..selection.ranking import costs_of
 from .algorithm import Algorithm
-from .evolution import Evolution, check_algorithm
+from .checking import Contender, check_contender
+from .evolution import Evolution
 from .result import Interrupted, Result
 from .runner import Request, Runner
+from .script import Script
+from .script_run import ScriptRun
 
 
 def solve(
     instance: Instance | Problem,
-    algorithm: str | Algorithm | None = None,
+    algorithm: str | Algorithm | Script | None = None,
     toolbox: base.Toolbox | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
@@ -46,34 +49,49 @@ def solve(
 
     Args:
         instance: An `Instance`, or a `Problem` of your own.
-        algorithm: A name or an `Algorithm`. By default "nsga3-ts", or "nsga3" for a `Problem`.
+        algorithm: A name, an `Algorithm` or a `Script`. By default "nsga3-ts", or "nsga3" for a
+            `Problem`.
         toolbox: Whatever you registered in it is what runs, and its bandits start afresh.
         evaluations: Stop after this many; 300,000 if there is no limit at all.
         seconds: Stop after this long. Compiling is not on the clock.
         seed: Without `seconds`, one seed gives one result.
         stats: Adds its fields to the logbook, as in DEAP's own algorithms.
-        callback: Gets the share of the budget spent after each generation; True stops the run.
+        callback: Gets the share of the budget spent after each generation, or for a `Script`
+            after each hundredth. True stops the run.
         jobs: Threads for `memetic`'s searches. A seed gives one result for each number of jobs.
         max_moves: How many facilities may leave their present location.
     """
+    check_problem(instance)
     if algorithm is None:
         algorithm = "nsga3" if isinstance(instance, Problem) else "nsga3-ts"
-    algorithm = algorithm if isinstance(algorithm, Algorithm) else Algorithm(algorithm)
+    if not isinstance(algorithm, Algorithm | Script):
+        algorithm = Algorithm(algorithm)
     budget, seed = Budget.of(evaluations, seconds), whole_number("seed", seed, 0)
-    check_problem(instance)
-    check_algorithm(instance, algorithm, budget)
+    check_contender(instance, algorithm, budget, toolbox)
     jobs = whole_number("jobs", jobs, 1)
-    if jobs > 1 and parse(algorithm.name).loop != "memetic":
+    if jobs > 1 and (isinstance(algorithm, Script) or parse(algorithm.name).loop != "memetic"):
         raise ValueError(f"only memetic can use several jobs; {algorithm.name} has no searches")
-    settings = budget.limits() | {"seed": seed}
+    if stats and isinstance(algorithm, Script):
+        raise ValueError("stats is for our loops; a Script keeps its own logbook")
+    settings = {}
     if max_moves is not None:
         if isinstance(instance, Problem):
             raise ValueError(f"max_moves is for layouts, and {instance.name!r} is a Problem")
         instance, settings["max_moves"] = instance.with_max_moves(max_moves), int(max_moves)
-    request = Request(instance, toolbox, budget, stats, callback, jobs)
+    return run(
+        algorithm, Request(instance, toolbox, budget, stats, callback, jobs), seed, **settings
+    )
 
+
+def run(contender: Contender, request: Request, seed: int, **settings: Any) -> Result:
+    """`solve`, once its arguments are checked. Further `settings` go into the result's."""
+    instance, settings = request.problem, request.budget.limits() | {"seed": seed} | settings
     with seeded(seed):
-        runner: Runner = Evolution(algorithm, request)
+        runner: Runner = (
+            ScriptRun(contender, request)
+            if isinstance(contender, Script)
+            else Evolution(contender, request)
+        )
         tracker = runner.tracker
         with timing_compilation(tracker.exclude_time), stopping_on_ctrl_c(tracker.stop) as signals:
             try:

@@ -17,7 +17,7 @@ from ..formats.front_file import known_front
 from ..formats.load import load_problem
 from ..qap.instance import Instance
 from ..solver.algorithm import Algorithm
-from ..solver.evolution import check_algorithm
+from ..solver.checking import check_contender
 from .contenders import check_distinct, has_own_code, identify
 from .fingerprint import fingerprint
 from .shipping import Payload, ship
@@ -51,7 +51,7 @@ def prepare(
     jobs = {}
     for title, problem in problems.items():
         for name, algorithm in algorithms.items():
-            check_algorithm(problem, algorithm, budget)
+            check_contender(problem, algorithm, budget)
             if isinstance(problem, Problem):
                 jobs[title, name] = Job(None, _ship(f"problem {title!r}", algorithm, problem), True)
             else:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._support.files import write_atomically
 from .._support.terminal import notify, track
-from ..solver.evolution import population_size
+from ..solver.checking import population_size
 from ..solver.result import Result
 from ..solver.solve import solve
 from .loaded_files import digest, watching

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..._support.compiled import Array, kernel, search_kernel
+from ...selection.crowding import least_crowded
 
 _SLACK = 1.25  # it may outgrow its capacity by this much, so that thinning is rare
 
@@ -56,8 +56,10 @@ class FrontStore:
 
     def thin(self) -> None:
         if self._size > self.capacity:
-            choose = self._choose or _least_crowded
-            kept = np.unique(choose(self.rows(), self.costs, self.capacity))
+            if self._choose:
+                kept = np.unique(self._choose(self.rows(), self.costs, self.capacity))
+            else:
+                kept = least_crowded(self.costs, self.capacity)
             self._costs[: len(kept)], self._size = self._costs[kept], len(kept)
             self._slots = np.r_[self._slots[kept], np.delete(self._slots, kept)]
 
@@ -71,23 +73,6 @@ class FrontStore:
             self._costs = np.concatenate([self._costs, self._costs[:more]])
             self._rows = np.concatenate([self._rows, self._rows[:more]])
             self._explored = np.concatenate([self._explored, self._explored[:more]])
-
-
-def _least_crowded(_: Array, costs: Array, k: int) -> Array:
-    """Of each closest pair, drop the one with the larger sum. The best on each cost stay."""
-    span = np.ptp(costs, axis=0)
-    points, kept = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1), np.arange(len(costs))
-    while len(kept) > k:
-        own = points[kept]
-        gaps, nearest = (column[:, 1] for column in KDTree(own).query(own, 2))
-        sums = own.sum(axis=1)
-        # Strictly ordered, so that never both of a pair go in one round.
-        worse = (sums > sums[nearest]) | ((sums == sums[nearest]) & (np.arange(len(own)) > nearest))
-        gaps = np.where(worse, gaps, np.inf)
-        gaps[own.argmin(axis=0)] = np.inf
-        surplus = min(len(kept) - k, max(1, np.isfinite(gaps).sum() // 2))
-        kept = np.delete(kept, gaps.argsort(kind="stable")[:surplus])
-    return kept
 
 
 @kernel

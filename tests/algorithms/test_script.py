@@ -1,0 +1,202 @@
+"""The user's own loop, metered."""
+
+import contextlib
+import math
+import multiprocessing
+import multiprocessing.pool
+import random
+import signal
+from functools import partial
+
+import moocore
+import numpy as np
+import pytest
+from deap import algorithms, creator, tools
+from helpers import ROOT, sphere, spheres
+
+import maqap_deap as mq
+from maqap_deap.engine import best_so_far
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+
+def evolve(toolbox, size=20, generations=10**6, **entries):
+    vars(toolbox).update(entries)
+    population = [toolbox.individual() for _ in range(size)]
+    algorithms.eaSimple(population, toolbox, 0.7, 0.3, generations, verbose=False)
+
+
+def solve(function, toolbox=None, evaluations=333, **options):
+    problem = mq.Problem(toolbox or spheres(), **options)
+    script = function if isinstance(function, mq.Script) else mq.Script(function)
+    return mq.solve(problem, script, evaluations=evaluations, seed=4)
+
+
+def logging_toolbox():
+    seen = []
+    return spheres(lambda x: seen.append(list(x)) or sphere(x)), seen
+
+
+def test_it_gives_draw_for_draw_what_the_function_gives_by_hand():
+    (toolbox, by_hand), (other, metered) = logging_toolbox(), logging_toolbox()
+    random.seed(4)
+    evolve(toolbox, size=15, generations=60)
+    result = solve(mq.Script(evolve, size=15), other)
+    assert metered == by_hand[:333] and result.evaluations == 333
+    assert result.individuals == [min(metered, key=sphere)]
+    assert result.individuals[0].fitness.values == sphere(result.individuals[0])
+    assert len(result.snapshots) == 12 and "Crossovers" not in result.summary()
+    for evaluations, costs in result.snapshots:
+        assert costs.min() == min(map(sphere, metered[:evaluations]))[0]
+
+
+def test_the_users_toolbox_is_left_as_it_was(tmp_path):
+    toolbox = spheres()
+    before = dict(vars(toolbox))
+    mq.save_result(solve(mq.Script(evolve, mate=tools.cxOnePoint), toolbox), tmp_path)
+    assert vars(toolbox) == before and "mate=cxOnePoint" in (tmp_path / "settings.json").read_text()
+
+
+def test_the_budget_ends_it_through_an_except_and_an_early_end_is_reported():
+    def stubborn(toolbox):
+        while True:
+            with contextlib.suppress(Exception):
+                evolve(toolbox)
+
+    assert solve(stubborn).evaluations == 333
+    assert solve(mq.Script(evolve, generations=0)).evaluations == 20
+    assert mq.solve(mq.Problem(spheres()), mq.Script(stubborn), seconds=0.02).seconds >= 0.02
+
+
+def test_a_callback_or_ctrl_c_ends_it():
+    problem, script = mq.Problem(spheres()), mq.Script(evolve)
+    result = mq.solve(problem, script, evaluations=1000, callback=lambda spent: spent > 0.3)
+    assert 300 < result.evaluations < 315
+    with pytest.raises(mq.Interrupted) as caught:
+        mq.solve(problem, script, callback=lambda _: signal.raise_signal(signal.SIGINT))
+    assert caught.value.result.evaluations == 1
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_any_optimiser_may_reuse_one_plain_list_or_array(kind):
+    def descend(toolbox):
+        point = kind([9.0] * 6)
+        for value in (3.0, 1.0, 2.0):
+            point[:] = [value] * 6
+            toolbox.evaluate(point)
+
+    toolbox = spheres()
+    del toolbox.mate, toolbox.mutate
+    (best,) = solve(descend, toolbox).individuals
+    assert type(best) is creator.Position and best == [1] * 6 and best.fitness.values == (6,)
+
+
+def pooled(make_pool, decorate, toolbox):
+    if decorate:
+        toolbox.decorate("evaluate", tools.DeltaPenalty(lambda x: x[0] < 4, 1e3))
+    with make_pool(2) if make_pool else contextlib.nullcontext() as pool:
+        toolbox.register("map", pool.map if pool else map)
+        evolve(toolbox)
+
+
+@pytest.mark.parametrize("decorate", [False, True])
+@pytest.mark.parametrize(
+    "pool", [multiprocessing.get_context("fork").Pool, multiprocessing.pool.ThreadPool]
+)
+def test_a_pool_that_the_script_registers_is_counted(pool, decorate):
+    result, alone = (solve(partial(pooled, make, decorate)) for make in (pool, None))
+    assert result.evaluations == 333 and result.individuals == alone.individuals
+
+
+def test_a_vectorised_map_is_counted():
+    toolbox = spheres(lambda rows: [sphere(row) for row in rows])
+    toolbox.map = lambda function, rows: function(rows)
+    assert solve(evolve, toolbox).individuals == solve(evolve).individuals
+
+
+def test_the_scripts_own_threads_are_counted():
+    def threaded(toolbox):
+        with multiprocessing.pool.ThreadPool(3) as pool:
+            while True:
+                pool.map(toolbox.evaluate, [toolbox.individual() for _ in range(20)])
+
+    toolbox, seen = logging_toolbox()
+    assert solve(threaded, toolbox).evaluations == len(seen) == 333
+
+
+def test_helpers_that_hold_the_original_toolbox_or_its_evaluate_are_counted():
+    toolbox, seen = logging_toolbox()
+    toolbox.register("mate", lambda a, b: toolbox.evaluate(a) and (a, b))
+    toolbox.register("mutate", lambda x, evaluate: evaluate(x) and (x,), evaluate=toolbox.evaluate)
+    assert solve(evolve, toolbox).evaluations == len(seen) == 333
+
+
+def in_a_pool_of_its_own(toolbox):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        pool.map(toolbox.evaluate, [toolbox.individual()])
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        (mq.Script(in_a_pool_of_its_own), "another process, where we cannot count"),
+        (mq.Script(evolve, evaluate=sphere, generations=2), "never called the `evaluate`"),
+        (mq.Script(lambda: 1), r"called as <lambda>\(toolbox\)"),
+        (mq.Script(lambda toolbox: 1, size=2), "unexpected keyword argument 'size'"),
+    ],
+)
+def test_what_we_cannot_count_or_call_is_said(script, message):
+    with pytest.raises(ValueError, match=message):
+        solve(script)
+
+
+@pytest.mark.parametrize("fail", [lambda: 1 / 0, lambda: (math.nan,)])
+def test_a_failing_evaluation(fail):
+    toolbox = spheres(lambda x: fail() if x[0] < -4 else sphere(x))
+    with pytest.raises(ValueError, match="on_error") as caught:
+        solve(evolve, toolbox)
+    assert 0 < caught.value.result.evaluations < 333
+    result = solve(evolve, toolbox, on_error="worst")
+    assert result.failures > 0 and result.evaluations == 333
+
+
+def sample(toolbox, seen, repair=False):
+    while True:
+        layout = random.sample(range(len(toolbox.individual())), len(toolbox.individual()))
+        seen.append(
+            toolbox.evaluate(toolbox.repair(layout)[0] if repair and len(seen) % 2 else layout)
+        )
+
+
+def test_the_result_is_the_non_dominated_set_up_to_a_capacity(small, monkeypatch):
+    result = mq.solve(small, mq.Script(sample, seen=(seen := [])), evaluations=2000)
+    front = np.array(seen)[moocore.is_nondominated(seen)]
+    assert sorted(result.objectives.tolist()) == sorted(front.tolist())
+    monkeypatch.setattr(best_so_far, "CAPACITY", 9)
+    thinned = mq.solve(small, mq.Script(sample, seen=[]), evaluations=2000).objectives
+    assert len(thinned) == 9 < len(front) and (thinned.min(axis=0) == front.min(axis=0)).all()
+
+
+def test_a_layout_that_breaks_a_rule_never_enters_the_result():
+    hospital = mq.load(ROOT / "data/district-hospital")
+    result = mq.solve(hospital, mq.Script(sample, seen=[], repair=True), None, 200, max_moves=6)
+    assert not any(map(hospital.with_max_moves(6).broken_rules, result.permutations))
+    with pytest.raises(ValueError, match="breaks a rule.*repair"):
+        mq.solve(hospital, mq.Script(sample, seen=[]), evaluations=5)
+
+
+def test_its_bandits_show_in_the_result_and_start_afresh():
+    def restarting(toolbox):
+        for name in ("first", "second"):
+            toolbox.mutate = mq.BanditMutate({name: tools.mutInversion})
+            evolve(toolbox, generations=3)
+
+    toolbox = spheres()
+    toolbox.mate = mq.BanditMate({"one": tools.cxOnePoint, "two": tools.cxTwoPoint})
+    result, again = solve(restarting, toolbox), solve(restarting, toolbox)
+    assert result.usage.sum().tolist() == toolbox.mate.summary().uses.tolist()
+    assert result.history.equals(again.history) and len(result.usage) == 6
+    assert (result.mutation_usage > 0).to_dict("list") == {
+        "first": [True] * 3 + [False] * 3,
+        "second": [False] * 3 + [True] * 3,
+    }
