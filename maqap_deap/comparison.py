@@ -2,23 +2,23 @@
 
 import os
 import tempfile
+import warnings
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from shutil import rmtree
 from typing import Any
 
 from ._support.terminal import notify
-from .engine.budget import Budget
-from .engine.problem import Problem
-from .qap.instance import Instance
+from .formats.python_file import running_files_once
 from .report.tables import as_text
 from .study.contenders import resolve
 from .study.findings import Findings
-from .study.planning import prepare
+from .study.planning import Jobs, Source, Testbed, seeds_from
 from .study.runs import run_missing
 from .study.store import Plan, exclusive
-from .study.workers import start_workers
+from .study.workers import Workers, start_workers
 
 
 class Study(Findings):
@@ -56,13 +56,14 @@ def load_study(
         jobs: Processes for any scoring that is still to do; by default one for each core.
         scheduler: A Dask address or client to use instead.
     """
+    path = Path(folder).expanduser()
     with start_workers(jobs, scheduler) as workers:
-        return Study(Path(folder).expanduser(), workers)
+        return Study(Plan.read(path), path, workers)
 
 
 def compare(
     contenders: Mapping[str, Any] | Iterable[Any],
-    instances: Iterable[Instance | Problem | str | os.PathLike[str]],
+    instances: Iterable[Source] | Source | None = None,
     *,
     runs: int = 10,
     evaluations: int | None = None,
@@ -73,13 +74,15 @@ def compare(
     scheduler: Any = None,
     fronts: Mapping[str, Any] | None = None,
     population: int | None = None,
+    maximise: bool | None = None,
 ) -> Study:
     """Run every contender on every instance with the same seeds, on all cores, and judge them.
 
     Args:
-        contenders: Algorithms' names, crossovers, bandits, `Algorithm`s or "file.py:name": in a
-            list, or by the names to show.
-        instances: `Instance`s, `Problem`s, what `load` takes, or "file.py:name".
+        contenders: Algorithms' names, crossovers, bandits, `Algorithm`s, `Script`s or
+            "file.py:name": in a list, or by the names to show.
+        instances: `Instance`s, `Problem`s, what `load` takes, or "file.py:name". Without
+            them, each contender is a whole program that returns its score.
         runs: How many for each contender and instance.
         evaluations: Each run stops after this many; 300,000 if there is no limit at all.
         seconds: Each run stops after this long.
@@ -89,28 +92,50 @@ def compare(
         jobs: Worker processes; by default one for each core.
         scheduler: A Dask address or client to use instead.
         fronts: By an instance's name, its known front (an array or a file) to judge against.
-        population: The size for every contender that does not set its own.
+        population: The size for every algorithm that does not set its own.
+        maximise: For whole programs: whether a larger score is better. By default it is not.
     """
-    budget, algorithms = Budget.of(evaluations, seconds), resolve(contenders, population)
-    plan, work = prepare(algorithms, instances, runs, budget, seed, fronts or {})
-    folder = Path(tempfile.mkdtemp(prefix="maqap-") if out is None else out).expanduser()
-    with start_workers(jobs, scheduler) as workers, exclusive(folder):
-        if (folder / "study.json").exists() and (changes := plan.changes_since(Plan.read(folder))):
-            notify(
-                f"Changed since the last study in {folder}: {', '.join(changes)}. "
-                "Runs from before the change are kept, but not used."
-            )
-        plan.write(folder)
+    with running_files_once():
+        resolved = resolve(contenders, population, programs=instances is None)
+        testbed = Testbed(instances, evaluations, seconds, maximise, fronts)
+    for contender in resolved.values():
+        testbed.check(contender)
+    plan, work = testbed.prepare(resolved, seeds_from(seed, runs))
+    with opened(out, jobs, scheduler) as (folder, workers):
+        return run_study(plan, work, folder, workers, keep=out is not None)
+
+
+@contextmanager
+def opened(
+    out: str | os.PathLike[str] | None, jobs: int | None, scheduler: Any
+) -> Iterator[tuple[Path, Workers]]:
+    """The study's folder, locked, and its workers."""
+    with start_workers(jobs, scheduler) as workers:
+        folder = Path(tempfile.mkdtemp(prefix="maqap-") if out is None else out).expanduser()
         try:
-            run_missing(plan, folder, work, workers)
-            study = Study(folder, workers)
+            with exclusive(folder):
+                yield folder, workers
         except ConnectionError as error:
             raise ConnectionError(
                 f"{error} The finished runs are kept in {folder}; with that as `out`, the same "
                 "study carries on."
             ) from None
-        if out is None:
-            weakref.finalize(study, rmtree, folder, ignore_errors=True)
-        else:
-            study.report()
+
+
+def run_study(plan: Plan, work: Jobs, folder: Path, workers: Workers, *, keep: bool) -> Study:
+    """Unless we are to `keep` the folder, it goes when the study does."""
+    if (folder / "study.json").exists() and (changes := plan.changes_since(Plan.read(folder))):
+        notify(
+            f"Changed since the last study in {folder}: {', '.join(changes)}. "
+            "Runs from before the change are kept, but not used."
+        )
+    plan.write(folder)
+    run_missing(plan, folder, work, workers)
+    study = Study(plan, folder, workers)
+    for doubt in study.doubts():
+        warnings.warn(doubt, stacklevel=3)
+    if keep:
+        study.report()
+    else:
+        weakref.finalize(study, rmtree, folder, ignore_errors=True)
     return study

@@ -100,7 +100,7 @@ def users_traceback(error: BaseException) -> str:
 
 def unwrap(entry: Any) -> Any:
     """The function behind a toolbox entry."""
-    return unwrap(entry.func) if isinstance(entry, partial) else entry
+    return unwrap(entry.func) if issubclass(type(entry), partial) else entry
 
 
 def without_wrappers(entry: Any) -> Any:

@@ -1,6 +1,7 @@
 """The commands about one instance: check, solve, pick, evaluate and generate."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -43,7 +44,7 @@ def solve(
     instance: Annotated[str, Argument(help=PROBLEM_HELP)] = "mqap50-5fl-n25uni",
     algorithm: Annotated[
         str | None,
-        Option(help="nsga3-ts by default; memetic for the best layouts; or nsga3-cx, moead, ..."),
+        Option(help="nsga3-ts by default; memetic for the best layouts; or my_file.py:name."),
     ] = None,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
@@ -59,14 +60,15 @@ def solve(
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
     from .._support.terminal import announcing_compilation, progress_bar, quoted
+    from ..formats.python_file import running_files_once
     from ..formats.result_folder import check_vacant, first_vacant
 
-    with announcing_compilation():
+    with announcing_compilation(), running_files_once():
         problem, from_tables = _load_aloud(instance, reading)
         own = isinstance(problem, mq.Problem)
         name = algorithm or ("nsga3" if own else "nsga3-ts")
-        configured = mq.Algorithm(name, population=population, archive=archive)
-        folder = out or first_vacant(Path("results", f"{problem.name}-{name}"))
+        configured = _configured(name, population=population, archive=archive)
+        folder = out or first_vacant(Path("results", f"{problem.name}-{name.rpartition(':')[2]}"))
         check_vacant(folder, overwrite)
         with progress_bar() as bar:
             task = bar.add_task("Solving", total=1)
@@ -177,6 +179,18 @@ def generate(
     _check_new(path, overwrite)
     write_matrices(generator.generate(name, seed), path)
     print(f"Wrote {path}")
+
+
+def _configured(name: str, **sizes: int | None) -> "mq.Algorithm | mq.Script":
+    from ..study.contenders import as_contender
+
+    contender = as_contender(name)
+    given: dict[str, Any] = {size: value for size, value in sizes.items() if value is not None}
+    if isinstance(contender, mq.Algorithm):
+        return replace(contender, **given)
+    if given:
+        raise ValueError(f"--{next(iter(given))} is for our algorithms; a Script has its settings")
+    return contender
 
 
 def _load_aloud(source: str, reading: dict[str, Any]) -> tuple[Any, bool]:

@@ -29,6 +29,11 @@ Indicator = Annotated[
     str | None,
     Option(help="Judge by igd_plus, hypervolume or epsilon; or by best, with one objective."),
 ]
+Instances = Annotated[
+    list[str] | None,
+    Option(help=f"{PROBLEM_HELP} Repeat for more. Without any, a script returns its own score."),
+]
+Maximise = Annotated[bool, Option("--maximise", "--maximize", help="A larger score is better.")]
 Method = Annotated[str, Option(help="rank-sum, or paper for Friedman's test.")]
 Population = Annotated[int | None, Option(help="Its size; by default about 100 to 500.")]
 MaxMoves = Annotated[int | None, Option(help="Move at most this many facilities from today's.")]

@@ -1,5 +1,7 @@
 """The commands about many runs: compare, report and judge."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,11 +10,12 @@ from typer import Argument, Option, echo
 import maqap_deap as mq
 
 from .options import (
-    PROBLEM_HELP,
     Encoding,
     Evaluations,
     Indicator,
+    Instances,
     Jobs,
+    Maximise,
     Method,
     Population,
     Scheduler,
@@ -23,8 +26,8 @@ from .options import (
 
 @reads_instances
 def compare(
-    contenders: Annotated[list[str], Argument(help="Algorithm names, or my_ops.py:my_crossover.")],
-    instance: Annotated[list[str], Option(help=f"{PROBLEM_HELP} Repeat for more.")],
+    contenders: Annotated[list[str], Argument(help="Algorithm names, or my_file.py:name.")],
+    instance: Instances = None,
     runs: Annotated[int, Option(help="For each contender and instance.")] = 10,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
@@ -36,16 +39,16 @@ def compare(
     scheduler: Scheduler = None,
     out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/study"),
     population: Population = None,
+    maximise: Maximise = False,
     *,
     reading: dict[str, Any],
 ) -> None:
     """Run the contenders on the same instances and seeds, and say which is better."""
-    from ..formats.load import load_problem
-
-    if front and len(front) != len(instance):
+    if front and len(front) != len(instance or ()):
         raise ValueError("give one --front for each --instance, in the same order")
-    problems = [load_problem(source, **reading) for source in instance]
-    try:
+    with _resumable(out):
+        problems = _load_all(instance, reading)
+        names = [problem.name for problem in problems or ()]
         study = mq.compare(
             contenders,
             problems,
@@ -57,15 +60,9 @@ def compare(
             jobs=jobs,
             scheduler=scheduler,
             population=population,
-            fronts={
-                problem.name: path for problem, path in zip(problems, front or (), strict=False)
-            },
+            fronts=dict(zip(names, front or (), strict=False)),
+            maximise=maximise or None,
         )
-    except ConnectionError:  # which says the same itself
-        raise
-    except (KeyboardInterrupt, OSError):
-        echo(f"Stopped. Finished runs are in {out}, and the same command carries on.", err=True)
-        raise
     print(f"{study}\n\nReport: {out / 'report.html'}")
 
 
@@ -87,7 +84,7 @@ def report(
 def judge(
     scores: Annotated[Path, Argument(help="A table with instance, algorithm, run and a score.")],
     column: Annotated[str | None, Option(help="The score, if there are several.")] = None,
-    maximise: Annotated[bool, Option("--maximise", "--maximize", help="Larger is better.")] = False,
+    maximise: Maximise = False,
     method: Method = "rank-sum",
     encoding: Encoding = None,
 ) -> None:
@@ -99,3 +96,25 @@ def judge(
     table, column = read_scores(scores, column, encoding)
     judgement = mq.judge(table, column, maximise or None, method=method)
     print(f"{format_table(rounded(verdict_table(judgement, column)))}\n\n{judgement.sentence}")
+
+
+def _load_all(
+    sources: list[str] | None, reading: dict[str, Any]
+) -> "list[mq.Instance | mq.Problem] | None":
+    from ..formats.load import load_problem
+
+    return [load_problem(source, **reading) for source in sources] if sources else None
+
+
+@contextmanager
+def _resumable(out: Path) -> Iterator[None]:
+    from ..formats.python_file import running_files_once
+
+    try:
+        with running_files_once():
+            yield
+    except ConnectionError:  # which says the same itself
+        raise
+    except (KeyboardInterrupt, OSError):
+        echo(f"Stopped. Finished runs are in {out}, and the same command carries on.", err=True)
+        raise

@@ -39,7 +39,7 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
         judgement=judgement,
         label=LABELS[indicator],
         curve_label=LABELS["best" if own_units else "igd_plus"],
-        shortfall=study.shortfall(),
+        notes=study.notes(order[0]),
         tables={name: rounded(table) for name, table in tables.items()},
         others=[study.verdict(other, method=method) for other in others],
         curves={

@@ -45,8 +45,9 @@ def as_text(study: Findings, indicator: str | None = None, method: str = "rank-s
     tables = [ranking_table(study, judgement, indicator)]
     if 1 < study.scores["instance"].nunique() < 6:
         tables.append(tests_table(judgement))
+    notes = "\n".join(f"Note: {note}" for note in study.notes(judgement.ranking.index[0]))
     parts = [format_table(rounded(table)) for table in tables]
-    return "\n\n".join(filter(None, [*parts, study.shortfall(), judgement.sentence]))
+    return "\n\n".join(filter(None, [*parts, notes, judgement.sentence]))
 
 
 def as_latex(table: pd.DataFrame) -> str:

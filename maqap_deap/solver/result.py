@@ -45,14 +45,14 @@ class Result:
     @property
     def usage(self) -> pd.DataFrame:
         """The number of matings, by generation (rows) and operator (columns)."""
-        return _by_generation(self.history, self.settings["crossovers"])
+        return uses_by_generation(self.history, self.settings["crossovers"])
 
     @property
     def mutation_usage(self) -> pd.DataFrame:
         """The same for the operators of a `BanditMutate`; empty without one."""
         if self.mutation_history is None:
             return pd.DataFrame()
-        return _by_generation(self.mutation_history, self.settings["mutations"])
+        return uses_by_generation(self.mutation_history, self.settings["mutations"])
 
     @property
     def signs(self) -> Array:
@@ -101,7 +101,7 @@ class Result:
         return "\n\n".join(filter(None, parts))
 
 
-def _by_generation(history: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+def uses_by_generation(history: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return history["uses"].unstack(fill_value=0).reindex(columns=names, fill_value=0)
 
 

@@ -1,4 +1,4 @@
-"""The many ways to name a contender, each turned into an `Algorithm`."""
+"""The many ways to name a contender, each turned into an `Algorithm` or a `Script`."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,6 +11,8 @@ from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
 from ..solver.algorithm import OPERATORS, Algorithm
+from ..solver.checking import Contender
+from ..solver.script import Script
 from .fingerprint import fingerprint
 from .parts import NSGA3_REVISION
 
@@ -19,22 +21,52 @@ _RATES = ("mutation_rate", "crossover_rate")
 
 
 def resolve(
-    contenders: Mapping[str, Any] | Iterable[Any], population: int | None = None
-) -> dict[str, Algorithm]:
-    """`population` serves the contenders that name none themselves."""
+    contenders: Mapping[str, Any] | Iterable[Any],
+    population: int | None = None,
+    *,
+    programs: bool = False,
+) -> dict[str, Contender]:
+    """`population` serves the algorithms that name none themselves. In a study of whole
+    `programs`, a function is a script."""
     if isinstance(contenders, Mapping):
         pairs = [(str(name), contender) for name, contender in contenders.items()]
     else:
-        listed = [contenders] if isinstance(contenders, str) else contenders
+        listed = [contenders] if isinstance(contenders, str | Contender) else contenders
         pairs = [(_default_name(contender), contender) for contender in listed]
     if len(pairs) < 2:
         raise ValueError("a comparison needs at least two contenders")
     check_distinct("contenders", [name for name, _ in pairs])
-    algorithms = {name: _algorithm(name, contender) for name, contender in pairs}
-    return {
-        name: algorithm if algorithm.population else replace(algorithm, population=population)
-        for name, algorithm in algorithms.items()
-    }
+    resolved = {name: as_contender(contender, programs=programs) for name, contender in pairs}
+    for name, contender in resolved.items():
+        if isinstance(contender, Algorithm) and not contender.population:
+            resolved[name] = replace(contender, population=population)
+    return resolved
+
+
+def as_contender(given: Any, *, programs: bool = False) -> Contender:
+    if isinstance(given, str) and ":" in given:
+        given = import_named(given)
+    if isinstance(given, Script):
+        return given
+    if programs:
+        if callable(given) and not bandit_in(given):
+            return Script(given)
+        raise ValueError(
+            f"{given!r:.60} needs instances to run on. Without them, a contender is a Script: "
+            "a whole program that returns its score"
+        )
+    if isinstance(given, str):
+        return Algorithm(given)
+    if isinstance(given, Algorithm):
+        return given
+    if isinstance(bandit_in(given), BanditMutate):
+        return Algorithm("nsga3", mutate=given)
+    if callable(given):
+        return Algorithm("nsga3", mate=given)
+    raise ValueError(
+        "a contender must be an algorithm's name, a crossover, a bandit, an Algorithm or a "
+        f"Script, not {given!r:.60}"
+    )
 
 
 def check_distinct(kind: str, names: list[str]) -> None:
@@ -43,23 +75,29 @@ def check_distinct(kind: str, names: list[str]) -> None:
             raise ValueError(f"two {kind} are called {name!r}; give each a name of its own")
 
 
-def has_own_code(algorithm: Algorithm) -> bool:
-    return any(getattr(algorithm, part) is not None for part in _PARTS)
+def has_own_code(contender: Contender) -> bool:
+    return isinstance(contender, Script) or any(
+        getattr(contender, part) is not None for part in _PARTS
+    )
 
 
-def identify(algorithm: Algorithm) -> dict[str, Any]:
-    """A key that changes when the algorithm's results may, and a description for people."""
-    parts = [getattr(algorithm, part) for part in _PARTS]
-    rates = [float(getattr(algorithm, rate)) for rate in _RATES]
-    words = [algorithm.name]
+def identify(contender: Contender) -> dict[str, Any]:
+    """A key that changes when the contender's results may, and a description for people."""
+    if isinstance(contender, Script):
+        key = fingerprint(["script", contender.function, sorted(contender.settings.items())])
+        return {"key": key, "description": repr(contender), "bare": False, "script": True}
+    parts = [getattr(contender, part) for part in _PARTS]
+    rates = [float(getattr(contender, rate)) for rate in _RATES]
+    words = [contender.name]
     for field in (*_PARTS, *_RATES, "population", "archive"):
-        if (value := getattr(algorithm, field)) != getattr(Algorithm(), field):
+        if (value := getattr(contender, field)) != getattr(Algorithm(), field):
             words.append(f"{field}={name_of(value) if callable(value) else value}")
-    further = [*_revisions(algorithm), *filter(None, [algorithm.population])]
+    further = [*_revisions(contender), *filter(None, [contender.population])]
     return {
-        "key": fingerprint([tuple(parse(algorithm.name)), rates, parts, *further]),
+        "key": fingerprint([tuple(parse(contender.name)), rates, parts, *further]),
         "description": ", ".join(words),
-        "bare": algorithm.name in LOOPS,  # on a Problem, that means the problem's own crossover
+        # On a Problem, that means the problem's own crossover.
+        "bare": contender.name in LOOPS or not contender.is_named,
     }
 
 
@@ -78,21 +116,6 @@ def _revisions(algorithm: Algorithm) -> list[str]:
 def _default_name(contender: Any) -> str:
     if isinstance(contender, str):
         return contender.rpartition(":")[2]
-    return contender.name if isinstance(contender, Algorithm) else name_of(contender)
-
-
-def _algorithm(name: str, contender: Any) -> Algorithm:
-    if isinstance(contender, str) and ":" in contender:
-        contender = import_named(contender)
-    if isinstance(contender, str):
-        return Algorithm(contender)
-    if isinstance(contender, Algorithm):
-        return contender
-    if isinstance(bandit_in(contender), BanditMutate):
-        return Algorithm("nsga3", mutate=contender)
-    if callable(contender):
-        return Algorithm("nsga3", mate=contender)
-    raise ValueError(
-        f"contender {name!r} must be an algorithm's name, a crossover, a bandit or an "
-        f"Algorithm, not {contender!r:.60}"
-    )
+    if isinstance(contender, Script):
+        return repr(contender).removeprefix("Script(").removesuffix(")")
+    return str(contender.name) if isinstance(contender, Algorithm) else name_of(contender)

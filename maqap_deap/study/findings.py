@@ -7,6 +7,8 @@ import pandas as pd
 
 from .._support.checks import look_up
 from ..analysis.statistics import LABELS, Judgement, judge
+from .differences import differences
+from .remarks import doubts, remarks
 from .run_file import decode_run
 from .scoring import STRETCHES, finished_runs, score_instances
 from .store import Plan
@@ -23,23 +25,21 @@ class Findings:
     or "paper" for Friedman's test.
     """
 
-    def __init__(self, folder: Path, workers: Workers) -> None:
-        self.folder = folder
-        self.plan = plan = Plan.read(folder)
+    def __init__(self, plan: Plan, folder: Path, workers: Workers) -> None:
+        self.plan, self.folder = plan, folder
         finished = finished_runs(plan, folder)
-        self._files = {instance: files for instance, (_, files) in finished.items()}
+        self._files = {
+            instance: {name: list(by_seed.values()) for name, by_seed in files.items()}
+            for instance, files in finished.items()
+        }
         self._scored = score_instances(plan, folder, self._files, workers)
         rows, self._curves = [], []
         for instance, entries in self._scored.items():
             for algorithm, entry in entries.items():
-                for seed, run, curve in zip(
-                    finished[instance][0], entry["runs"], entry["progress"], strict=True
-                ):
-                    names = {
-                        "instance": instance,
-                        "algorithm": algorithm,
-                        "run": seed - plan.seeds[0] + 1,
-                    }
+                seeds = finished[instance][algorithm]
+                for seed, run, curve in zip(seeds, entry["runs"], entry["progress"], strict=True):
+                    number = seed - plan.seeds[0] + 1
+                    names = {"instance": instance, "algorithm": algorithm, "run": number}
                     rows.append(names | {"seed": seed} | run)
                     self._curves.append((names, curve))
         self.scores = pd.DataFrame(rows)
@@ -111,11 +111,30 @@ class Findings:
         paths = look_up("algorithm", algorithm, look_up("instance", instance, self._files))
         return [decode_run(path.read_bytes(), path) for path in paths]
 
-    def shortfall(self) -> str:
-        planned = len(self.plan.instances) * len(self.plan.contenders) * len(self.plan.seeds)
+    def notes(self, best: str) -> list[str]:
+        """What a reader must know beside a verdict in which `best` ranks first."""
+        contenders = {
+            name: self.plan.contenders[name] for name in self.scores["algorithm"].unique()
+        }
+        return [
+            *self._shortfall(),
+            *self.doubts(),
+            *remarks(self.plan, self._scored),
+            *differences(contenders, best, self.plan.tuned or {}),
+        ]
+
+    def doubts(self) -> list[str]:
+        """Signs that the verdict may be false."""
+        return doubts(self.plan, self._scored)
+
+    def _shortfall(self) -> list[str]:
+        plan = self.plan
+        planned = len(plan.instances) * sum(len(plan.seeds_of(name)) for name in plan.contenders)
         if len(self.scores) == planned:
-            return ""
-        return f"This study is unfinished: {len(self.scores):,} of its {planned:,} runs are judged."
+            return []
+        return [
+            f"This study is unfinished: {len(self.scores):,} of its {planned:,} runs are judged."
+        ]
 
 
 def _from_release_0_1(state: dict[str, Any]) -> dict[str, Any]:

@@ -10,9 +10,10 @@ from deap import creator
 from numba.extending import is_jitted
 
 from ..bandit.base import Bandit
+from ..engine.pools import is_pool
 from ..selection.nsga3 import sel_nsga3
 from .imports import imported_by, is_users_function, is_users_module
-from .shipping import CACHE, global_generators
+from .shipping import CACHE, global_generators, is_own_generator
 
 # Code that uses these names gets a key that release 0.1 never gave. That release kept no record
 # of the files that a run opened, and its BanditMate had another default reward.
@@ -43,6 +44,10 @@ def parts_of(value: Any) -> Any:
         return value
     if type(value) is dict:
         return value.items()
+    if is_pool(value):  # a study sets it aside
+        return []
+    if is_own_generator(value):  # every run seeds it, so its state is no matter
+        return [type(getattr(value, "bit_generator", value))]
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names, value.co_argcount
     if isinstance(value, FunctionType):

@@ -2,26 +2,36 @@
 
 import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeAlias
 
 from deap import base
 
 from .. import __version__
 from .._support.checks import whole_number
+from ..bandit.children import attributes_of
 from ..engine.budget import Budget
+from ..engine.evaluation import Map
+from ..engine.pools import is_pool, users_map
 from ..engine.problem import Problem
 from ..formats.front_file import known_front
 from ..formats.load import load_problem
 from ..qap.instance import Instance
-from ..solver.algorithm import Algorithm
-from ..solver.checking import check_contender
+from ..solver.checking import Contender, check_contender
+from ..solver.program import Program
+from ..solver.script import Script, check_call
 from .contenders import check_distinct, has_own_code, identify
+from .differences import traits_of
 from .fingerprint import fingerprint
 from .shipping import Payload, ship
 from .store import Plan
+
+Target: TypeAlias = Instance | Problem | Program
+Source: TypeAlias = Instance | Problem | str | os.PathLike[str]
 
 _LIBRARIES = ("deap", "numpy", "numba", "scipy", "moocore")
 
@@ -30,41 +40,111 @@ _LIBRARIES = ("deap", "numpy", "numba", "scipy", "moocore")
 class Job:
     """One contender on one instance, for any seed."""
 
-    instance: Instance | None  # a Problem travels in the payload, to share its classes
-    payload: Payload  # the algorithm, and the Problem or None
+    target: Instance | Program | None  # a Problem travels in the payload, to share its classes
+    payload: Payload  # the Problem and its `map`, or None twice; and the contender
     own_code: bool
 
 
-def prepare(
-    algorithms: dict[str, Algorithm],
-    instances: Any,
-    runs: int,
-    budget: Budget,
-    seed: int,
-    fronts: Mapping[str, Any],
-) -> tuple[Plan, dict[tuple[str, str], Job]]:
-    """The plan, and its jobs by instance and contender. Bad input is refused here."""
-    problems, seed = _load_all(instances), whole_number("seed", seed, 0)
-    for name in fronts.keys() - problems.keys():
-        raise ValueError(f"there is a front for {name!r}, but the instances are {list(problems)}")
-    alone = {name: _ship(f"contender {name!r}", a, None) for name, a in algorithms.items()}
-    jobs = {}
-    for title, problem in problems.items():
-        for name, algorithm in algorithms.items():
-            check_contender(problem, algorithm, budget)
-            if isinstance(problem, Problem):
-                jobs[title, name] = Job(None, _ship(f"problem {title!r}", algorithm, problem), True)
-            else:
-                jobs[title, name] = Job(problem, alone[name], has_own_code(algorithm))
-    plan = Plan(
-        instances={name: _identify(problems[name], fronts.get(name)) for name in problems},
-        contenders=_identify_contenders(algorithms, alone, timed=budget.limits()["seconds"]),
-        seeds=list(range(seed, seed + whole_number("runs", runs, 1))),
-        versions={"maqap-deap": __version__, "python": platform.python_version()}
-        | {library: version(library) for library in _LIBRARIES},
-        **budget.limits(),
-    )
-    return plan, jobs
+Jobs: TypeAlias = dict[tuple[str, str], Job]  # by instance and contender
+
+
+class Testbed:
+    """The instances and the budget, checked. Without instances, contenders are whole programs."""
+
+    def __init__(
+        self,
+        instances: Iterable[Source] | Source | None,
+        evaluations: int | None,
+        seconds: float | None,
+        maximise: bool | None = None,
+        fronts: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.of_programs, fronts = instances is None, fronts or {}
+        self.budget = Budget.of(evaluations, seconds)
+        self.limits = self.budget.limits()
+        self.targets: Mapping[str, Target]
+        if instances is None:
+            if evaluations is not None or seconds is not None:
+                raise ValueError(
+                    "without instances, scripts keep their own budgets; leave out evaluations and "
+                    "seconds, or give a Problem, whose evaluations we count"
+                )
+            self.targets, self.limits = (
+                {Program.name: Program(maximise)},
+                dict.fromkeys(self.limits),
+            )
+        elif maximise is not None:
+            raise ValueError(
+                "maximise is for scripts without instances; a problem's fitness weights say it"
+            )
+        else:
+            self.targets = _load_all(instances)
+        for name in fronts.keys() - self.targets.keys():
+            raise ValueError(
+                f"there is a front for {name!r}, but the instances are {list(self.targets)}"
+            )
+        self._maps = {name: _map_that_travels(target) for name, target in self.targets.items()}
+        self.entries = {
+            name: _identify(target, self._maps[name], fronts.get(name))
+            for name, target in self.targets.items()
+        }
+
+    def check(self, contender: Contender) -> None:
+        for target in self.targets.values():
+            if not isinstance(target, Program):
+                check_contender(target, contender, self.budget)
+            elif isinstance(contender, Script):
+                check_call(contender, with_toolbox=False)
+
+    def prepare(self, contenders: dict[str, Contender], seeds: Iterable[int]) -> tuple[Plan, Jobs]:
+        alone = {
+            name: _ship(f"contender {name!r}", None, None, each)
+            for name, each in contenders.items()
+        }
+        jobs = {}
+        for title, target in self.targets.items():
+            for name, contender in contenders.items():
+                if isinstance(target, Problem):
+                    payload = _ship(f"problem {title!r}", target, self._maps[title], contender)
+                    jobs[title, name] = Job(None, payload, own_code=True)
+                else:
+                    jobs[title, name] = Job(target, alone[name], has_own_code(contender))
+        plan = Plan(
+            instances=self.entries,
+            contenders=self._identify_all(contenders, alone),
+            seeds=list(seeds),
+            versions=_versions(),
+            **self.limits,
+        )
+        return plan, jobs
+
+    def _identify_all(
+        self, contenders: dict[str, Contender], payloads: dict[str, Payload]
+    ) -> dict[str, dict[str, Any]]:
+        on_problems = any(isinstance(target, Problem) for target in self.targets.values())
+        owners: dict[str, Payload] = {}
+        entries = {}
+        for name, contender in contenders.items():
+            entry = entries[name] = identify(contender)
+            entry["traits"] = traits_of(contender, on_problems)
+            if has_own_code(contender):
+                # Should a key ever miss a difference, the two contenders still get their own runs.
+                if owners.setdefault(entry["key"], payloads[name]) != payloads[name]:
+                    entry["key"] = fingerprint([entry["key"], name])
+                if self.limits["seconds"]:  # release 0.1 compiled users' operators on the clock
+                    entry["key"] = fingerprint([entry["key"], "rehearsed"])
+        return entries
+
+
+def seeds_from(seed: int, runs: int) -> range:
+    first = whole_number("seed", seed, 0)
+    return range(first, first + whole_number("runs", runs, 1))
+
+
+@cache
+def _versions() -> dict[str, str]:
+    ours = {"maqap-deap": __version__, "python": platform.python_version()}
+    return ours | {library: version(library) for library in _LIBRARIES}
 
 
 def _load_all(instances: Any) -> dict[str, Instance | Problem]:
@@ -80,42 +160,43 @@ def _load_all(instances: Any) -> dict[str, Instance | Problem]:
     return dict(zip(names, loaded, strict=True))
 
 
-def _identify(problem: Instance | Problem, front: Any) -> dict[str, Any]:
-    common = {
-        "objectives": problem.n_objectives,
-        "names": list(problem.objectives),
-        "front": None if front is None else known_front(front, problem).tolist(),
+def _map_that_travels(target: Target) -> Map | None:
+    """A problem's own `map`, unless it is a pool or holds one: a study has its own workers."""
+    own = users_map(target.toolbox) if isinstance(target, Problem) else None
+    if own and not is_pool(own):
+        with suppress(Exception):  # each kind of pool refuses to be pickled in its own way
+            ship(own)
+            return own
+    return None
+
+
+def _identify(target: Target, own_map: Map | None, front: Any) -> dict[str, Any]:
+    common = {"objectives": target.n_objectives, "names": list(target.objectives), "front": None}
+    if isinstance(target, Program):
+        direction = {"maximise": [bool(target.maximise)], "told": target.maximise is not None}
+        return {"key": "programs", "programs": True} | direction | common
+    if front is not None:
+        common["front"] = known_front(front, target).tolist()
+    if isinstance(target, Instance):
+        numbers: list[Any] = [target.distances, target.flows, *target.placements]
+        if target.rules and target.rules.bind:
+            numbers += [target.rules.legal, target.rules.max_moves]
+        return {"key": fingerprint(numbers), "locations": target.n_locations} | common
+    entries = sorted((name, entry) for name, entry in vars(target.toolbox).items() if name != "map")
+    # Only what differs from release 0.2 enters the key, so that its other runs are still found.
+    news = {
+        "map": own_map,
+        "tolerant": target.on_error == "worst",
+        "repeats": target.repeats,
+        "mutants keep their attributes": bool(attributes_of(target.sample())),
     }
-    if isinstance(problem, Instance):
-        numbers: list[Any] = [problem.distances, problem.flows, *problem.placements]
-        if problem.rules and problem.rules.bind:
-            numbers += [problem.rules.legal, problem.rules.max_moves]
-        key = fingerprint(numbers)
-        return {"key": key, "locations": problem.n_locations} | common
-    entries = sorted(
-        (name, entry) for name, entry in vars(problem.toolbox).items() if name != "map"
-    )
-    maximise = [weight > 0 for weight in problem.weights]
-    return {"key": fingerprint([entries, problem.weights]), "maximise": maximise} | common
+    key = fingerprint([entries, target.weights, *(item for item in news.items() if item[1])])
+    maximise = [weight > 0 for weight in target.weights]
+    return {"key": key, "maximise": maximise, "repeats": target.repeats} | common
 
 
-def _identify_contenders(
-    algorithms: dict[str, Algorithm], payloads: dict[str, Payload], timed: bool
-) -> dict[str, dict[str, Any]]:
-    contenders = {name: identify(algorithm) for name, algorithm in algorithms.items()}
-    owners: dict[str, Payload] = {}
-    for name, contender in contenders.items():
-        if has_own_code(algorithms[name]):
-            # Should a key ever miss a difference, the two contenders still get their own runs.
-            if owners.setdefault(contender["key"], payloads[name]) != payloads[name]:
-                contender["key"] = fingerprint([contender["key"], name])
-            if timed:  # release 0.1 compiled users' operators on the clock
-                contender["key"] = fingerprint([contender["key"], "rehearsed"])
-    return contenders
-
-
-def _ship(what: str, algorithm: Algorithm, problem: Problem | None) -> Payload:
+def _ship(what: str, problem: Problem | None, own_map: Map | None, contender: Contender) -> Payload:
     try:
-        return ship((algorithm, problem))
+        return ship((problem, own_map, contender))
     except Exception as error:  # each object that cannot be pickled has an error of its own
         raise ValueError(f"{what} cannot be sent to a worker: {error}") from None

@@ -12,9 +12,11 @@ import numpy as np
 from .. import __version__
 from .._support.compiled import Array
 from .._support.files import check_version
-from ..solver.result import Result
+from ..engine.problem import Problem
+from ..solver.program import Program, ProgramResult
+from ..solver.result import Result, uses_by_generation
 
-_VERSION = 2
+_VERSION = 3
 # Snapshots would take ten times the room of the result, so each cost is stored as a step on a
 # scale from the snapshot's least to its greatest. Fewer steps do where there are more objectives.
 _STEPS = {1: 1, 2: 1023, 3: 255}
@@ -25,27 +27,43 @@ def is_stored(path: Path) -> bool:
     return zipfile.is_zipfile(path)  # false for a file that a bad copy cut short, too
 
 
-def encode_run(result: Result, contender: str, files: dict[str, str]) -> bytes:
+def encode_run(result: Result, contender: str, files: dict[str, str], noisy: bool = False) -> bytes:
     arrays: dict[str, Any] = {
-        "version": _VERSION,
-        "release": __version__,
         "instance": result.instance.name,
-        "algorithm": contender,
         "seed": str(result.settings["seed"]),
         "evaluations": result.evaluations,
-        "seconds": result.seconds,
         "objectives": result.objectives,
-        "operators": np.array(result.usage.columns, str),
-        "usage": result.usage.to_numpy(np.int32),
         **_encode_snapshots(result.snapshots, result.instance.n_objectives),
     }
     if result.permutations is None:
         arrays["individuals"] = _plain(result.individuals)
     else:
         arrays["permutations"] = result.permutations.astype(np.uint16)
+    if isinstance(result.instance, Problem) and result.instance.on_error == "worst":
+        arrays["failures"] = result.failures
+    if noisy:
+        arrays["noisy"] = True
+    return _encode(arrays, result, contender, files)
+
+
+def encode_program(
+    result: ProgramResult, contender: str, seed: int, files: dict[str, str]
+) -> bytes:
+    arrays = {"instance": Program.name, "seed": str(seed), "objectives": [[result.score]]}
+    return _encode(arrays, result, contender, files)
+
+
+def _encode(
+    arrays: dict[str, Any], result: Result | ProgramResult, contender: str, files: dict[str, str]
+) -> bytes:
+    arrays |= {"version": _VERSION, "release": __version__, "algorithm": contender}
+    arrays["seconds"] = result.seconds
+    usage = uses_by_generation(result.history, result.settings["crossovers"])
+    arrays["operators"], arrays["usage"] = np.array(usage.columns, str), usage.to_numpy(np.int32)
     if result.mutation_history is not None:
-        arrays["mutations"] = np.array(result.mutation_usage.columns, str)
-        arrays["mutation_usage"] = result.mutation_usage.to_numpy(np.int32)
+        usage = uses_by_generation(result.mutation_history, result.settings["mutations"])
+        arrays["mutations"] = np.array(usage.columns, str)
+        arrays["mutation_usage"] = usage.to_numpy(np.int32)
     if files:
         arrays["files"] = np.array(list(files.items()), str)
     stream = io.BytesIO()

@@ -1,56 +1,80 @@
 """Carry out those of a plan's runs that are not stored yet."""
 
-import pickle
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from .._support.files import write_atomically
 from .._support.terminal import notify, track
-from ..solver.checking import population_size
-from ..solver.result import Result
-from ..solver.solve import solve
-from .loaded_files import digest, watching
-from .planning import Job
-from .run_file import encode_run, files_loaded_by, is_stored
+from .loaded_files import digest
+from .one_run import run_job
+from .planning import Jobs
+from .run_file import files_loaded_by, is_stored
 from .store import Plan
 from .workers import Failure, Workers
 
 
-def run_missing(
-    plan: Plan, folder: Path, jobs: dict[tuple[str, str], Job], workers: Workers
-) -> None:
+class RunName(NamedTuple):
+    instance: str
+    contender: str
+    seed: int
+
+
+def run_missing(plan: Plan, folder: Path, jobs: Jobs, workers: Workers) -> None:
+    """Raises at the end if any run has failed."""
     # Seed by seed, so that a study that is stopped early is still a balanced one.
-    wanted = {
-        plan.run_file(folder, instance, contender, seed): (instance, contender, seed)
+    runs = [
+        RunName(instance, contender, seed)
         for seed in plan.seeds
         for instance, contender in jobs
-    }
+        if seed in plan.seeds_of(contender)
+    ]
+    wanted = len({plan.run_file(folder, *run) for run in runs})
+    missing = missing_runs(plan, folder, jobs, runs)
+    if len(missing) < wanted and not plan.race:  # a race finds its own earlier rounds
+        notify(f"{wanted - len(missing):,} of {wanted:,} runs are already in {folder}.")
+    reports: dict[str, str] = {}
+    failed = 0
+    for run, failure in track(carry_out(plan, jobs, missing, workers), "Running", len(missing)):
+        if failure:
+            heading = f"Contender {run.contender!r} failed on {run.instance} with seed {run.seed}:"
+            reports.setdefault(run.contender, f"{heading}\n{failure.report()}")
+            failed += 1
+    if failed:
+        others = f"; the others are stored in {folder}" if failed < wanted else ""
+        raise ValueError(
+            "\n\n".join([f"{failed} of {wanted} runs failed{others}.", *reports.values()])
+        )
+
+
+def missing_runs(
+    plan: Plan, folder: Path, jobs: Jobs, runs: Iterable[RunName]
+) -> dict[Path, RunName]:
+    wanted = {plan.run_file(folder, *run): run for run in runs}
     _set_aside_stale([path for path, run in wanted.items() if jobs[run[:2]].own_code])
-    missing = {path: run for path, run in wanted.items() if not is_stored(path)}
-    if len(missing) < len(wanted):
-        notify(f"{len(wanted) - len(missing):,} of {len(wanted):,} runs are already in {folder}.")
+    return {path: run for path, run in wanted.items() if not is_stored(path)}
+
+
+def carry_out(
+    plan: Plan, jobs: Jobs, runs: dict[Path, RunName], workers: Workers
+) -> Iterator[tuple[RunName, Failure | None]]:
+    """Store each run as it finishes, or else yield its failure."""
     tasks = (
         (
             path,
             partial(
-                _run, jobs[instance, contender], contender, plan.evaluations, plan.seconds, seed
+                run_job, jobs[run[:2]], run.contender, plan.evaluations, plan.seconds, run.seed
             ),
         )
-        for path, (instance, contender, seed) in missing.items()
+        for path, run in runs.items()
     )
-    failures: dict[str, str] = {}
-    failed = 0
-    for path, outcome in track(workers.run(tasks), "Running", len(missing)):
+    for path, outcome in workers.run(tasks):
         if isinstance(outcome, Failure):
-            instance, contender, seed = missing[path]
-            heading = f"Contender {contender!r} failed on {instance} with seed {seed}:"
-            failures.setdefault(contender, f"{heading}\n{outcome.report()}")
-            failed += 1
+            yield runs[path], outcome
         else:
             write_atomically(path, outcome)
-    if failures:
-        summary = f"{failed} of {len(wanted)} runs failed; the others are stored in {folder}."
-        raise ValueError("\n\n".join([summary, *failures.values()]))
+            yield runs[path], None
 
 
 def _set_aside_stale(paths: list[Path]) -> None:
@@ -65,29 +89,3 @@ def _set_aside_stale(paths: list[Path]) -> None:
             f"Changed since the runs that loaded them: {', '.join(sorted(changed))}. "
             "Those runs are kept, but not used."
         )
-
-
-def _run(
-    job: Job, contender: str, evaluations: int | None, seconds: float | None, seed: int
-) -> bytes:
-    with watching(job.payload.sources) as files:
-        if seconds:
-            _warm_up(job, seconds)
-        result = _solve(job, evaluations, seconds, seed)
-    return encode_run(result, contender, files)
-
-
-def _solve(job: Job, evaluations: int | None, seconds: float | None, seed: int) -> Result:
-    # Unpickled anew for each run, so that no state carries over.
-    algorithm, problem = pickle.loads(job.payload.pickled)
-    return solve(job.instance or problem, algorithm, None, evaluations, seconds, seed)
-
-
-def _warm_up(job: Job, seconds: float) -> None:
-    """Let imports, compilers and caches do their first work off the clock: for a few matings
-    however long they take, and then for a moment more, so that every operator gets a turn."""
-    algorithm, problem = pickle.loads(job.payload.pickled)
-    size = population_size(job.instance or problem, algorithm)
-    if job.own_code:
-        _solve(job, size + 20, None, seed=0)
-    _solve(job, 5 * size, seconds / 10, seed=0)

@@ -20,32 +20,32 @@ from .workers import Failure, Workers
 
 RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the seeds
 
-_KIND, _VERSION = "maqap-scores", 2
+_KIND, _VERSION = "maqap-scores", 3
+_FACTS = ("evaluations", "seconds", "failures", "release")  # that a run's row takes from its file
 STRETCHES = 100  # of a run, in which operator usage is summarised
 
 
-def finished_runs(plan: Plan, folder: Path) -> dict[str, tuple[list[int], RunFiles]]:
-    """By instance: the seeds that every contender has finished, and those runs' files.
-
-    A contender that has finished nothing is left out.
-    """
+def finished_runs(plan: Plan, folder: Path) -> dict[str, dict[str, dict[int, Path]]]:
+    """By instance, contender and seed: the files of the runs to judge. Those are of the seeds that
+    every contender has finished, as far as it is in the race. One that has nothing is left out."""
     stored = {
         (instance, contender, seed): path
         for instance in plan.instances
         for contender in plan.contenders
-        for seed in plan.seeds
+        for seed in plan.seeds_of(contender)
         if is_stored(path := plan.run_file(folder, instance, contender, seed))
     }
     started = {contender for _, contender, _ in stored}
-    contenders = [name for name in plan.contenders if name in started]
+    seeds = {name: plan.seeds_of(name) for name in plan.contenders if name in started}
     finished = {}
-    for instance in plan.instances if len(contenders) > 1 else ():
-        seeds = [s for s in plan.seeds if all((instance, c, s) in stored for c in contenders)]
-        if seeds:
-            finished[instance] = (
-                seeds,
-                {c: [stored[instance, c, s] for s in seeds] for c in contenders},
-            )
+    for instance in plan.instances if len(seeds) > 1 else ():
+        gaps = {s for name in seeds for s in seeds[name] if (instance, name, s) not in stored}
+        files = {
+            name: {s: stored[instance, name, s] for s in seeds[name] if s not in gaps}
+            for name in seeds
+        }
+        if all(files.values()):
+            finished[instance] = files
     if not finished:
         raise ValueError(f"{folder} has too few finished runs to compare; run the study again")
     return finished
@@ -55,10 +55,7 @@ def score_instances(
     plan: Plan, folder: Path, files: dict[str, RunFiles], workers: Workers
 ) -> dict[str, dict[str, Any]]:
     """By instance and contender: each run's scores and progress, and the operators' usage."""
-    kept = {
-        name: folder / "scores" / f"{_digest(files[name], plan.instances[name]['front'])}.json"
-        for name in files
-    }
+    kept = {name: folder / "scores" / f"{_digest(files[name], plan, name)}.json" for name in files}
     scores = {}
     for name, path in kept.items():
         with suppress(ValueError):  # missing or damaged: they can be computed again
@@ -79,8 +76,9 @@ def score_instances(
     return {name: scores[name] for name in files}
 
 
-def _digest(files: RunFiles, front: Any) -> str:
-    digest = hashlib.sha256(json.dumps([_VERSION, front, list(files)]).encode())
+def _digest(files: RunFiles, plan: Plan, instance: str) -> str:
+    terms = [_VERSION, plan.instances[instance]["front"], plan.signs(instance), list(files)]
+    digest = hashlib.sha256(json.dumps(terms).encode())
     for paths in files.values():
         for path in paths:
             digest.update(path.read_bytes())
@@ -98,6 +96,7 @@ def _score(
         contender: {
             "runs": [scored[path][0] for path in paths],
             "progress": [scored[path][1] for path in paths],
+            "noisy": any("noisy" in runs[path] for path in paths),
             "usage": _usage([runs[path] for path in paths], "operators", "usage"),
             "mutations": _usage([runs[path] for path in paths], "mutations", "mutation_usage"),
         }
@@ -111,8 +110,8 @@ def _score_run(
     """Its scores, and its progress by column."""
     costs = run["objectives"] * signs
     row: dict[str, Any] = scorer.scores(costs)
-    row |= {key: run[key].item() for key in ("evaluations", "seconds", "release")}
-    snapshots = [*snapshots_of(run), (row["evaluations"], costs)]
+    row |= {key: run[key].item() for key in _FACTS if key in run}
+    snapshots = [*snapshots_of(run), (row.get("evaluations", 0), costs)]
     progress: dict[str, list[Any]] = {
         "evaluations": [evaluations for evaluations, _ in snapshots],
         "igd_plus": scorer.curve([front for _, front in snapshots], row["igd_plus"]),

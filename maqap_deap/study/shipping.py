@@ -16,8 +16,10 @@ from typing import Any
 
 import cloudpickle
 import numpy as np
-from deap import creator
+from deap import base, creator
 
+from ..bandit.base import Bandit
+from ..engine.pools import is_pool
 from .imports import Sources, imported_by, is_users_function, is_users_module
 
 CACHE: Any = type(cache(len))  # pickled only by name, unless we step in
@@ -26,8 +28,31 @@ _DEEP_STACK = 255 * 2**20  # bytes; Windows allows no more
 
 @dataclass(frozen=True)
 class Payload:
-    pickled: bytes
+    pickled: bytes  # the value, and then a list of its generators, bandits and toolboxes
     sources: Sources  # of the modules that its functions import while they run
+
+    def unpack(self, seed: int) -> tuple[Any, list[base.Toolbox]]:
+        """A fresh copy of the value, and the toolboxes in it. Its bandits start afresh. Its own
+        generators are seeded, or every run would draw the same numbers."""
+        unpickler = pickle.Unpickler(io.BytesIO(self.pickled))
+        value, parts = unpickler.load(), unpickler.load()
+        for place, generator in enumerate(part for part in parts if is_own_generator(part)):
+            _seed(generator, np.random.SeedSequence([seed, place]))
+        for bandit in (part for part in parts if isinstance(part, Bandit)):
+            bandit.restart()
+        return value, [part for part in parts if isinstance(part, base.Toolbox)]
+
+
+def is_own_generator(value: Any) -> bool:
+    kinds = random.Random, np.random.Generator, np.random.RandomState
+    return issubclass(type(value), kinds) and all(value is not x for x in global_generators())
+
+
+def _seed(generator: Any, entropy: np.random.SeedSequence) -> None:
+    if isinstance(generator, np.random.Generator):
+        generator.bit_generator.state = type(generator.bit_generator)(entropy).state
+    else:
+        generator.seed(int(entropy.generate_state(1)[0]))
 
 
 def global_generators() -> tuple[Any, Any]:
@@ -36,6 +61,10 @@ def global_generators() -> tuple[Any, Any]:
 
 def _global_generator(index: int) -> Any:
     return global_generators()[index]
+
+
+def _plain_map() -> Any:
+    return map
 
 
 def _empty_cache(function: Any, parameters: dict[str, Any]) -> Any:
@@ -48,8 +77,13 @@ def _creator(*classes: type) -> ModuleType:
 
 class _Pickler(cloudpickle.Pickler):
     sources: Sources
+    parts: list[Any]
 
     def reducer_override(self, value: Any) -> Any:
+        if is_own_generator(value) or issubclass(type(value), Bandit | base.Toolbox):
+            self.parts.append(value)
+        if is_pool(value):  # a study has its own workers
+            return _plain_map, ()
         if isinstance(value, FunctionType) and is_users_function(value):
             self.sources |= imported_by(value)
         # After `from random import randint`, a copy of the generator would ignore the run's seed.
@@ -100,8 +134,9 @@ def _dumps(value: Any) -> Payload:
 def _pickled(value: Any) -> Payload:
     stream = io.BytesIO()
     pickler = _Pickler(stream)
-    pickler.sources = {}
+    pickler.sources, pickler.parts = {}, []
     pickler.dump(value)
+    pickler.dump(pickler.parts)  # as references into the first
     return Payload(stream.getvalue(), pickler.sources)
 
 

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from .._support.files import read_json, write_json
 
-_VERSION = 2
+_VERSION = 3
 _KIND = "maqap-study"
 
 
@@ -28,6 +28,12 @@ class Plan:
     evaluations: int | None
     seconds: float | None
     versions: dict[str, str]
+    race: dict[str, Any] | None = None  # the fields of its `Race`
+    tuned: dict[str, dict[str, str]] | None = None  # by contender: the settings that tuning chose
+
+    def seeds_of(self, contender: str) -> list[int]:
+        """In a race, those of the rounds that it has run in."""
+        return self.seeds[: self.race["runs"][contender]] if self.race else self.seeds
 
     def run_file(self, folder: Path, instance: str, contender: str, seed: int) -> Path:
         limits = f"e{self.evaluations or 0}-s{self.seconds or 0}"
@@ -62,6 +68,7 @@ class Plan:
         if not path.is_file():
             raise ValueError(f"{folder} holds no study: it has no study.json")
         document = read_json(path, _KIND, _VERSION)
+        document = {"race": None, "tuned": None} | document  # new in version 3
         try:
             return cls(**{name: document[name] for name in cls.__dataclass_fields__})
         except KeyError as error:

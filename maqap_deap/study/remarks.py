@@ -1,0 +1,67 @@
+"""What a reader must know beside a study's verdict."""
+
+from typing import Any, TypeAlias
+
+from .store import Plan
+
+Scored: TypeAlias = dict[
+    str, dict[str, Any]
+]  # by instance and contender, as `score_instances` gives
+
+
+def doubts(plan: Plan, scored: Scored) -> list[str]:
+    """Signs that the verdict may be false. These are warnings too."""
+    noisy = [
+        name for name, entries in scored.items() if any(x.get("noisy") for x in entries.values())
+    ]
+    lines = [
+        f"The evaluate of {name} is noisy, so each run's best is its luckiest draw, and the "
+        "verdict may be wrong. Problem(..., repeats=20) judges each result afresh."
+        for name in noisy
+    ]
+    for name, entry in plan.contenders.items():
+        cells = [entries[name] for entries in scored.values() if name in entries]
+        if entry.get("script") and cells and all(map(_runs_are_alike, cells)):
+            lines.append(
+                f"Every run of {name} gave the same result. If it seeds a generator itself, those "
+                "are one run and prove nothing: draw from random or numpy.random, which we seed."
+            )
+    return lines
+
+
+def _runs_are_alike(cell: dict[str, Any]) -> bool:
+    runs = [
+        (run["igd_plus"], curve) for run, curve in zip(cell["runs"], cell["progress"], strict=True)
+    ]
+    return len(runs) > 2 and all(run == runs[0] for run in runs)
+
+
+def remarks(plan: Plan, scored: Scored) -> list[str]:
+    lines = []
+    for name, instance in plan.instances.items():
+        if instance.get("programs"):
+            lines.append("These scripts keep their own budgets: see that each does as much work.")
+            if not instance["told"]:
+                lines.append("A lower score counts as better; maximise=True says otherwise.")
+        if repeats := instance.get("repeats"):
+            lines.append(
+                f"On {name}, a result counts with the mean of {repeats} fresh evaluations."
+            )
+    for name, entry in plan.contenders.items():
+        runs = [run for entries in scored.values() for run in entries.get(name, {}).get("runs", ())]
+        if failures := sum(run.get("failures", 0) for run in runs):
+            lines.append(f"{failures:,} evaluations of {name} failed, and ranked last.")
+        if entry.get("script") and (
+            spent := [run["evaluations"] for run in runs if _ended_early(run, plan)]
+        ):
+            lines.append(
+                f"{name} ended before its budget in {len(spent)} of {len(runs)} runs, after "
+                f"{sum(spent) // len(spent):,} evaluations on average."
+            )
+    return lines
+
+
+def _ended_early(run: dict[str, Any], plan: Plan) -> bool:
+    limits = [(run.get(kind), getattr(plan, kind)) for kind in ("evaluations", "seconds")]
+    left = [spent < limit for spent, limit in limits if limit]
+    return bool(left) and all(left)
