@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ LABELS = {
     "epsilon": "additive epsilon",
     "best": "best value",
 }
+Standing: TypeAlias = tuple[str, float | None, str]  # a name, its p-value and its decision
 _METHODS = {"rank-sum": "rank-sum tests", "paper": "Friedman's test"}
 
 
@@ -50,19 +51,29 @@ def judge(
             and for its `best` where its column `maximise` says so.
         method: "rank-sum", or "paper" for Friedman's test and Holm's procedure.
     """
+    return judge_at(scores, column, maximise, method)
+
+
+def judge_at(
+    scores: pd.DataFrame,
+    column: str,
+    maximise: bool | None = None,
+    method: str = "rank-sum",
+    *,
+    level: float = ALPHA,
+    standing: Sequence[Standing] = (),
+) -> Judgement:
+    """As `judge`, for a race. A look at a lower `level` scales its p-values up, so that 0.05 is
+    still their mark. A `standing` gives the order and the decisions, which are then only sized."""
     described = look_up("method", method, _METHODS)
     runs = _runs(scores, column, maximise)
-    by_cell = runs.groupby(["instance", "algorithm"], sort=False)
-    instances = runs["instance"].unique()
-    means = by_cell["bounded"].mean().unstack().loc[instances, runs["algorithm"].unique()]
-    for i, j in np.argwhere(means.isna().to_numpy())[:1]:
-        raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
-    # Equal scores summed in another order must still tie.
-    ranks = means.map(lambda mean: float(f"{mean:.12g}")).rank(axis=1)
-    place = runs.groupby("instance")["loss"].rank(pct=True).groupby(runs["algorithm"]).mean()
-    ranking = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()}).assign(place=place)
-    ranking = ranking.sort_values(["rank", "loss", "place"], kind="stable")[["rank"]]
-    order = list(ranking.index)
+    by_cell, instances = (
+        runs.groupby(["instance", "algorithm"], sort=False),
+        runs["instance"].unique(),
+    )
+    ranks, order = _ranks(runs)
+    order = [name for name, _, _ in standing] or order
+    ranking = pd.DataFrame({"rank": ranks.mean()[order]})
     with np.errstate(invalid="ignore"):  # infinities of both signs have no mean
         ranking["mean"] = by_cell["score"].mean().groupby("algorithm").mean()
 
@@ -70,22 +81,44 @@ def judge(
     wins = [PairwiseWins([losses[rows[each, name]] for name in order]) for each in instances]
     effect, p_holm = _over_all_instances(wins)
     tests = _instance_by_instance(wins, instances, order)
+    if len(wins) == 1 and method != "paper":  # then they are the same tests
+        tests["p_holm"] = p_holm
+    p_holm, tests["p_holm"] = (
+        np.minimum(p * (ALPHA / level), 1) for p in (p_holm, tests["p_holm"])
+    )
     friedman_p = None
     if method == "paper":
         friedman_p = friedman(ranks.to_numpy())
         p_holm = against_the_first(ranks[order].to_numpy())
         decisions = np.where((p_holm < ALPHA) & (friedman_p < ALPHA), "worse", "undecided").tolist()
+    elif standing:
+        p_holm, decisions = (
+            np.array([row[1] for row in standing[1:]]),
+            [row[2] for row in standing[1:]],
+        )
     else:
-        if len(wins) == 1:  # then they are the same tests
-            tests["p_holm"] = p_holm
         decisions = _decisions(effect, p_holm, tests)
     ranking["p_holm"], ranking["decision"] = [np.nan, *p_holm], ["best", *decisions]
     ranking["effect"] = [np.nan, *effect]
 
     medians = by_cell[["score", "loss"]].median()
     ranking["gap"] = _gaps(medians["loss"].unstack()[order])
-    sentence = verdict(ranking, medians["score"].unstack(), LABELS.get(column, column), described)
+    label = LABELS.get(column, column)
+    sentence = verdict(ranking, medians["score"].unstack(), label, described, max(wins[0].sizes))
     return Judgement(ranking, tests, sentence, friedman_p)
+
+
+def _ranks(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Each algorithm's rank on each instance, by its mean; and the algorithms, best first."""
+    means = runs.groupby(["instance", "algorithm"], sort=False)["bounded"].mean().unstack()
+    means = means.loc[runs["instance"].unique(), runs["algorithm"].unique()]
+    for i, j in np.argwhere(means.isna().to_numpy())[:1]:
+        raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
+    # Equal scores summed in another order must still tie.
+    ranks = means.map(lambda mean: float(f"{mean:.12g}")).rank(axis=1)
+    place = runs.groupby("instance")["loss"].rank(pct=True).groupby(runs["algorithm"]).mean()
+    keys = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()}).assign(place=place)
+    return ranks, list(keys.sort_values(["rank", "loss", "place"], kind="stable").index)
 
 
 def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from maqap_deap.analysis.indicators import score_fronts
+from maqap_deap.analysis.race import Race
 from maqap_deap.analysis.rank_sums import PairwiseWins, p_value
 from maqap_deap.analysis.statistics import judge
 
@@ -223,3 +224,41 @@ def test_indicators_by_hand():
 def test_the_approximate_hypervolume_is_close():
     best, _ = score_fronts([np.array([[0] * 7 + [1]]), np.array([[1] * 7 + [0]])])
     assert best["hypervolume"] == pytest.approx(1 / 11, rel=0.05)
+
+
+def test_an_undecided_verdict_says_what_to_do_next():
+    def sentence(shift):
+        return judge(
+            scores(np.array([[np.arange(10), np.arange(10) + shift]])), "igd_plus"
+        ).sentence
+
+    # The effect is 0.68, for which Noether's formula asks 2.8^2 / (6 * 0.18^2) = 40.4 runs.
+    assert "race=True, runs=50" in sentence(2) and "too small to find" in sentence(0)
+    assert "race" not in sentence(20)
+
+
+def raced(values):
+    table, runs = scores(values), values.shape[2]
+    table["run"] = table.index % runs + 1
+    race = Race.of(list(table.algorithm.unique()), len(values), runs)
+    while not race.is_over:
+        race.start_round()
+        so_far = table[table.run <= table.algorithm.map(race.runs)]
+        race.look(so_far, "igd_plus")
+    return race, race.judgement(so_far, "igd_plus")
+
+
+def test_a_race_drops_the_clear_losers_first_and_ends_when_one_is_left():
+    race, judgement = raced(np.arange(60)[None, None] * 0.618 % 1 + np.array([[[9], [0], [0.25]]]))
+    assert race.looks == [6, 9, 14, 21, 32, 48, 60] and list(judgement.ranking.index) == [*"bca"]
+    assert race.runs["a"] == 6 < race.runs["b"] == race.runs["c"] < 60
+    # Three pairs are corrected for, and the first look spends 15% of the level.
+    assert judgement.ranking.p_holm["a"] == pytest.approx(3 * 2 / 924 / 0.15)
+    assert judgement.ranking.decision.tolist() == ["best", "worse", "worse"]
+
+
+def test_the_last_look_spends_what_the_others_have_left():
+    values = np.array([[np.arange(10), np.arange(10) + 1]])
+    race, judgement = raced(values * 1.0 + [[[0], [2]]])
+    plain = judge(scores(values + np.array([[[0], [2]]])), "igd_plus").ranking.p_holm["b"]
+    assert race.looks == [6, 10] and judgement.ranking.p_holm["b"] == pytest.approx(plain / 0.85)
