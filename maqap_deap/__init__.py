@@ -44,6 +44,8 @@ if TYPE_CHECKING:
     from .solver.result import Result as Result
     from .solver.script import Script as Script
     from .solver.solve import solve as solve
+    from .tuning import Tuned as Tuned
+    from .tuning import tune as tune
 
 # Imported on first use, so that `maqap --help` does not wait for Numba and pandas.
 _MODULES = {
@@ -63,6 +65,7 @@ _MODULES = {
     "Script": "solver.script",
     "SlidingWindowUCB": "bandit.policies",
     "Study": "comparison",
+    "Tuned": "tuning",
     "compare": "comparison",
     "cx_cycle": "operators.crossover",
     "cx_pmx": "operators.crossover",
@@ -78,6 +81,7 @@ _MODULES = {
     "save_result": "report.saving",
     "sel_nsga3": "selection.nsga3",
     "solve": "solver.solve",
+    "tune": "tuning",
 }
 __all__ = list(_MODULES)
 

@@ -6,18 +6,23 @@ import warnings
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from shutil import rmtree
 from typing import Any
 
+from ._support.checks import look_up
 from ._support.terminal import notify
 from .formats.python_file import running_files_once
 from .report.tables import as_text
+from .solver.checking import Contender
 from .study.contenders import resolve
 from .study.findings import Findings
 from .study.planning import Jobs, Source, Testbed, seeds_from
+from .study.racing import run_race
 from .study.runs import run_missing
 from .study.store import Plan, exclusive
+from .study.tuner import Tuner
 from .study.workers import Workers, start_workers
 
 
@@ -75,6 +80,9 @@ def compare(
     fronts: Mapping[str, Any] | None = None,
     population: int | None = None,
     maximise: bool | None = None,
+    tune: Mapping[str, Any] | bool | None = None,
+    tuning_runs: int = 100,
+    race: bool = False,
 ) -> Study:
     """Run every contender on every instance with the same seeds, on all cores, and judge them.
 
@@ -94,15 +102,57 @@ def compare(
         fronts: By an instance's name, its known front (an array or a file) to judge against.
         population: The size for every algorithm that does not set its own.
         maximise: For whole programs: whether a larger score is better. By default it is not.
+        tune: Tune each contender first, as `tune` does, and judge the winners on fresh seeds. It
+            is a space, a space for each contender by name, or True for an algorithm's population
+            and rates.
+        tuning_runs: The budget of each contender's tuning.
+        race: Run in rounds, and drop a contender once it is shown to be worse. `runs` is then
+            the most that any gets.
     """
     with running_files_once():
         resolved = resolve(contenders, population, programs=instances is None)
         testbed = Testbed(instances, evaluations, seconds, maximise, fronts)
-    for contender in resolved.values():
-        testbed.check(contender)
-    plan, work = testbed.prepare(resolved, seeds_from(seed, runs))
+    seeds = seeds_from(seed, runs)
+    tuners = _tuners(resolved, tune, testbed, tuning_runs, seed)
+    for name, contender in resolved.items():
+        if not (tuners and tuners[name].space):  # tuning may mend settings that cannot run
+            testbed.check(contender)
+    plan, work = testbed.prepare(resolved, seeds)
     with opened(out, jobs, scheduler) as (folder, workers):
-        return run_study(plan, work, folder, workers, keep=out is not None)
+        if tuners:
+            _tune_all(tuners, folder, workers, pages=out is not None)
+            winners = {name: tuner.contender(tuner.winner) for name, tuner in tuners.items()}
+            plan, work = testbed.prepare(winners, seeds)
+            plan = replace(plan, tuned={name: x.labels(x.winner) for name, x in tuners.items()})
+        return run_study(plan, work, folder, workers, keep=out is not None, race=race)
+
+
+def _tuners(
+    contenders: dict[str, Contender], tune: Any, testbed: Testbed, runs: int, seed: int
+) -> dict[str, Tuner]:
+    if tune is None or tune is False:
+        return {}
+    spaces = dict.fromkeys(contenders, tune)
+    if isinstance(tune, Mapping) and tune.keys() & contenders.keys():
+        by_name = all(
+            space is None or space is True or isinstance(space, Mapping) for space in tune.values()
+        )
+        if by_name:
+            for name in tune:
+                look_up("contender", name, contenders)
+            spaces = {name: tune.get(name) for name in contenders}
+    return {name: Tuner(contenders[name], spaces[name], testbed, runs, seed) for name in contenders}
+
+
+def _tune_all(tuners: dict[str, Tuner], folder: Path, workers: Workers, pages: bool) -> None:
+    from .report.tuning_page import notes_on, write_tuning
+
+    for place, (name, tuner) in enumerate(tuners.items(), 1):
+        tuner.search(folder, workers)
+        for note in notes_on(tuner):
+            notify(f"Tuning {name}: {note}")
+        if pages and tuner.space:
+            write_tuning(tuner, folder / f"tuning-{place}")
 
 
 @contextmanager
@@ -122,15 +172,20 @@ def opened(
             ) from None
 
 
-def run_study(plan: Plan, work: Jobs, folder: Path, workers: Workers, *, keep: bool) -> Study:
+def run_study(
+    plan: Plan, work: Jobs, folder: Path, workers: Workers, *, keep: bool, race: bool = False
+) -> Study:
     """Unless we are to `keep` the folder, it goes when the study does."""
     if (folder / "study.json").exists() and (changes := plan.changes_since(Plan.read(folder))):
         notify(
             f"Changed since the last study in {folder}: {', '.join(changes)}. "
             "Runs from before the change are kept, but not used."
         )
-    plan.write(folder)
-    run_missing(plan, folder, work, workers)
+    if race:
+        plan = run_race(plan, folder, work, workers)
+    else:
+        plan.write(folder)
+        run_missing(plan, folder, work, workers)
     study = Study(plan, folder, workers)
     for doubt in study.doubts():
         warnings.warn(doubt, stacklevel=3)

@@ -23,6 +23,7 @@ for command in (
     layouts.evaluate,
     layouts.generate,
     studies.compare,
+    studies.tune,
     studies.report,
     studies.judge,
 ):

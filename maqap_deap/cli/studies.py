@@ -1,4 +1,4 @@
-"""The commands about many runs: compare, report and judge."""
+"""The commands about many runs: compare, tune, report and judge."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +22,7 @@ from .options import (
     Seconds,
     reads_instances,
 )
+from .spaces import Space, read_space
 
 
 @reads_instances
@@ -40,6 +41,12 @@ def compare(
     out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/study"),
     population: Population = None,
     maximise: Maximise = False,
+    tune: Annotated[
+        bool, Option("--tune", help="Tune each first: by default its population and rates.")
+    ] = False,
+    space: Space = None,
+    tuning_runs: Annotated[int, Option(help="The budget of each contender's tuning.")] = 100,
+    race: Annotated[bool, Option("--race", help="Drop each once it is shown to be worse.")] = False,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -62,8 +69,49 @@ def compare(
             population=population,
             fronts=dict(zip(names, front or (), strict=False)),
             maximise=maximise or None,
+            tune=read_space(space) or tune,
+            tuning_runs=tuning_runs,
+            race=race,
         )
     print(f"{study}\n\nReport: {out / 'report.html'}")
+
+
+@reads_instances
+def tune(
+    contender: Annotated[str, Argument(help="An algorithm's name, or my_file.py:name.")],
+    space: Space = None,
+    instance: Instances = None,
+    runs: Annotated[int, Option(help="The budget of the search, over all instances.")] = 100,
+    final_runs: Annotated[
+        int | None, Option(help="Of the winner and the start; by default 20.")
+    ] = None,
+    evaluations: Evaluations = None,
+    seconds: Seconds = None,
+    seed: Annotated[int, Option(help="One seed gives one result.")] = 1,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/tuning"),
+    maximise: Maximise = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Find good settings, and say how much they gain."""
+    with _resumable(out):
+        tuned = mq.tune(
+            contender,
+            read_space(space),
+            _load_all(instance, reading),
+            runs=runs,
+            final_runs=final_runs,
+            evaluations=evaluations,
+            seconds=seconds,
+            seed=seed,
+            out=out,
+            jobs=jobs,
+            scheduler=scheduler,
+            maximise=maximise or None,
+        )
+    print(f"{tuned}\n\nThe score against each setting: {out / 'tuning.html'}")
 
 
 def report(

@@ -6,13 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from .._support.files import csv_text, write_beside_if_locked
+from .._support.files import write_beside_if_locked
 from ..analysis.statistics import LABELS
 from ..study.findings import Findings
 from . import charts
 from .pages import render_page
-from .plots import render, usage_plot
-from .tables import as_latex, ranking_table, rounded, tests_table
+from .tables import as_csv, as_latex, ranking_table, rounded, tests_table
 
 
 def write_report(study: Findings, folder: Path, indicator: str | None, method: str) -> Path:
@@ -26,9 +25,7 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
         "means": by_cell[[*study.indicators, "seconds"]].mean().reset_index(),
     }
     for name, table in (tables | {"scores": scores}).items():
-        cells = table.astype(object).where(table.notna(), "")
-        text = csv_text([table.columns, *cells.itertuples(index=False)])
-        write_beside_if_locked(folder / f"{name}.csv", text)
+        write_beside_if_locked(folder / f"{name}.csv", as_csv(table))
     for name, table in tables.items():
         write_beside_if_locked(folder / f"{name}.tex", as_latex(rounded(table)))
 
@@ -83,5 +80,7 @@ def _usage(stretches: pd.DataFrame, order: list[str], uses: str) -> str | None:
         table.index = pd.Index(table.index + 0.5, name="% of the generations")
     if not panels:
         return None
+    from .plots import render, usage_plot  # matplotlib takes half a second to import
+
     picture = render(usage_plot(panels, uses=uses), "svg")
     return "data:image/svg+xml;base64," + base64.b64encode(picture).decode()

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from .._support.files import csv_text
 from .._support.terminal import format_cell, format_table
 from ..analysis.statistics import LABELS, Judgement
 from ..study.findings import Findings
@@ -17,6 +18,11 @@ _LATEX = str.maketrans(
 def ranking_table(study: Findings, judgement: Judgement, indicator: str) -> pd.DataFrame:
     table = verdict_table(judgement, indicator).set_index("algorithm")
     table["s/run"] = study.scores.groupby("algorithm")["seconds"].mean()
+    if tuned := study.plan.tuned:
+        settings = {
+            name: (f"{key}={value}" for key, value in tuned[name].items()) for name in tuned
+        }
+        table["settings"] = pd.Series({name: ", ".join(pairs) for name, pairs in settings.items()})
     shares = study.shares()
     # An operator that is only ever used alone needs no column to say so.
     shared = shares.loc[:, shares[shares.count(axis=1) > 1].notna().any()]
@@ -48,6 +54,11 @@ def as_text(study: Findings, indicator: str | None = None, method: str = "rank-s
     notes = "\n".join(f"Note: {note}" for note in study.notes(judgement.ranking.index[0]))
     parts = [format_table(rounded(table)) for table in tables]
     return "\n\n".join(filter(None, [*parts, notes, judgement.sentence]))
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    cells = table.astype(object).where(table.notna(), "")
+    return csv_text([table.columns, *cells.itertuples(index=False)])
 
 
 def as_latex(table: pd.DataFrame) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .._support.checks import look_up
+from ..analysis.race import Race
 from ..analysis.statistics import LABELS, Judgement, judge
 from .differences import differences
 from .remarks import doubts, remarks
@@ -54,6 +55,8 @@ class Findings:
         """The ranking, the tests and the verdict together, by `indicator` and `method`."""
         indicator = indicator or self.indicators[0]
         look_up("indicator", indicator, dict.fromkeys(self.indicators))
+        if self.plan.race and (indicator, method) == (self.indicators[0], "rank-sum"):
+            return Race(**self.plan.race).judgement(self.scores, indicator)
         return judge(self.scores, indicator, method=method)
 
     def ranking(self, indicator: str | None = None, *, method: str = "rank-sum") -> pd.DataFrame:
@@ -129,6 +132,8 @@ class Findings:
 
     def _shortfall(self) -> list[str]:
         plan = self.plan
+        if plan.race and not Race(**plan.race).is_over:
+            return [f"This race is unfinished, after {max(plan.race['runs'].values())} runs."]
         planned = len(plan.instances) * sum(len(plan.seeds_of(name)) for name in plan.contenders)
         if len(self.scores) == planned:
             return []

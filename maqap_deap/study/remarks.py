@@ -38,6 +38,11 @@ def _runs_are_alike(cell: dict[str, Any]) -> bool:
 
 def remarks(plan: Plan, scored: Scored) -> list[str]:
     lines = []
+    if plan.race:
+        lines.append(
+            "This was a race, by the default indicator. A contender left once it was shown to be "
+            "worse, after the runs in the table."
+        )
     for name, instance in plan.instances.items():
         if instance.get("programs"):
             lines.append("These scripts keep their own budgets: see that each does as much work.")

@@ -29,7 +29,7 @@ class Plan:
     seconds: float | None
     versions: dict[str, str]
     race: dict[str, Any] | None = None  # the fields of its `Race`
-    tuned: dict[str, dict[str, str]] | None = None  # by contender: the settings that tuning chose
+    tuned: dict[str, dict[str, Any]] | None = None  # by contender: the settings that tuning chose
 
     def seeds_of(self, contender: str) -> list[int]:
         """In a race, those of the rounds that it has run in."""
@@ -43,9 +43,7 @@ class Plan:
         return folder / "runs" / self.instances[instance]["key"] / name
 
     def signs(self, instance: str) -> list[int]:
-        """By objective: what turns it into a cost."""
-        entry = self.instances[instance]
-        return [-1 if larger else 1 for larger in entry.get("maximise", [0] * entry["objectives"])]
+        return signs_of(self.instances[instance])
 
     def changes_since(self, earlier: "Plan") -> list[str]:
         """What makes the earlier plan's runs of no use to this one."""
@@ -73,6 +71,13 @@ class Plan:
             return cls(**{name: document[name] for name in cls.__dataclass_fields__})
         except KeyError as error:
             raise ValueError(f"{path} is damaged: it has no {error}") from None
+
+
+def signs_of(instance: dict[str, Any]) -> list[int]:
+    """By objective: what turns it into a cost."""
+    return [
+        -1 if larger else 1 for larger in instance.get("maximise", [0] * instance["objectives"])
+    ]
 
 
 @contextmanager

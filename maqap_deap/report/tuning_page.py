@@ -1,0 +1,122 @@
+"""What tuning found: in words, as code to paste, and on a page."""
+
+from collections import Counter
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._support.files import write_beside_if_locked
+from ..solver.algorithm import Algorithm
+from ..solver.script import Script, label_of
+from ..study.space import Choice, Range, is_literal
+from ..study.tuner import Tuner
+from . import charts
+from .pages import render_page
+from .tables import as_csv
+
+_PREFIXES = {
+    "deap.tools": "tools.",
+    "deap.gp": "gp.",
+    "maqap_deap": "mq.",
+}  # as scripts import them
+
+
+def as_code(tuner: Tuner) -> str:
+    """The winner, ready to paste."""
+    winner = tuner.contender(tuner.winner)
+    if isinstance(winner, Script):
+        first, settings = [winner.name], winner.settings | tuner.winner.settings
+    else:
+        first, usual = [repr(str(winner.name))] * winner.is_named, Algorithm()
+        settings = {field.name: getattr(winner, field.name) for field in fields(winner)[1:]}
+        settings = {
+            name: value for name, value in settings.items() if value != getattr(usual, name)
+        }
+    arguments = [
+        *first,
+        *(f"{name}={_code(tuner, name, value)}" for name, value in settings.items()),
+    ]
+    return f"mq.{type(winner).__name__}({', '.join(arguments)})"
+
+
+def _code(tuner: Tuner, name: str, value: Any) -> str:
+    if is_literal(value):
+        return repr(value)
+    if getattr(value, "__qualname__", "<").isidentifier():  # a function with a name of its own
+        module = getattr(value, "__module__", None) or ""
+        return (
+            next((x for start, x in _PREFIXES.items() if module.startswith(start)), "")
+            + value.__qualname__
+        )
+    choice = tuner.space.get(name)
+    if isinstance(choice, Choice) and (label := choice.proposal_of(value)) is not None:
+        return f"space[{name!r}][{choice.keys[list(choice.values).index(label)]!r}]"
+    return label_of(value) if callable(value) else repr(value)
+
+
+def notes_on(tuner: Tuner) -> list[str]:
+    notes = [
+        f"{name} = {value} lies at the edge of its range, {dimension.low} to {dimension.high}."
+        for name, value in tuner.winner.settings.items()
+        if isinstance(dimension := tuner.space[name], Range) and dimension.is_at_edge(value)
+    ]
+    if notes:
+        notes[-1] += " Where a wider range makes sense, it may hold better settings."
+    if failed := [candidate for candidate in tuner.candidates if candidate.error]:
+        cause = Counter(candidate.error.splitlines()[-1] for candidate in failed).most_common(1)[0][
+            0
+        ]
+        notes.append(
+            f"{len(failed)} of {len(tuner.candidates)} settings failed, and ranked last"
+            f"{', the start among them' if failed[0].number == 0 else ''}. One cause: {cause}"
+        )
+    return notes
+
+
+def write_tuning(tuner: Tuner, stem: Path, verdict: str = "") -> Path:
+    """Write the page and the table of trials, and return the page's path."""
+    trials = tuner.trials()
+    write_beside_if_locked(stem.with_suffix(".csv"), as_csv(trials))
+    entries = list(tuner.testbed.entries.values())
+    column, label = "loss", "loss over the instances (less is better)"
+    if len(entries) == 1:
+        larger = entries[0]["objectives"] > 1 or entries[0].get("maximise") == [True]
+        column, label = "score", "hypervolume" if entries[0]["objectives"] > 1 else "best value"
+        label += f" ({'more' if larger else 'less'} is better)"
+    failed = [candidate for candidate in tuner.candidates if candidate.error]
+    sound = trials[~trials["candidate"].isin([candidate.number for candidate in failed])]
+    means = sound.groupby(["candidate", "seed"])[column].mean().reset_index("seed")[column]
+    groups = [
+        "winner" if n == tuner.winner.number else "others" if n else "start" for n in means.index
+    ]
+    settings = pd.DataFrame([tuner.labels(tuner.candidates[n]) for n in means.index], dtype=object)
+    plots = {
+        name: charts.scatter(
+            settings[name].tolist(), means.to_numpy(), groups, _axis_kind(dimension, settings[name])
+        )
+        for name, dimension in tuner.space.items()
+    }
+    page = render_page(
+        "tuning.html",
+        code=as_code(tuner),
+        verdict=verdict,
+        notes=notes_on(tuner),
+        plots=plots,
+        label=label,
+        groups=charts.GROUPS,
+        runs=len(trials),
+        failures=[(tuner.labels(candidate), candidate.error) for candidate in failed],
+    )
+    return write_beside_if_locked(stem.with_suffix(".html"), page)
+
+
+def _axis_kind(dimension: Range | Choice, values: pd.Series) -> str:
+    if isinstance(dimension, Choice):
+        return "choices"
+    return (
+        "ratios"
+        if dimension.by_ratios and not any(isinstance(x, int | float) and x <= 0 for x in values)
+        else "numbers"
+    )

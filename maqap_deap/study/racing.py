@@ -1,0 +1,27 @@
+"""Run a study in rounds, as a race."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from ..analysis.race import Race
+from .findings import Findings
+from .planning import Jobs
+from .runs import run_missing
+from .store import Plan
+from .workers import Workers
+
+
+def run_race(plan: Plan, folder: Path, jobs: Jobs, workers: Workers) -> Plan:
+    """Returns the plan with the race's outcome. Each look sees only the runs of the rounds so far,
+    even if more are stored, so carrying a race on repeats its earlier decisions."""
+    race = Race.of(list(plan.contenders), len(plan.instances), len(plan.seeds))
+    replace(plan, race=asdict(race)).write(folder)
+    while not race.is_over:
+        race.start_round()
+        plan = replace(plan, race=asdict(race))
+        run_missing(plan, folder, jobs, workers)
+        findings = Findings(plan, folder, workers)
+        race.look(findings.scores, findings.indicators[0])
+        plan = replace(plan, race=asdict(race))
+        plan.write(folder)
+    return plan

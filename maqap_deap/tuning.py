@@ -1,0 +1,113 @@
+"""Find good settings for a script or an algorithm, and say how much they gain."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from shutil import rmtree
+from typing import Any
+
+import pandas as pd
+
+from .comparison import Study, opened, run_study
+from .formats.python_file import running_files_once
+from .report.tuning_page import as_code, notes_on, write_tuning
+from .solver.algorithm import Algorithm
+from .solver.script import Script
+from .study.contenders import as_contender
+from .study.planning import Source, Testbed, seeds_from
+from .study.tuner import Tuner
+
+_FINAL_RUNS, _LEAST_FINAL_RUNS = 20, 5  # over all instances, and on each
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tuned:
+    """What `tune` returns. `settings` and `contender` are the winner. `trials` has a row for each
+    run of the tuning. `study` sets the winner against the start, unless one of them cannot run."""
+
+    settings: dict[str, Any]
+    contender: Script | Algorithm
+    trials: pd.DataFrame
+    study: Study | None
+    _text: str
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+def tune(
+    contender: Script | Algorithm | str,
+    space: Mapping[str, Any] | None = None,
+    instances: Iterable[Source] | Source | None = None,
+    *,
+    runs: int = 100,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    seed: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    maximise: bool | None = None,
+    final_runs: int | None = None,
+) -> Tuned:
+    """Search for good settings, and then test the winner against the start on fresh seeds.
+
+    Args:
+        contender: A `Script`, an `Algorithm`, an algorithm's name or "file.py:name". Its own
+            settings are the start.
+        space: By setting: two integers or two floats for a range, a list of choices, or a
+            dictionary of named choices. A positive range that spans a factor of ten is searched
+            by ratios. By default an algorithm's population and its two rates.
+        instances: As for `compare`. Without them, the script is a whole program.
+        runs: The budget of the search, over all instances.
+        evaluations: Each run stops after this many; 300,000 if there is no limit at all.
+        seconds: Each run stops after this long.
+        seed: Without `seconds`, one seed gives one result, for any number of workers.
+        out: A folder that keeps the runs and the pages. The same call again carries on.
+        jobs: Worker processes; by default one for each core.
+        scheduler: A Dask address or client to use instead.
+        maximise: For a whole program: whether a larger score is better. By default it is not.
+        final_runs: Of the winner and of the start, on each instance. By default 20 over all
+            instances, and at least 5 on each.
+    """
+    with running_files_once():
+        start = as_contender(contender, programs=instances is None)
+        testbed = Testbed(instances, evaluations, seconds, maximise)
+    tuner = Tuner(start, space, testbed, runs, seed)
+    if not tuner.space:
+        raise ValueError("the space is empty, so there is nothing to tune")
+    usual = max(_LEAST_FINAL_RUNS, _FINAL_RUNS // len(testbed.targets))
+    seeds = seeds_from(seed, usual if final_runs is None else final_runs)
+    with opened(out, jobs, scheduler) as (folder, workers):
+        tuner.search(folder, workers)
+        winner, study = tuner.contender(tuner.winner), None
+        verdict = "The start cannot run, so there is nothing to set the winner against."
+        if not tuner.candidates[0].error:
+            plan, work = testbed.prepare({"tuned": winner, "start": start}, seeds)
+            plan = replace(
+                plan,
+                tuned={
+                    "tuned": tuner.labels(tuner.winner),
+                    "start": tuner.labels(tuner.candidates[0]),
+                },
+            )
+            try:
+                study = run_study(plan, work, folder, workers, keep=out is not None)
+                verdict = _verdict(study, tuner)
+            except ValueError as error:
+                verdict = f"The winner could not be set against the start. {error}"
+        if out is not None:
+            write_tuning(tuner, folder / "tuning", verdict)
+    notes = "\n".join(
+        f"Note: {note}" for note in [*notes_on(tuner), *(study.notes("tuned") if study else [])]
+    )
+    text = "\n\n".join(filter(None, [as_code(tuner), notes, verdict]))
+    if out is None and study is None:
+        rmtree(folder, ignore_errors=True)
+    return Tuned(dict(tuner.winner.settings), winner, tuner.trials(), study, text)
+
+
+def _verdict(study: Study, tuner: Tuner) -> str:
+    if tuner.winner.number == 0:
+        return "No other settings did better than the start."
+    return f"On fresh seeds: {study.verdict()}"
