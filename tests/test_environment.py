@@ -8,7 +8,6 @@ import time
 
 import numba
 import numpy as np
-import openpyxl
 import pytest
 from deap import base, creator
 from deap.tools.emo import find_intercepts
@@ -121,9 +120,3 @@ def test_deaps_fitness_and_toolbox():
     toolbox, entry.lent = base.Toolbox(), 1
     toolbox.register("entry", entry)
     assert toolbox.entry.lent == 1 and toolbox.entry.func is entry
-
-
-def test_openpyxl_keeps_only_the_cells_that_exist():
-    page = openpyxl.Workbook().active
-    page["C900"] = "#N/A"
-    assert {place: cell.data_type for place, cell in page._cells.items()} == {(900, 3): "e"}

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import re
 import uuid
 import warnings
 from collections.abc import Iterable
@@ -141,3 +142,20 @@ def _quote_formula(cell: Any) -> Any:
 def unquote_formula(cell: str) -> str:
     """Undo what `write_csv` did to a name."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def workbook_of(title: str, rows: Iterable[Iterable[str]]) -> bytes:
+    """One sheet, whose cells are all text: a name is never a formula, and 010 stays 010."""
+    import openpyxl
+
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    page = book.active
+    page.title, page.freeze_panes = title, "A2"
+    for number, row in enumerate(rows, 1):
+        for column, text in enumerate(row, 1):
+            cell = page.cell(number, column, re.sub(r"[\0-\x08\x0b-\x1f]", " ", text))
+            cell.data_type = "s"
+            width = page.column_dimensions[cell.column_letter]
+            width.width = min(max(width.width, len(text) + 2), 80)
+    book.save(stream)
+    return stream.getvalue()

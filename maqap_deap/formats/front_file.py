@@ -11,7 +11,10 @@ from .._support.compiled import Array
 from .._support.files import read_text
 from ..engine.problem import Problem
 from ..qap.instance import Instance
-from .sheets import Cell, Sheet, read_csv, readings_of
+from .cells import Cell, readings_of
+from .csv_file import read_csv
+from .rows import Row
+from .sheets import Sheet
 
 
 def known_front(source: Any, instance: Instance | Problem) -> Array:
@@ -35,7 +38,7 @@ def _read(path: Path, instance: Instance | Problem) -> list[list[float | None]]:
     if path.suffix.lower() in (".csv", ".tsv") or any(re.search("[,;]", line) for line in lines):
         sheet = read_csv(path)
     else:
-        rows = [
+        rows: list[Row] = [
             {i: Cell(number, i, word) for i, word in enumerate(line.split())}
             for number, line in enumerate(lines, 1)
         ]

@@ -9,7 +9,11 @@ from .._support.names import NameIndex
 from ..qap.costs import permutation_fault
 from ..qap.instance import Instance
 from ..qap.scene import complete
-from .sheets import WORKBOOKS, Cell, Row, Sheet, read_csv, read_sheet
+from .cells import Cell
+from .csv_file import read_csv
+from .rows import Row
+from .sheets import Sheet
+from .xlsx_file import WORKBOOKS, read_sheet
 
 _PERMUTATION = re.compile(r"[\s\[(]*[0-9][0-9\s,;]*[\s\])]*")
 _PRINTED = re.compile(r"^facility {2,}location *\n(?:.+\n?)+", re.MULTILINE)
@@ -27,7 +31,7 @@ def read_layout(source: str, instance: Instance, encoding: str | None = None) ->
         return _permutation(text, str(path), instance.n_locations)
     if printed := _PRINTED.search(text):  # what `maqap pick` shows, sent to a file
         lines = enumerate(printed[0].splitlines(), text.count("\n", 0, printed.start()) + 1)
-        rows = [
+        rows: list[Row] = [
             {i: Cell(number, i, name) for i, name in enumerate(re.split(" {2,}", line.strip()))}
             for number, line in lines
         ]

@@ -14,8 +14,8 @@ from ..qap.instance import Instance
 from .matrix_file import read_matrices
 from .python_file import import_named, is_reference
 from .reading import Reading, Used, total_of
-from .sheets import WORKBOOKS
 from .workbook.read import read_named_tables
+from .xlsx_file import WORKBOOKS
 
 
 def load(

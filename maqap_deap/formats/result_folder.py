@@ -15,7 +15,8 @@ from .._support.files import read_json, write_csv, write_json
 from .._support.names import NameIndex, name_key
 from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
-from .sheets import Cell, read_csv
+from .cells import Cell
+from .csv_file import read_csv
 
 _KIND, _VERSION = "maqap-result", 2
 _FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png", "plan.html")

@@ -5,7 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from .._support.names import name_key
-from .sheets import Cell, Sheet, read_sheet, readings_of
+from .cells import Cell, readings_of
+from .rows import Row
+from .sheets import Sheet
+from .xlsx_file import read_sheet
 
 _NAMING = ("instance", "algorithm", "run")
 _NO_SCORES = (*_NAMING, "seed", "evaluations", "seconds", "maximise")
@@ -43,7 +46,7 @@ def read_scores(path: Path, column: str | None, encoding: str | None) -> tuple[p
     return pd.DataFrame(table), name
 
 
-def _score_column(sheet: Sheet, headings: dict[str, Cell], rows: list[dict[int, Cell]]) -> str:
+def _score_column(sheet: Sheet, headings: dict[str, Cell], rows: list[Row]) -> str:
     """What a study is judged by, or else the only column of numbers."""
     if "igd_plus" in headings:
         single = "best" in headings and all(headings["best"].column in row for row in rows)

@@ -1,72 +1,19 @@
-"""CSV files and worksheets as cells, and the names and numbers that people write in them."""
+"""A CSV file or a worksheet, as rows of cells."""
 
-import csv
-import io
-import math
-import re
-import warnings
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
-from .._support.files import read_text, unquote_formula
-from .._support.names import name_key, tidy
+import numpy as np
 
-WORKBOOKS = (".xlsx", ".xlsm")
-_NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
-_PATTERNS = {  # by decimal mark
-    mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d?\d?(?:[{other} '\u2019]\d\d\d)+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][-+]?\d+)?",
-    )
-    for mark, other in (".,", ",.")
-}
+from .._support.compiled import Array
+from ..qap.instance import MAX_LOCATIONS
+from .cells import INFINITE, NOTHING, UNSAVED, Cell, readings_of
+from .rows import Row, WideRow, row_of, words_of
 
-
-_ERROR = re.compile(r"#(?:N/A|NV|N/B|N/D|[^\W\d]+(?:/0)?[!?]|#{2,})|Err:\d+")  # in any language
-_UNSAVED = "#UNSAVED!"  # stands for a formula that has no result
-_INFINITE = ("\N{INFINITY}", "+\N{INFINITY}", "inf", "infinity", "infinite")
-
-
-class Cell(NamedTuple):
-    row: int  # from 1
-    column: int  # from 0
-    value: Any
-
-    @property
-    def text(self) -> str:
-        whole = isinstance(self.value, float) and self.value.is_integer()
-        return unquote_formula(tidy(str(int(self.value) if whole else self.value)))
-
-    @property
-    def key(self) -> str:
-        return _key_of(self.value)
-
-    @property
-    def is_error(self) -> bool:
-        return isinstance(self.value, str) and _ERROR.fullmatch(self.value) is not None
-
-    @property
-    def is_amount(self) -> bool:
-        """Whether it stands where a number should: as a number, or as a failed one."""
-        return bool(readings_of(self.value)) or self.is_error or self.key in _INFINITE
-
-    @property
-    def address(self) -> str:
-        letters, column = "", self.column + 1
-        while column:
-            column, letter = divmod(column - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.row}"
-
-
-@lru_cache(2**16, typed=True)
-def _key_of(value: Any) -> str:
-    return name_key(Cell(0, 0, value).text)
-
-
-Row: TypeAlias = dict[int, Cell]  # the filled cells, by column
+MOST_NAMES = MAX_LOCATIONS + 200  # along one edge of a table, with room for totals and remarks
+_MOST_LONG_ROWS = 10  # a title row may be longer by chance
 
 
 @dataclass
@@ -77,12 +24,34 @@ class Sheet:
     delimiter: str = ""
     hidden: bool = False
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)  # by place: the filled cell
+    too_large: bool = False  # if so, `rows` has only its first few
+
+    def add_rows(self, lines: Iterable[Sequence[Any]]) -> None:
+        """The first of the `lines` is row 1."""
+        long_rows = 0
+        for number, values in enumerate(lines, 1):
+            if row := row_of(number, values):
+                self.rows.append(row)
+                long_rows += len(row) > MOST_NAMES
+            if long_rows > _MOST_LONG_ROWS:
+                self.too_large = True
+                return
+
+    def within(self, first: Cell, last: Cell) -> "Sheet":
+        """The range between these corners. Its cells keep their addresses."""
+        part = replace(self, source=f"{self.source}, range {first.address}:{last.address}", rows=[])
+        for row in self.rows:
+            if first.row <= (number := row[min(row)].row) <= last.row:
+                columns = range(min(last.column, max(row)) + 1)
+                values = [row[i].value if i >= first.column and i in row else None for i in columns]
+                part.rows += filter(None, [row_of(number, values)])
+        return part
 
     def error(self, cell: Cell, cause: str) -> ValueError:
         return ValueError(f"{self.source}, cell {cell.address}: {cause}")
 
     def checked(self, cell: Cell) -> Cell:
-        if cell.value == _UNSAVED:
+        if cell.value == UNSAVED:
             raise self.error(cell, "a formula without a result; open the workbook and save it")
         if cell.is_error:
             raise self.error(
@@ -92,22 +61,25 @@ class Sheet:
 
     def headed(self, *wanted: str) -> tuple[dict[str, Cell], list[Row]]:
         """The first row that has the `wanted` headings, by key, and the rows below it."""
+        words = {key for key in wanted if not readings_of(key) and key not in NOTHING}
         for place, row in enumerate(self.rows):
-            headings = {cell.key: cell for cell in reversed(row.values())}
+            if not words <= {cell.key for cell in words_of(row)}:
+                continue
+            headings = {cell.key: cell for cell in reversed([*row.values()])}
             if headings.keys() >= set(wanted):
                 return dict(reversed(headings.items())), self.rows[place + 1 :]
         return {}, []
 
     def number(self, cell: Cell | None) -> float | None:
         """The cell's number, or None if it is blank or a dash."""
-        if cell is None or cell.value in _NOTHING:
+        if cell is None or cell.value in NOTHING:
             return None
         if (cell.row, cell.column) in self.merged:
             raise self.error(
                 cell,
                 f"{cell.text} is merged over several cells; unmerge them, and give each its own",
             )
-        if cell.key in _INFINITE:
+        if cell.key in INFINITE:
             raise self.error(
                 cell,
                 f"{cell.text} cannot be added up; write a large number in its place, such as "
@@ -133,96 +105,20 @@ class Sheet:
             )
         return readings[next(iter(marks))]
 
+    def numbers(self, row: WideRow, columns: Array) -> Array:
+        """`number` for many cells at once. NaN where there is none, so also for the row's words."""
+        by_point, by_comma = row.readings(columns).T
+        numbers = np.where(np.isnan(by_point), by_comma, by_point)
+        # Cells such as 1.200 are all decided alike, and so are those such as 1,200.
+        for doubtful in (abs(by_point) < abs(by_comma), abs(by_point) > abs(by_comma)):
+            for place in np.flatnonzero(doubtful)[:1]:
+                if self.number(row[columns[place]]) == by_comma[place]:
+                    numbers[doubtful] = by_comma[doubtful]
+        return numbers
+
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """Those that some number, such as 2,5, shows beyond doubt."""
-        every = (readings_of(cell.value) for row in self.rows for cell in row.values())
-        return {mark for readings in every if len(readings) == 1 for mark in readings}
-
-
-@lru_cache(2**16, typed=True)
-def readings_of(value: Any) -> dict[str, float]:
-    """The finite number that a value stands for, under each decimal mark that fits it."""
-    if type(value) in (int, float):
-        found = dict.fromkeys(_PATTERNS, float(value))
-    else:
-        text = str(value).replace("\N{MINUS SIGN}", "-")
-        found = {
-            mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
-            for mark, pattern in _PATTERNS.items()
-            if pattern.fullmatch(text)
-        }
-    return {mark: number for mark, number in found.items() if math.isfinite(number)}
-
-
-def _filled(number: int, values: Any) -> Row:
-    tidied = (tidy(value) if isinstance(value, str) else value for value in values)
-    return {i: Cell(number, i, value) for i, value in enumerate(tidied) if value not in (None, "")}
-
-
-def read_sheet(path: Path, encoding: str | None = None) -> Sheet:
-    """A CSV file, or the one sheet of a workbook."""
-    if path.suffix.lower() not in WORKBOOKS:
-        return read_csv(path, encoding)
-    sheets = [sheet for sheet in read_workbook(path) if sheet.rows and not sheet.hidden]
-    if len(sheets) != 1:
-        raise ValueError(f"{path} must have one sheet with a table, not {len(sheets)}")
-    return sheets[0]
-
-
-def read_csv(path: Path, encoding: str | None = None) -> Sheet:
-    text = read_text(path, legacy=encoding, names=True)
-
-    def split(delimiter: str) -> list[list[str]]:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            return list(reader)
-        except csv.Error as error:
-            raise ValueError(f"{path}, line {reader.line_num}: {error}") from None
-
-    # Commas come last, since they also stand in numbers and titles.
-    for delimiter in "\t;|,":
-        lines = split(delimiter)
-        widths = [len(line) for line in lines if any(map(str.strip, line))]
-        if 2 * sum(width > 1 for width in widths) >= len(widths) > 0:
-            # Semicolons also separate the items of one cell, and then the header has none.
-            by_commas = {len(line) for line in split(",") if line} if widths[0] == 1 else {1}
-            if delimiter == "," or min(by_commas) == 1:
-                break
-    rows = [
-        row
-        for number, line in enumerate(lines, 1)
-        if (row := _filled(number, line)) and not re.fullmatch(r"sep=.?", line[0])
-    ]
-    return Sheet(tidy(path.stem), str(path), rows, delimiter)
-
-
-def read_workbook(path: Path) -> list[Sheet]:
-    """The visible worksheets, with the values that their formulas last gave."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            values, formulas = (openpyxl.load_workbook(path, data_only=b) for b in (True, False))
-    except Exception as error:  # zip, XML and openpyxl each have their own
-        raise ValueError(f"{path} cannot be read as a workbook ({error})") from None
-    sheets = []
-    for page in values.worksheets:
-        sheet = Sheet(tidy(page.title), f"{path}, sheet {page.title!r}", [])
-        sheet.hidden = page.sheet_state != "visible"
-        rows: dict[int, Row] = {}
-        # Only the cells that exist: one stray format would make `iter_rows` visit billions.
-        for (row, column), cell in sorted(page._cells.items()):
-            value = tidy(cell.value) if isinstance(cell.value, str) else cell.value
-            if value is None and cell.data_type == "n":
-                value = (
-                    _UNSAVED if formulas[page.title].cell(row, column).data_type == "f" else None
-                )
-            if value not in (None, ""):
-                rows.setdefault(row, {})[column - 1] = Cell(row, column - 1, value)
-        for span in page.merged_cells.ranges:
-            if filled := rows.get(span.min_row, {}).get(span.min_col - 1):
-                sheet.merged |= {(row, column - 1): filled for row, column in span.cells}
-        sheet.rows = list(rows.values())
-        sheets.append(sheet)
-    return sheets
+        every = (readings_of(cell.value) for row in self.rows for cell in words_of(row))
+        marks = {mark for readings in every if len(readings) == 1 for mark in readings}
+        return marks.union(*(row.decimal_marks() for row in self.rows if isinstance(row, WideRow)))

@@ -138,8 +138,9 @@ def is_read(seed, folder):
     return True
 
 
-@pytest.mark.parametrize("first", [0, 300])
-def test_it_is_never_read_differently_and_seldom_refused(tmp_path, first):
+@pytest.mark.parametrize(("first", "wide"), [(0, 24), (300, 1)])
+def test_it_is_never_read_differently_and_seldom_refused(tmp_path, first, wide, monkeypatch):
+    monkeypatch.setattr("maqap_deap.formats.rows.WIDE", wide)  # so that small rows are arrays too
     assert (
         np.mean([is_read(seed, tmp_path / str(seed)) for seed in range(first, first + 300)]) > 0.8
     )

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._support.names import name_key
+from ..csv_file import read_csv
 from ..reading import Reading
-from ..sheets import Sheet, read_csv, read_sheet, read_workbook
+from ..sheets import Sheet
+from ..xlsx_file import read_sheet, read_workbook
 from .find_list import Wanted
 from .read_records import column_headings
 

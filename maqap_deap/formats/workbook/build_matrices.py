@@ -1,21 +1,28 @@
 """From a table's amounts to a matrix, and the gaps that a matrix of distances may have."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..._support.compiled import Array
-from ..sheets import Cell
+from ..cells import Cell
 from .name_facilities import unmatched
 from .read_amounts import Amounts
 from .table import Table
 
 
 def as_matrix(
-    table: Table, amounts: Amounts, rows: dict[str, Cell], columns: dict[str, Cell], *, add_up: bool
+    table: Table, amounts: Amounts, rows: Collection[str], columns: Collection[str], *, add_up: bool
 ) -> Array:
     """The amounts in the order of these names, with NaN where the table gives none."""
     row_of, column_of = ({key: i for i, key in enumerate(names)} for names in (rows, columns))
     matrix = np.full((len(rows), len(columns)), np.nan)
-    for (source, target, cell), amount in amounts.items():
+    places = (
+        [place_of[table.renamed.get(cell.key, cell.key)] for cell in edge]
+        for place_of, edge in ((row_of, amounts.sources), (column_of, amounts.targets))
+    )
+    matrix[np.ix_(*places)] = amounts.block
+    for (source, target, cell), amount in amounts.entries.items():
         start, end = (table.renamed.get(name.key, name.key) for name in (source, target))
         pair = row_of[start], column_of[end]
         if np.isnan(matrix[pair]):
@@ -30,9 +37,12 @@ def as_matrix(
 
 
 def distance_matrix(table: Table, amounts: Amounts) -> Array:
-    for entry, amount in amounts.items():
-        if amount < 0:
-            raise table.sheet.error(entry.cell, f"{entry.cell.text} is negative")
+    negative = [entry.cell for entry, amount in amounts.entries.items() if amount < 0]
+    for i, j in np.argwhere(amounts.block < 0)[:1]:
+        column = next(place for place, name in table.columns.items() if name is amounts.targets[j])
+        negative.append(dict(table.wide_rows)[amounts.sources[i]][column])
+    if negative:
+        raise table.sheet.error(negative[0], f"{negative[0].text} is negative")
     names = table.names()
     matrix = as_matrix(table, amounts, names, names, add_up=False)
     lower = np.tri(len(names), k=-1, dtype=bool)

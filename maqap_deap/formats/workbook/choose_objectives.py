@@ -1,12 +1,13 @@
 """Which of the other tables are objectives."""
 
 from ..reading import Reading
+from ..rows import words_of
 from ..sheets import Sheet
 from .assign_roles import Roles, sounds_like_distances
 from .find_list import Wanted, as_list
 from .find_table import find_table
 from .read_records import heading_word
-from .table import RATING, Entry, Table
+from .table import RATING, Table
 
 _SIZES = {"area", "size", "width", "length", "height", "depth", "x", "y"}
 
@@ -16,6 +17,8 @@ def sort_out(
 ) -> tuple[dict[str, Table], dict[str, Table]]:
     """The flows, and the costs of placing each facility at each location, by objective."""
     tables = {name: _find(*candidate) for name, candidate in roles.candidates.items()}
+    for table in (table for table in tables.values() if table.sheet.too_large):
+        table.certain = True  # so that it is refused, and not left out
     reasons = (
         {}
         if roles.dictated
@@ -52,7 +55,7 @@ def _find(sheet: Sheet, wanted: Wanted) -> Table:
 
 def _reason_to_leave_out(table: Table, locations: set[str]) -> str | None:
     """Why a table is no objective, whatever the others hold."""
-    sheet, cells = table.sheet, [cell for row in table.sheet.rows for cell in row.values()]
+    sheet, cells = table.sheet, (cell for row in table.sheet.rows for cell in row.values())
     placements = table.form == "list" and len(table.edges()[0]) < len(table.entries)
     if sheet.headed("facility", "location")[0] and not placements:
         return "it is a layout"
@@ -72,11 +75,11 @@ def _reason_to_leave_out(table: Table, locations: set[str]) -> str | None:
 def _doubt(table: Table, facilities: set[str], certain: list[Table]) -> str | None:
     """Why a table whose form proves nothing is no flow, in the light of the others."""
     sources, targets = map(set, table.edges())
-    cells = [cell for row in table.sheet.rows for cell in row.values()]
-    wide = max(map(len, table.sheet.rows)) > 2
+    widths = list(map(len, table.sheet.rows))
     if table.certain or (targets and targets | sources <= facilities):
         return None
-    if wide and sum(cell.is_amount for cell in cells) > 0.9 * len(cells) and table.faults:
+    words = sum(not cell.is_amount for row in table.sheet.rows for cell in words_of(row))
+    if max(widths) > 2 and words < 0.1 * sum(widths) and table.faults:
         return None  # a damaged matrix, whose fault must be told
     if table.form == "list":
         once_each = len(sources) == len(table.entries)
@@ -100,7 +103,6 @@ def _orient_as_placements(table: Table, facilities: set[str], locations: set[str
     if (table.certain and table.top) or sources & targets or targets | sources <= facilities:
         return False
     if 2 * len(sources & locations) > len(sources) and 2 * len(targets & facilities) > len(targets):
-        table.top, table.side = table.side, table.top
-        table.entries = [Entry(target, source, cell) for source, target, cell in table.entries]
+        table.turn()
         return True
     return 2 * len(targets & locations) > len(targets) and bool(sources & facilities)

@@ -1,12 +1,12 @@
 """Rows and columns of totals, recognised by their arithmetic. Words only settle a close call."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._support.compiled import Array
+from .build_matrices import as_matrix
 from .read_amounts import Amounts
 from .table import Table
 
@@ -43,11 +43,8 @@ def without_totals(table: Table, amounts: Amounts, real: set[str]) -> Amounts:
     """Take the totals out of the table, and return the other amounts. Other tables show that the
     names in `real` are no totals."""
     sources, targets = table.edges()
-    grid = np.full((len(sources), len(targets)), np.nan)
+    grid = as_matrix(table, amounts, sources, targets, add_up=True)
     row_of, column_of = ({key: i for i, key in enumerate(keys)} for keys in (sources, targets))
-    for entry, amount in amounts.items():
-        place = row_of[entry.source.key], column_of[entry.target.key]
-        grid[place] = amount if np.isnan(grid[place]) else grid[place] + amount
     verdicts = _verdicts(grid, sources, targets), _verdicts(grid.T, targets, sources)
 
     totals = set()
@@ -70,7 +67,7 @@ def without_totals(table: Table, amounts: Amounts, real: set[str]) -> Amounts:
         [c for c in edge if c.key not in totals] for edge in (table.top, table.side)
     )
     table.entries = [e for e in table.entries if not {e.source.key, e.target.key} & totals]
-    return {entry: amounts[entry] for entry in table.entries if entry in amounts}
+    return amounts.without(totals) if totals else amounts
 
 
 def _is_total(key: str, verdicts: list[str], corner: float, size: int, matrix: bool) -> bool:
@@ -88,45 +85,44 @@ def _is_total(key: str, verdicts: list[str], corner: float, size: int, matrix: b
 def _verdicts(grid: Array, rows: list[str], columns: list[str]) -> dict[str, str]:
     """For each column, the strongest case that it holds totals."""
     strength = ["no", "possible", "doubtful", "total"]
+    amounts, row_of = np.nan_to_num(grid), {key: i for i, key in enumerate(rows)}
+    whole, sizes = not (amounts % 1).any(), np.abs(amounts).sum(axis=0)
+    shared = np.array([key in row_of for key in columns], bool)
+    # What arrives at each row's name, from the names that are on both edges.
+    arriving, own_rows = np.zeros((2, len(rows))), [row_of[key] for key in columns if key in row_of]
+    arriving[:, own_rows] = _terms(amounts[own_rows][:, shared].T)
+    # Running sums over the columns, so that no column adds up the whole grid again.
+    after, shared_after = _terms(amounts), _terms(amounts[:, shared])
+    before, since_total, any_totals = np.zeros_like(after), np.zeros_like(after), False
     verdicts: dict[str, str] = {}
-    whole = not (np.nan_to_num(grid) % 1).any()
     for place, key in enumerate(columns):
+        own = _terms(amounts[:, place : place + 1])
+        after, shared_after = after - own, shared_after - own * shared[place]
+        cases = [before + after]
         # A name on both edges may be a total of all the others, and nothing more intricate.
-        shared = key in rows
-        if shared and np.nansum(np.abs(grid[:, place])) < 0.3 * np.nansum(np.abs(grid)):
-            verdicts[key] = "no"
-            continue
-        totals = [i for i, name in enumerate(columns[:place]) if verdicts[name] == "total"]
-        cases = _sums(grid, rows, columns, place, totals, intricate=not shared)
+        if shared[place]:
+            cases = cases if sizes[place] >= 0.3 * sizes.sum() else []
+        elif any_totals or not shared[place + 1 :].all():  # beside further columns of totals
+            core = before + shared_after
+            cases += [core, arriving, core + arriving, *([since_total] if any_totals else [])]
         found = (_compare(grid[:, place], terms, whole).verdict for terms in cases)
-        verdicts[key] = max(found, key=strength.index)
+        verdicts[key] = max(found, key=strength.index, default="no")
+        if verdicts[key] == "total":
+            since_total, any_totals = np.zeros_like(after), True
+        else:
+            before, since_total = before + own, since_total + own
     return verdicts
 
 
-def _sums(
-    grid: Array, rows: list[str], columns: list[str], place: int, totals: list[int], intricate: bool
-) -> Iterator[Array]:
-    """The sets of numbers, a row for each of the column's, that it might add up."""
-    others = [i for i in range(len(columns)) if i != place and i not in totals]
-    yield grid[:, others]
-    core = [i for i in others if i < place or columns[i] in rows]
-    if intricate and (totals or len(core) < len(others)):  # beside further columns of totals
-        yield grid[:, core]
-        inner = [i for i, name in enumerate(rows) if name in columns]
-        arriving = [
-            grid[inner, columns.index(name)] if name in columns else 0 * grid[inner, 0]
-            for name in rows
-        ]
-        yield np.array(arriving)
-        yield np.hstack([grid[:, core], arriving])
-        if totals:
-            yield grid[:, totals[-1] + 1 : place]
+def _terms(amounts: Array) -> Array:
+    """For each row: its sum, and how many numbers other than 0 make that up."""
+    return np.array([amounts.sum(axis=1), np.count_nonzero(amounts, axis=1)], float)
 
 
 def _compare(line: Array, terms: Array, whole: bool) -> Evidence:
-    terms = np.nan_to_num(terms)
-    sums, counts, blank = terms.sum(axis=1), np.count_nonzero(terms, axis=1), np.isnan(line)
-    equal = np.isclose(line, sums, rtol=0 if whole else 0.005, atol=0)  # decimals may be rounded
+    counts, blank = terms[1], np.isnan(line)
+    sums = np.where(counts > 0, terms[0], 0)  # without what rounding has left in a running sum
+    equal = np.abs(line - sums) <= (0 if whole else 0.005) * np.abs(sums)  # decimals may be rounded
     agree = equal & (sums != 0)
     return Evidence(
         agree.sum(),

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ..sheets import Cell, Row, Sheet, readings_of
+from ..cells import Cell
+from ..rows import Row, keys_in, least_readings, without_column, words_of
+from ..sheets import Sheet
 from .find_named_matrix import refuse_repeats
-from .table import MARKS, Entry, Table
+from .table import DIAGONAL_MARKS, MARKS, Table
 
 
 def bare_matrix(sheet: Sheet) -> Table | None:
     rows = [row for row in sheet.rows if len(row) > 1 or _is_number(row[min(row)])]  # no titles
-    columns = sorted({column for row in rows for column in row})
+    columns = sorted(set().union(*rows))
     n, first = len(columns), columns[0]
     if (
         len(rows) == n
@@ -30,7 +32,7 @@ def bare_matrix(sheet: Sheet) -> Table | None:
             return _table(sheet, "matrix, named along the top", names, rows[1:], columns)
     if len(rows) == n - 1 and all(first in row and not row[first].is_amount for row in rows):
         names = [row[first] for row in rows]
-        rows = [{i: cell for i, cell in row.items() if i != first} for row in rows]
+        rows = [without_column(row, first) for row in rows]
         if _only_numbers(rows) and _has_empty_diagonal(rows, columns[1:]):
             return _table(sheet, "matrix, named along the side", names, rows, columns[1:])
     return None
@@ -49,29 +51,29 @@ def _is_number(cell: Cell) -> bool:
 
 
 def _only_numbers(rows: list[Row]) -> bool:
-    return len(rows) > 1 and all(_is_number(cell) for row in rows for cell in row.values())
+    return len(rows) > 1 and all(_is_number(cell) for row in rows for cell in words_of(row))
 
 
 def _cannot_be_shifted(rows: list[Row], columns: list[int]) -> bool:
     """Blanks could hide a whole row and column, and so move the rest off the diagonal."""
     pairs = list(zip(rows, columns, strict=True))
-    if all(len(row.keys() - {own}) == len(columns) - 1 for row, own in pairs):
+    if all(len(row) - (own in row) == len(columns) - 1 for row, own in pairs):
         return True
     return all(own in row for row, own in pairs) and _has_empty_diagonal(rows, columns)
 
 
 def _has_empty_diagonal(rows: list[Row], columns: list[int]) -> bool:
     diagonal = (row[own].key for row, own in zip(rows, columns, strict=True) if own in row)
-    return all(key in MARKS or not key.strip("0.,") for key in diagonal)
+    return all(key in DIAGONAL_MARKS or not key.strip("0.,") for key in diagonal)
 
 
 def _could_be_a_list(rows: list[Row]) -> bool:
     """A square of numbers may be from, to and amounts, if its diagonal is no matrix's."""
     if len(rows) < 3 or {tuple(row) for row in rows} != {tuple(rows[0])}:
         return False
-    if _has_empty_diagonal(rows, list(rows[0])):
+    if _has_empty_diagonal(rows, columns := list(rows[0])):
         return False
-    sources, targets, *_ = zip(*([cell.key for cell in row.values()] for row in rows), strict=True)
+    sources, targets = ([row[column].key for row in rows] for column in columns[:2])
     whole = all(key.isdigit() for key in sources + targets)
     return whole and bool({*sources} & {*targets}) and not any(map(str.__eq__, sources, targets))
 
@@ -95,8 +97,8 @@ def _without_names(sheet: Sheet, rows: list[Row], columns: list[int]) -> Table |
 
 def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
     """Whether the first row and column hold "names", "amounts" or "either"."""
-    keys = np.array([[row[i].key if i in row else "" for i in columns] for row in rows])
-    top, side = keys[0, 1:].tolist(), keys[1:, 0].tolist()
+    top = [rows[0][i].key if i in rows[0] else "" for i in columns[1:]]
+    side = [row[columns[0]].key if columns[0] in row else "" for row in rows[1:]]
     # Names are different whole numbers, and the edges share most of them.
     distinct = len({*top}) == len({*side}) == len(top) and all(map(str.isdigit, top + side))
     numbers = sorted({int(key) for key in top + side}) if distinct else []
@@ -106,14 +108,12 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
     counting = by_ones or (in_order and len({*steps}) == 1 < len(steps))
     if not distinct or not (counting or 2 * len({*top} & {*side}) >= len(top)):
         return "amounts"
+    keys = np.array([keys_in(row, columns) for row in rows])
     # Points in a row have the distances 1, 2, 3, which every further row repeats, shifted.
     in_a_row = len(top) > 1 and (keys[1:, 1:] == keys[:-1, :-1]).all()
     if keys[0, 0] not in {"", *MARKS}:
-        return (
-            "either"
-            if top == side == list(map(str, range(1, len(keys)))) and len(top) > 2 and not in_a_row
-            else "amounts"
-        )
+        numbered = top == side == list(map(str, range(1, len(keys))))
+        return "either" if numbered and len(top) > 2 and not in_a_row else "amounts"
     if len({*keys.diagonal()}) > 1 or (by_ones and not in_a_row):
         return "names"
     if top != side:
@@ -126,8 +126,7 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
 
 def _are_distances(rows: list[Row], columns: list[int]) -> bool:
     """Whether each inner number makes a triangle with the two at its edges, as names would not."""
-    readings = [[readings_of(row[i].value) if i in row else {} for i in columns] for row in rows]
-    grid = np.array([[min(found.values(), default=0) for found in row] for row in readings])
+    grid = np.array([least_readings(row, columns) for row in rows])
     edge, inner = grid[0, 1:], grid[1:, 1:]
     return bool(
         (abs(edge[:, None] - edge) <= inner + 1).all() and (inner <= edge[:, None] + edge + 1).all()
@@ -139,8 +138,8 @@ def _table(
 ) -> Table:
     table = Table(sheet, form, top=names, side=names)
     table.certain = _has_empty_diagonal(rows, columns) or len(names) > 3
-    by_column = dict(zip(columns, names, strict=True))
+    table.columns = dict(zip(columns, names, strict=True))
     for name, row in zip(names, rows, strict=True):
-        table.entries += [Entry(name, by_column[i], cell) for i, cell in row.items()]
+        table.add_row(name, row)
     refuse_repeats(table)
     return table

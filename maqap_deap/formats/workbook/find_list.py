@@ -4,7 +4,9 @@ import math
 import re
 from typing import NamedTuple
 
-from ..sheets import Cell, Row, Sheet, readings_of
+from ..cells import Cell, readings_of
+from ..rows import Row
+from ..sheets import Sheet
 from .drop_totals import sounds_like_a_total
 from .table import MARKS, RATING, Entry, Table
 

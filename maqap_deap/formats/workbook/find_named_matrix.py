@@ -2,8 +2,10 @@
 
 from collections import Counter
 
-from ..sheets import Cell, Row, Sheet, readings_of
-from .table import RATING, Entry, Table
+from ..cells import Cell, readings_of
+from ..rows import Row, words_of
+from ..sheets import Sheet
+from .table import RATING, Table
 
 
 def has_names_on_both_edges(sheet: Sheet) -> bool:
@@ -32,7 +34,8 @@ def named_matrix(sheet: Sheet) -> Table:
             "the table needs names along its top and its side, or must be "
             "a square of numbers, with 0 in place of blanks",
         )
-    if edge in header and header[edge].key in side_keys and any(max(header) + 1 in r for r in body):
+    beyond = max(header) + 1
+    if edge in header and header[edge].key in side_keys and any(beyond in row for row in body):
         header = {column + 1: cell for column, cell in header.items()}  # as R writes: no corner
     top = {i: cell for i, cell in header.items() if i != edge}
     known = {cell.key for cell in top.values()}
@@ -41,23 +44,22 @@ def named_matrix(sheet: Sheet) -> Table:
     for row in sheet.rows[:start] + sheet.rows[start + 1 + len(body) :]:
         table.leave_out(row[min(row)], repr(row[min(row)].text[:40]), "it is a title or a note")
 
-    cells = {i: [row[i] for row in body if i in row] for i in top}
-    numeric = any(cell.is_amount for column in cells.values() for cell in column)
-    for i, heading in list(top.items()):
-        amounts = (cell.is_amount if numeric else RATING.fullmatch(cell.key) for cell in cells[i])
-        if heading.key not in side_keys and cells[i] and not any(amounts):
-            table.leave_out(top.pop(i), f"the column {heading.text!r}", "it holds remarks")
-    table.top = list(top.values())
+    numeric = any(row[i].is_amount for row in body for i in row if i in top)
+    for i in [i for i, heading in top.items() if heading.key not in side_keys]:
+        cells = (row[i] for row in body if i in row)
+        amounts = (cell.is_amount if numeric else RATING.fullmatch(cell.key) for cell in cells)
+        if any(i in row for row in body) and not any(amounts):
+            heading = top.pop(i)
+            table.leave_out(heading, f"the column {heading.text!r}", "it holds remarks")
+    table.top, table.columns, headed = list(top.values()), top, set(header)
     for row in body:
         if edge not in row:
             table.refuse(Cell(row[min(row)].row, edge, ""), "this row has no name")
             continue
         table.side.append(row[edge])
-        for column, cell in row.items():
-            if column in top:
-                table.entries.append(Entry(row[edge], top[column], cell))
-            elif column > edge and column not in header:
-                table.refuse(cell, f"{cell.text[:40]!r} stands in a column without a name")
+        table.add_row(row[edge], row)
+        for cell in (row[column] for column in sorted(set(row) - headed) if column > edge):
+            table.refuse(cell, f"{cell.text[:40]!r} stands in a column without a name")
     table.certain = bool(side_keys & {cell.key for cell in table.top})
     refuse_repeats(table)
     return table
@@ -80,7 +82,7 @@ def _side_column(header: Row, body: list[Row]) -> int:
     """The first column that repeats names from the top, or else where most rows begin."""
     first = Counter(min(row) for row in body).most_common(1)[0][0]
     names = {cell.key for cell in header.values() if not readings_of(cell.value)}
-    repeats = (i for row in body for i, cell in row.items() if cell.key in names)
+    repeats = (cell.column for row in body for cell in words_of(row) if cell.key in names)
     return min(repeats, default=first)
 
 

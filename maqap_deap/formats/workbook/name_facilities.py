@@ -2,10 +2,13 @@
 
 from collections import Counter
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from ..._support.names import NameIndex, is_slip
+from ...qap.instance import MAX_LOCATIONS
+from ..cells import Cell
 from ..reading import Reading
-from ..sheets import Cell, Sheet
+from ..sheets import Sheet
 from .table import Table
 
 
@@ -72,10 +75,17 @@ def _check_sources_and_sinks(table: Table, listed: dict[str, Cell], reading: Rea
 
 
 def _resemble(one: str, other: str) -> bool:
-    digits = ["".join(filter(str.isdigit, key)) for key in (one, other)]
-    shortened = one.rstrip(".") in other or other.rstrip(".") in one
-    close = is_slip(one, other) or SequenceMatcher(None, one, other).ratio() > 0.82
-    return digits[0] == digits[1] and min(len(one), len(other)) > 2 and (shortened or close)
+    if _digits(one) != _digits(other) or min(len(one), len(other)) <= 2:
+        return False
+    if one.rstrip(".") in other or other.rstrip(".") in one or is_slip(one, other):
+        return True
+    matcher = SequenceMatcher(None, one, other)
+    return matcher.quick_ratio() > 0.82 and matcher.ratio() > 0.82
+
+
+@lru_cache(2**13)
+def _digits(key: str) -> str:
+    return "".join(filter(str.isdigit, key))
 
 
 def unmatched(sheet: Sheet, cell: Cell, known: dict[str, Cell], where: str) -> ValueError:
@@ -87,10 +97,16 @@ def _listed_facilities(tables: list[Table], listed: dict[str, Cell]) -> dict[str
     facilities = Table(
         tables[0].sheet, "list", [e for table in tables for e in table.entries]
     ).names()
+    if len(facilities) > MAX_LOCATIONS:
+        raise ValueError(
+            f"{tables[0].sheet.source}: the flows have {len(facilities):,} names, "
+            f"and the limit is {MAX_LOCATIONS:,}"
+        )
     mentions = Counter([*listed, *(cell.key for table in tables for cell in table.mentions())])
     for table in tables:
         for key, cell in table.names().items():
-            twins = [other for other in facilities if mentions[key] == 1 and is_slip(key, other)]
+            others = facilities if mentions[key] == 1 else ()
+            twins = [x for x in others if _digits(x) == _digits(key) and is_slip(key, x)]
             if twins:
                 raise table.sheet.error(
                     cell,

@@ -9,8 +9,8 @@ import numpy as np
 from ..._support.compiled import Array
 from ...qap.instance import Instance, check_size
 from ...qap.site import InvalidValue
+from ..cells import Cell
 from ..reading import Reading, Used, total_of
-from ..sheets import Cell
 from .assign_roles import Roles, Source, assign_roles
 from .build_matrices import as_matrix, distance_matrix
 from .choose_objectives import sort_out
@@ -118,15 +118,23 @@ def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names,
     ):
         for key in [key for key in own if key not in other][:1]:
             raise unmatched(sheet, own[key], other, f"in {where.name!r}")
-    order = [list(names).index(key) for key in rooms.names]
+    place_of = {key: place for place, key in enumerate(names)}
+    order = [place_of[key] for key in rooms.names]
     return rooms.names, matrix[np.ix_(order, order)]
 
 
 def _surely_real(table: Table, amounts: Amounts) -> set[str]:
     """Names that amounts go both from and to, but not from themselves, as a grand total does."""
     sources, targets = table.edges()
-    own = {e.source.key for e, amount in amounts.items() if amount and e.source.key == e.target.key}
-    return set(sources) & set(targets) - own
+    grid, column_of = (
+        as_matrix(table, amounts, sources, targets, add_up=True),
+        {key: j for j, key in enumerate(targets)},
+    )
+    return {
+        key
+        for i, key in enumerate(sources)
+        if key in column_of and not abs(grid[i, column_of[key]]) > 0
+    }
 
 
 def _with_listed(facilities: Names, needs: Records | None, reading: Reading) -> Names:
@@ -149,11 +157,18 @@ def _with_listed(facilities: Names, needs: Records | None, reading: Reading) -> 
 
 
 def _check_placements(table: Table, facilities: Names, locations: Names) -> None:
-    for source, target, _ in table.entries:
-        for cell, known, kind in (
-            (source, facilities, "facilities"),
-            (target, locations, "locations"),
-        ):
+    wide = (
+        [name for name, _ in table.wide_rows],
+        list(table.columns.values()) if table.wide_rows else [],
+    )
+    sources = [*(entry.source for entry in table.entries), *wide[table.turned]]
+    targets = [*(entry.target for entry in table.entries), *wide[not table.turned]]
+    kept = table.names().keys()  # totals are gone
+    for cells, known, kind in (
+        (sources, facilities, "facilities"),
+        (targets, locations, "locations"),
+    ):
+        for cell in (cell for cell in cells if cell.key in kept):
             if cell.key not in known:
                 raise unmatched(table.sheet, cell, known, f"among the {kind}")
 

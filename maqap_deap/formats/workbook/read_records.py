@@ -4,8 +4,10 @@ import re
 from typing import Any
 
 from ..._support.names import name_key
+from ..cells import Cell
 from ..reading import Reading, Used
-from ..sheets import Cell, Row, Sheet
+from ..rows import Row
+from ..sheets import Sheet
 
 _COLUMNS = {
     "location": ("x", "y", "floor", "zone", "area"),
@@ -34,7 +36,7 @@ def column_headings(sheet: Sheet) -> dict[str, Cell] | None:
     place = _header(sheet)
     if place is None:
         return None
-    headings = {heading_word(cell): cell for cell in reversed(sheet.rows[place].values())}
+    headings = {heading_word(cell): cell for cell in reversed([*sheet.rows[place].values()])}
     side = {row[min(row)].key for row in sheet.rows[place + 1 :]}
     numbers = any(cell.is_amount for cell in headings.values())
     return (
@@ -57,8 +59,8 @@ class Records:
             iter(headings[word] for word in (kind, "name") if word in headings), header[min(header)]
         )
         for cell in header.values():
-            if cell is not first and (
-                heading_word(cell) not in columns or headings[heading_word(cell)] is not cell
+            if cell != first and (
+                heading_word(cell) not in columns or headings[heading_word(cell)] != cell
             ):
                 reading.leave_out(
                     f"{sheet.source}, cell {cell.address}: the column {cell.text!r}",

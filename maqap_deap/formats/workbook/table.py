@@ -4,11 +4,14 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..cells import INFINITE, Cell
 from ..reading import Reading
-from ..sheets import Cell, Sheet
+from ..rows import Row, WideRow, words_of
+from ..sheets import Sheet
 
 # What people write where a name meets itself.
 MARKS = {"x", "n/a", "na", "n.a.", "nan", "-", "--", "/", "\\", "*", "\N{EN DASH}", "\N{EM DASH}"}
+DIAGONAL_MARKS = MARKS | {"#n/a", *INFINITE}
 RATING = re.compile(r"([aeioux])(?:[ /(-]{0,2}\d[\d, ]*\)?)?")  # perhaps with codes for reasons
 
 
@@ -23,6 +26,10 @@ class Table:
     sheet: Sheet
     form: str
     entries: list[Entry] = field(default_factory=list)
+    # A matrix's wide rows, by their names. Only their words are among the entries.
+    wide_rows: list[tuple[Cell, WideRow]] = field(default_factory=list)
+    columns: dict[int, Cell] = field(default_factory=dict)  # the name of each, for those rows
+    turned: bool = False  # whether amounts go from the columns to the rows
     top: list[Cell] = field(default_factory=list)  # a list has neither
     side: list[Cell] = field(default_factory=list)
     named: bool = True  # otherwise its names are positions
@@ -31,6 +38,17 @@ class Table:
     # These wait until we know that the table is wanted at all.
     faults: list[ValueError] = field(default_factory=list)
     remarks: Reading = field(default_factory=Reading)
+
+    def add_row(self, name: Cell, row: Row) -> None:
+        """One of a matrix, whose `columns` are known."""
+        if isinstance(row, WideRow):
+            self.wide_rows.append((name, row))
+        cells = (cell for cell in words_of(row) if cell.column in self.columns)
+        self.entries += [Entry(name, self.columns[cell.column], cell) for cell in cells]
+
+    def turn(self) -> None:
+        self.top, self.side, self.turned = self.side, self.top, not self.turned
+        self.entries = [Entry(target, source, cell) for source, target, cell in self.entries]
 
     def mentions(self) -> list[Cell]:
         return self.top + self.side or [name for entry in self.entries for name in entry[:2]]

@@ -1,0 +1,40 @@
+"""A CSV file as a sheet, whatever separates its cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from .._support.files import read_text
+from .._support.names import tidy
+from .sheets import Sheet
+
+_SAMPLE = 200  # lines, which decide the delimiter
+
+
+def read_csv(path: Path, encoding: str | None = None) -> Sheet:
+    text = read_text(path, legacy=encoding, names=True)
+
+    def split(delimiter: str) -> Iterator[list[str]]:
+        lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            raise ValueError(f"{path}, line {reader.line_num}: {error}") from None
+
+    def separates(delimiter: str) -> bool:
+        filled = (line for line in split(delimiter) if any(map(str.strip, line)))
+        widths = list(map(len, islice(filled, _SAMPLE))) if delimiter in text else []
+        if not 2 * sum(width > 1 for width in widths) >= len(widths) > 0:
+            return False
+        # Semicolons also separate the items of one cell, and then the header has none.
+        return widths[0] > 1 or any(len(line) == 1 for line in islice(split(","), _SAMPLE))
+
+    # Commas come last, since they also stand in numbers and titles.
+    sheet = Sheet(tidy(path.stem), str(path), [], next(filter(separates, "\t;|"), ","))
+    sheet.add_rows(
+        [] if line and re.fullmatch(r"sep=.?", line[0]) else line for line in split(sheet.delimiter)
+    )
+    return sheet
