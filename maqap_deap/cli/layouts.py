@@ -36,6 +36,8 @@ def check(
         f"Objectives: {', '.join(loaded.objectives)}\n\n{account.in_full()}"
     )
     if loaded.rules and loaded.rules.has_present:
+        if new := loaded.rules.new_facilities():
+            print(f"\nNew, with no location today: {', '.join(new)}")
         _print_rules("The present layout", loaded.rules.broken_today())
 
 
@@ -110,7 +112,7 @@ def pick(
     row: Annotated[
         int | None, Option(help="This row of front.csv; 1 is below the headings.")
     ] = None,
-    out: Annotated[Path | None, Option(help="Also write the layout to this CSV file.")] = None,
+    out: Annotated[Path | None, Option(help="Also write the layout: a .csv or .xlsx file.")] = None,
     plot: Annotated[Path | None, Option(help="Also draw it: a .png, .svg or .pdf file.")] = None,
     overwrite: Overwrite = False,
 ) -> None:

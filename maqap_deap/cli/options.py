@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-INSTANCE_HELP = "A matrix file, a workbook, a folder of CSV files, or a name like mqap50-7fl-p00rl."
+INSTANCE_HELP = "A matrix file, a workbook, a folder of tables, or a name like mqap50-7fl-p00rl."
 PROBLEM_HELP = f"{INSTANCE_HELP} Or a problem of your own, as my_problem.py:name."
 
 Evaluations = Annotated[
@@ -44,13 +44,16 @@ _READING = {
     "encoding": Encoding,
     "flows_first": _Flag,
     "distances": Annotated[
-        str | None, Option(metavar="TABLE", help="The sheet or file that holds the distances.")
+        str | None,
+        Option(metavar="TABLE", help="The distances' sheet, file, or range like Data!A7:D10."),
     ],
+    "locations": Annotated[str | None, Option(metavar="TABLE", help="The table of locations.")],
+    "facilities": Annotated[str | None, Option(metavar="TABLE", help="The table of facilities.")],
     "flow": Annotated[
         list[str] | None,
         Option(
             metavar="NAME=TABLE",
-            help="An objective's sheet or file, or TABLE:COLUMN. Repeat for more.",
+            help="An objective's table, or TABLE:COLUMN. Repeat for more.",
         ),
     ],
     "closeness": Annotated[str | None, Option(help="Other numbers for ratings, like A=10,X=-20.")],

@@ -94,9 +94,11 @@ def _columns(sheet: Sheet, known: dict[str, NameIndex]) -> tuple[list[Row], dict
 
 
 def present_layout(instance: Instance) -> list[int]:
-    places = instance.rules.present.tolist() if instance.rules else [-1]
-    if min(places) < 0:
-        raise ValueError(
-            f"give a layout: {instance.name} does not say where every facility is today"
+    rules = instance.rules
+    if not rules or not rules.has_present or rules.new_facilities():
+        missing = (
+            ", ".join(rules.new_facilities()) if rules and rules.has_present else "each facility"
         )
+        raise ValueError(f"give a layout: {instance.name} does not say where {missing} is today")
+    places = rules.present.tolist()
     return complete({i: f for f, i in enumerate(places)}, instance.n_locations)

@@ -28,20 +28,24 @@ def load(
     closeness: Mapping[str, float] | None = None,
     metric: str | None = None,
     floor_distance: float | None = None,
+    locations: str | os.PathLike[str] | None = None,
+    facilities: str | os.PathLike[str] | None = None,
 ) -> Instance:
-    """Read an instance, with a warning for any table or column of numbers that is left out.
+    """Read an instance, with a warning for whatever is left out or looks like a slip.
 
     Args:
-        source: A matrix file, a workbook, a folder of CSV files, or a name like mqap50-7fl-p00rl.
+        source: A matrix file, a workbook, a folder of tables, or a name like mqap50-7fl-p00rl.
         encoding: Of CSV files that are not in Unicode.
         flows_first: Whether a matrix file has its distances last. If you do not say, they are
             first, with a warning if they look like flows.
-        distances: The sheet or file that holds the distances.
-        flows: By objective, the sheet or file that holds it, or "TABLE:COLUMN" for a column of a
-            list. No other table is then an objective.
+        distances: The table of distances: a sheet, a file, or a range such as "Data!A7:D10".
+        flows: By objective, its table, or "TABLE:COLUMN" for a column of a list.
+            No other table is then an objective.
         closeness: Other numbers for the ratings A, E, I, O, U and X.
         metric: For distances from coordinates: "rectilinear" (the default) or "straight".
         floor_distance: What going up or down one floor adds to such a distance.
+        locations: The table of locations, if it has another name.
+        facilities: The same for the facilities.
     """
     instance, reading = read_instance(
         source,
@@ -52,6 +56,8 @@ def load(
         closeness=closeness,
         metric=metric,
         floor_distance=floor_distance,
+        locations=locations,
+        facilities=facilities,
     )
     for text in reading.warnings():
         warnings.warn(text, stacklevel=2)
@@ -75,6 +81,10 @@ def read_instance(
             raise ValueError(
                 f"flows_first is for matrix files; in {path}, name the distances' table"
             )
+        if flows_first is not None:
+            reading.warn("--distances-first changes nothing here; it is for matrix files")
+        if encoding and not path.is_dir() and not for_tables:
+            reading.warn("--encoding changes nothing here; it is for CSV files")
         reading.from_tables = True
         return read_named_tables(path, reading, encoding=encoding, **for_tables), reading
     if path.suffix.lower() in (".xls", ".xlsb", ".ods", ".numbers"):
@@ -83,6 +93,10 @@ def read_instance(
         raise ValueError(f"{path} is a single table; give the folder that holds all the tables")
     for name in for_tables:
         raise ValueError(f"{name} is for workbooks and folders of tables, and {source} is neither")
+    if encoding:
+        reading.warn("--encoding changes nothing here; it is for CSV files")
+    if generated and flows_first:
+        reading.warn("--flows-first changes nothing here; it is for matrix files")
     if not generated:
         return read_matrices(path, flows_first, reading), reading
     instance = generate(str(source))
@@ -98,6 +112,10 @@ def read_instance(
 def load_problem(source: Any, **options: Any) -> Instance | Problem:
     """As `load`, but also an instance or a problem itself, or `file.py:name` for one."""
     if is_reference(source):
+        if any(value not in (None, {}) for value in options.values()):
+            warnings.warn(
+                f"The options for reading tables change nothing in {source}", stacklevel=2
+            )
         name, source = source.rpartition(":")[2], import_named(source)
         if isinstance(source, base.Toolbox):
             return Problem(source, name)

@@ -27,6 +27,7 @@ class Reading:
     used: list[Used] = field(default_factory=list)
     left_out: list[Remark] = field(default_factory=list)
     guesses: list[Remark] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)  # the floors, the zones and the pins
     from_tables: bool = False
 
     def leave_out(self, what: str, reason: str, *, loud: bool = False) -> None:
@@ -35,15 +36,18 @@ class Reading:
     def guess(self, text: str, *, loud: bool = False) -> None:
         self.guesses.append(Remark(text, loud))
 
+    def warn(self, text: str) -> None:
+        self.guess(text, loud=True)
+
     def warnings(self) -> list[str]:
         return [remark.text for remark in self.left_out + self.guesses if remark.loud]
 
     def in_full(self) -> str:
         table = format_table(pd.DataFrame(self.used, columns=Used._fields, dtype=object))
-        remarks = [f"- {remark.text}" for remark in self.left_out + self.guesses]
-        return "\n".join(
-            [table, "", *([] if self.left_out else ["Nothing is left out."]), *remarks]
-        )
+        everything = self.left_out + self.guesses
+        remarks = [f"- {'Note: ' * remark.loud}{remark.text}" for remark in everything]
+        remarks = ["Nothing is left out."] * (not self.left_out) + remarks
+        return "\n\n".join(filter(None, [table, "\n".join(self.understood), "\n".join(remarks)]))
 
     def in_short(self) -> str:
         roles: dict[str, list[str]] = {}

@@ -52,7 +52,7 @@ class WideRow(Mapping[int, Cell]):
             self._readings = np.array(list(map(_two_readings, distinct)))
         self._filled = np.ones(len(values), bool)
         self.words: dict[int, Cell] = {}
-        no_number = np.isnan(self._readings).all(axis=1)
+        no_number: Any = np.isnan(self._readings).all(axis=1)
         for column in np.flatnonzero(no_number[self._codes]).tolist():
             value = _tidied(values[column])
             if value is None or value == "":
@@ -83,7 +83,7 @@ class WideRow(Mapping[int, Cell]):
     def decimal_marks(self) -> set[str]:
         """Those that some number, such as 2,5, shows beyond doubt."""
         fits = ~np.isnan(self._readings)
-        alone = (fits & ~fits[:, ::-1]).any(axis=0)
+        alone: Any = (fits & ~fits[:, ::-1]).any(axis=0)
         return {mark for mark, shown in zip(".,", alone, strict=True) if shown}
 
     def __getitem__(self, column: int) -> Cell:

@@ -24,6 +24,7 @@ class Sheet:
     delimiter: str = ""
     hidden: bool = False
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)  # by place: the filled cell
+    aliases: list[str] = field(default_factory=list)  # other names that the user may call it by
     too_large: bool = False  # if so, `rows` has only its first few
 
     def add_rows(self, lines: Iterable[Sequence[Any]]) -> None:

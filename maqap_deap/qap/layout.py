@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._support.checks import whole_number
 from .._support.compiled import Array
-from .._support.files import write_csv
+from .._support.files import workbook_of, write_atomically, write_csv
 from .._support.names import name_key
 from .._support.terminal import format_table
 from .instance import MAX_COST, Instance
@@ -35,8 +35,15 @@ class Layout:
     empty: tuple[str, ...] = ()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table to `path` as a CSV file, which `maqap evaluate` reads."""
-        write_csv(Path(path), [self.table.columns, *self.table.to_numpy()])
+        """Write the table to `path`, for `maqap evaluate` to read: a workbook if it ends in .xlsx,
+        and otherwise a CSV file."""
+        rows, suffix = [self.table.columns, *self.table.to_numpy()], Path(path).suffix.lower()
+        if suffix == ".xlsx":
+            write_atomically(Path(path), workbook_of("layout", rows))
+        elif suffix in (".xls", ".xlsm", ".xlsb", ".ods", ".numbers"):
+            raise ValueError(f"{path}: a layout can be written as .xlsx or .csv")
+        else:
+            write_csv(Path(path), rows)
 
     def __repr__(self) -> str:
         parts = [format_table(self.table), format_table(self.costs.reset_index())]

@@ -49,6 +49,17 @@ class Rules:
         """Whether any layout is ruled out."""
         return self.max_moves < len(self.legal) or not self.legal.all()
 
+    def new_facilities(self) -> list[str]:
+        return [
+            name for name, place in zip(self._facilities, self.present, strict=True) if place < 0
+        ]
+
+    def pins(self) -> dict[str, str]:
+        """By facility: the one location that the rules leave it."""
+        legal = self.legal[:, : len(self._facilities)]
+        pinned = np.flatnonzero(legal.sum(axis=0) == 1).tolist()
+        return {self._facilities[f]: self._site.names[legal[:, f].argmax()] for f in pinned}
+
     def limited(self, max_moves: int) -> "Rules":
         if not self.has_present:
             raise ValueError(

@@ -94,8 +94,15 @@ class Site:
         levels = self._levels()
         return flat + floor_distance * np.abs(levels[:, None] - levels)
 
-    def _levels(self) -> Array:
+    def floors_in_order(self) -> list[str]:
         """Numbered floors lie as their numbers say, and named ones in the order of the list."""
+        floors = list(dict.fromkeys(self.floors))
+        try:
+            return sorted(floors, key=float)
+        except ValueError:
+            return floors
+
+    def _levels(self) -> Array:
         if "" in self.floors:
             name = self.names[self.floors.index("")]
             raise InvalidValue(
@@ -104,14 +111,24 @@ class Site:
         try:
             return np.array(self.floors, float)
         except ValueError:
-            return np.array(list(map(list(dict.fromkeys(self.floors)).index, self.floors)))
+            return np.array(list(map(self.floors_in_order().index, self.floors)))
 
     def places(self, allowed: Any, facility: str) -> Array:
-        """Which locations a list of locations, zones and floors comes to; all, if it is empty."""
-        listed = allowed if isinstance(allowed, Iterable) and not isinstance(allowed, str) else None
-        parts = listed if listed is not None else str("" if allowed is None else allowed).split(";")
-        found = [self._meant_by(str(part), facility) for part in parts if str(part).strip()]
-        return np.any(found, axis=0) if found else np.ones(len(self.names), bool)
+        """Which locations a list of locations, zones and floors comes to; all, if it is empty.
+        One that is written "not X" is taken away."""
+        if isinstance(allowed, str) or not isinstance(allowed, Iterable):
+            allowed = str("" if allowed is None else allowed).split(";")
+        included, excluded = [], [np.zeros(len(self.names), bool)]
+        for text in filter(str.strip, map(str, allowed)):
+            key = name_key(text)
+            if key.startswith("not ") and not any(key in labels for labels in self._keys.values()):
+                excluded.append(self._meant_by(text.strip()[4:], facility))
+            else:
+                included.append(self._meant_by(text, facility))
+        places = np.any(included or [~excluded[0]], axis=0) & ~np.any(excluded, axis=0)
+        if not places.any():
+            raise InvalidValue(f"{facility!r} is allowed nowhere", "facility", facility, "allowed")
+        return places
 
     def _meant_by(self, text: str, facility: str) -> Array:
         key, meanings = name_key(text), {}
@@ -126,7 +143,8 @@ class Site:
             cause = f"is more than one thing; write {choices}"
         else:
             hint = NameIndex(filter(None, {*self.names, *self.zones, *self.floors})).hint(text)
-            cause = f"is no location, zone or floor{hint or '; separate several with semicolons'}"
+            advice = "separate several with semicolons, and write 'not X' to rule one out"
+            cause = f"is no location, zone or floor{hint} ({advice})"
         raise InvalidValue(
             f"{facility!r} is allowed in {text.strip()!r}, which {cause}",
             "facility",

@@ -1,20 +1,17 @@
 """Which table is what: the distances, the locations, the facilities, or perhaps an objective."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._support.names import name_key
-from ..csv_file import read_csv
+from ..._support.terminal import quoted
 from ..reading import Reading
 from ..sheets import Sheet
-from ..xlsx_file import read_sheet, read_workbook
 from .find_list import Wanted
+from .open_sheets import Named, Source, find_named, open_sheets
 from .read_records import column_headings
-
-Source = str | os.PathLike[str]
 
 _NOTES = {"readme", "read me", "notes", "about", "info"}
 _SITE = ("locations", "facilities")  # these may be a mere column of names
@@ -32,103 +29,117 @@ class Roles:
     dictated: bool = False  # whether the user named the objectives
 
 
-def open_sheets(path: Path, encoding: str | None) -> list[Sheet]:
-    if not path.is_dir():
-        return read_workbook(path)
-    files = sorted(path.iterdir(), key=lambda file: name_key(file.name))
-    return [
-        read_csv(file, encoding)
-        for file in files
-        if file.suffix.lower() in (".csv", ".tsv") and not file.name.startswith((".", "~$"))
-    ]
+@dataclass(frozen=True)
+class Told:
+    """The tables that the user has named, each as `find_named` takes it."""
+
+    distances: Source | None = None
+    locations: Source | None = None
+    facilities: Source | None = None
+    flows: Mapping[str, Source] | None = None
 
 
-def assign_roles(
-    path: Path,
-    distances: Source | None,
-    flows: Mapping[str, Source] | None,
-    encoding: str | None,
-    reading: Reading,
-) -> Roles:
-    sheets, roles = open_sheets(path, encoding), Roles(dictated=bool(flows))
-    if distances is not None:
-        sheet, column = _find(distances, sheets, path, encoding)
+def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading) -> Roles:
+    sheets, roles = open_sheets(path, encoding, reading), Roles(dictated=bool(told.flows))
+    taken: set[str] = set()
+
+    def find(source: Source, of_amounts: bool) -> Named:
+        named = find_named(source, sheets, path, encoding)
+        if of_amounts and all(len(row) < 2 for row in named.sheet.rows):
+            raise ValueError(f"{named.sheet.source} holds no table")
+        if named.column and not of_amounts:
+            raise ValueError(
+                f"{source}: TABLE:COLUMN is for flows and distances; leave the column out"
+            )
+        if named.sheet is not named.whole and named.whole.source not in taken:
+            reading.leave_out(f"The rest of {named.whole.source}", "only its named ranges are read")
+        taken.add(named.whole.source)
+        return named
+
+    if told.distances is not None:
+        sheet, column, _ = find(told.distances, of_amounts=True)
         roles.distances = sheet, Wanted(True, column)
-    for name, source in (flows or {}).items():
-        sheet, column = _find(source, sheets, path, encoding)
+    for name, source in (told.flows or {}).items():
+        sheet, column, _ = find(source, of_amounts=True)
         roles.candidates[name] = sheet, Wanted(False, column)
-    taken = {
-        sheet.source for sheet, _ in [*roles.candidates.values(), *filter(None, [roles.distances])]
-    }
+    if told.locations is not None:
+        roles.locations = find(told.locations, of_amounts=False).sheet
+    if told.facilities is not None:
+        roles.facilities = find(told.facilities, of_amounts=False).sheet
 
-    rest: dict[str, Sheet] = {}
-    for sheet in (sheet for sheet in sheets if sheet.source not in taken):
-        key = name_key(sheet.name)
-        if sheet.hidden:
-            reading.leave_out(sheet.source, "it is hidden", loud=True)
-        elif key in _NOTES:
-            reading.leave_out(sheet.source, "its name marks it as notes")
-        elif all(len(row) < 2 for row in sheet.rows) and not (sheet.rows and key in _SITE):
-            _leave_out_a_column(sheet, path, reading)
-        elif rest.setdefault("distances" if key == "distance" else key, sheet) is not sheet:
-            raise ValueError(f"{rest[key].source} and {sheet.source} have the same name")
-
-    roles.facilities = _take(rest, "facilities", "facility")
-    roles.locations = _take(rest, "locations", "location")
-    if roles.distances is None and (routes := _take_distances(rest, path)):
-        roles.distances = routes, Wanted(True)
-    if roles.locations is None:  # coordinates, under another name or in place of the distances
-        if roles.distances and _has_coordinates(roles.distances[0]):
-            roles.locations, roles.distances = roles.distances[0], None
-        elif roles.distances is None:
-            plans = [key for key, sheet in rest.items() if _has_coordinates(sheet)]
-            roles.locations = rest.pop(plans[0]) if len(plans) == 1 else None
+    rest = _other_tables([sheet for sheet in sheets if sheet.source not in taken], reading)
+    roles.facilities = roles.facilities or _take(rest, "facilities", "facility")
+    roles.locations = roles.locations or _take(rest, "locations", "location")
+    _find_site(roles, rest, path)
     if not roles.distances and not (roles.locations and _has_coordinates(roles.locations)):
         raise ValueError(
             f"{path} needs a table called 'distances', or one called 'locations' with the "
             f"columns x and y, but has {', '.join(sheet.name for sheet in sheets) or 'no tables'}. "
-            "--distances TABLE names another"
+            "--distances TABLE or --locations TABLE names another, and TABLE may be a range such "
+            "as Data!A7:D10"
         )
     for sheet in rest.values():
-        if roles.dictated:
+        if advice := advice_on_rules(sheet):
+            reading.leave_out(sheet.source, advice, loud=True)
+        elif roles.dictated:
             reading.leave_out(sheet.source, "it is not among the flows that were named")
         else:
             roles.candidates[sheet.name] = sheet, Wanted()
     return roles
 
 
+def advice_on_rules(sheet: Sheet) -> str | None:
+    """For a table that has the columns of `facilities` under another name."""
+    if not (column_headings(sheet) or {}).keys() & {"allowed", "present"}:
+        return None
+    return (
+        "its rules do nothing under this name; call it 'facilities', or give "
+        f"--facilities {quoted(sheet.name)}"
+    )
+
+
+def _other_tables(sheets: list[Sheet], reading: Reading) -> dict[str, Sheet]:
+    """By the key of their names."""
+    rest: dict[str, Sheet] = {}
+    for sheet in sheets:
+        key = name_key(sheet.name)
+        if sheet.hidden:
+            reading.leave_out(sheet.source, "it is hidden", loud=True)
+        elif key in _NOTES:
+            reading.leave_out(sheet.source, "its name marks it as notes")
+        elif all(len(row) < 2 for row in sheet.rows) and not (sheet.rows and key in _SITE):
+            _leave_out_a_column(sheet, reading)
+        elif (
+            twin := rest.setdefault("distances" if key == "distance" else key, sheet)
+        ) is not sheet:
+            raise ValueError(f"{twin.source} and {sheet.source} have the same name")
+    return rest
+
+
+def _find_site(roles: Roles, rest: dict[str, Sheet], path: Path) -> None:
+    if roles.distances is None and (routes := _take_distances(rest, path)):
+        roles.distances = routes, Wanted(True)
+    if roles.locations:
+        return
+    # Coordinates may stand under another name, or in place of the distances.
+    if roles.distances is None:
+        plans = [key for key, sheet in rest.items() if _has_coordinates(sheet)]
+        roles.locations = rest.pop(plans[0]) if len(plans) == 1 else None
+    elif _has_coordinates(roles.distances[0]) and not roles.distances[1].column:
+        roles.locations, roles.distances = roles.distances[0], None
+
+
 def sounds_like_distances(name: str) -> bool:
     return _DISTANCES.search(name_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))) is not None
 
 
-def _find(
-    source: Source, sheets: list[Sheet], path: Path, encoding: str | None
-) -> tuple[Sheet, str | None]:
-    """The sheet or file that TABLE or TABLE:COLUMN names, and that column's key."""
-    table, _, column = str(source).rpartition(":")
-    for name, key in ((str(source), None), (table, name_key(column))):
-        own = [
-            s for s in sheets if name_key(name) in (name_key(s.name), name_key(Path(s.source).name))
-        ]
-        files = [file for file in (path / name, Path(name)) if name and file.is_file()]
-        if own or files:
-            sheet = own[0] if own else read_sheet(files[0], encoding)
-            twins = [s for s in sheets if files and Path(s.source).resolve() == files[0].resolve()]
-            if all(len(row) < 2 for row in sheet.rows):
-                raise ValueError(f"{sheet.source} holds no table")
-            return [*twins, sheet][0], key
-    raise ValueError(
-        f"{path} has no table {str(source)!r}, only {', '.join(s.name for s in sheets)}"
-    )
-
-
-def _leave_out_a_column(sheet: Sheet, path: Path, reading: Reading) -> None:
+def _leave_out_a_column(sheet: Sheet, reading: Reading) -> None:
     crammed = [
         row[min(row)]
         for row in sheet.rows
         if re.search(r"\d[\s:]+-?\d\S*$|\S\s\S+\s\d+$", row[min(row)].text)
     ]
-    if path.is_dir() and 2 * len(crammed) >= len(sheet.rows):  # a file is there on purpose
+    if sheet.delimiter and 2 * len(crammed) >= len(sheet.rows):  # a file is there on purpose
         raise ValueError(
             f"{sheet.source} holds no table; separate its cells with commas, semicolons or tabs"
         )

@@ -61,6 +61,7 @@ def distance_matrix(table: Table, amounts: Amounts) -> Array:
         cause = f"no distance from {cells[i].text!r} to {cells[j].text!r}"
         if one_way:
             cause += ", and the way back is no guide, as other distances differ by direction"
+            cause += "; if nothing may travel that way, write a large number"
         rows = [cell.row for cell in table.side if cell.key == cells[i].key]
         columns = [cell.column for cell in table.top if cell.key == cells[j].key]
         raise table.sheet.error(
@@ -74,4 +75,8 @@ def _check_edges(table: Table) -> None:
         known = {cell.key: cell for cell in other}
         for cell in own:
             if cell.key not in known:
-                raise unmatched(table.sheet, cell, known, f"along the {edge}")
+                error = unmatched(table.sheet, cell, known, f"along the {edge}")
+                raise ValueError(
+                    f"{error} (every location needs both a row and a column; where nothing may "
+                    "travel, write a large number)"
+                )

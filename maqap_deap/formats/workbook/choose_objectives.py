@@ -34,7 +34,7 @@ def sort_out(
             not roles.dictated and _doubt(table, facilities, certain)
         ):
             reading.leave_out(
-                table.sheet.source, f"{reason}; --flow NAME=TABLE overrules", loud=True
+                table.sheet.source, f"{reason}. --flow NAME=TABLE overrules", loud=True
             )
         else:
             flows[name] = table
@@ -58,11 +58,14 @@ def _reason_to_leave_out(table: Table, locations: set[str]) -> str | None:
     sheet, cells = table.sheet, (cell for row in table.sheet.rows for cell in row.values())
     placements = table.form == "list" and len(table.edges()[0]) < len(table.entries)
     if sheet.headed("facility", "location")[0] and not placements:
-        return "it is a layout"
+        return "it is a layout, which pins nothing; pins go in the column 'allowed' of 'facilities'"
     header = next(row for row in sheet.rows if len(row) > 1)
     sized = (_SIZES & set(map(heading_word, header.values()))) - set(table.edges()[0])
     if sized and not table.certain:
-        return "it holds sizes or positions, which count only in 'locations' and 'facilities'"
+        return (
+            "it holds sizes or positions, which count only in 'locations' and 'facilities'; "
+            "call it so, or name it with --locations or --facilities"
+        )
     if not table.certain and not any(
         cell.is_amount or RATING.fullmatch(cell.key) for cell in cells
     ):
@@ -93,7 +96,12 @@ def _doubt(table: Table, facilities: set[str], certain: list[Table]) -> str | No
         )
     if table.form != "matrix" and not certain:
         return None
-    return None if targets & facilities else "the names along its top are no facilities"
+    if targets & facilities:
+        return None
+    return (
+        "the names along its top are no facilities; if it is a list, head two columns 'from' "
+        "and 'to'"
+    )
 
 
 def _orient_as_placements(table: Table, facilities: set[str], locations: set[str]) -> bool:

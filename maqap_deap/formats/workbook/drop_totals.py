@@ -14,7 +14,7 @@ _WORDS = re.compile(
     r"\b(?:(?:sub|grand)?tota+l[es]?|sum(?:me|ma|a)?|somme|somma|all|gesamt\w*|\w*ergebnis|"
     r"zwischensumme|razem|celkem|toplam|итого|всего)\b|[合总總小][计計]|[Σσ∑]"
 )
-_PLAINLY = {"total", "totals", "sum", "grand total", "subtotal"}
+PLAIN_TOTALS = {"total", "totals", "sum", "grand total", "subtotal"}
 
 
 def sounds_like_a_total(key: str) -> bool:
@@ -76,9 +76,9 @@ def _is_total(key: str, verdicts: list[str], corner: float, size: int, matrix: b
     if "no" not in verdicts and sounds_like_a_total(key):
         return True
     if len(verdicts) == 1:
-        return verdicts[0] == "total" or (matrix and key in _PLAINLY)
+        return verdicts[0] == "total" or (matrix and key in PLAIN_TOTALS)
     if own_corner:
-        return "no" not in verdicts or key in _PLAINLY
+        return "no" not in verdicts or key in PLAIN_TOTALS
     return set(verdicts) == {"total"} and size > 3
 
 

@@ -29,6 +29,7 @@ _ALSO_TO = _TO | {
     "hasta",
     "destino",
 }
+_MOST_CHOICES = 10  # columns of numbers; a table with more is hardly a list
 _DISTANCE = re.compile(r"dist(?!ri)|entfernung|^(?:length|km|m|metres|meters|feet|ft|miles)\b")
 
 
@@ -55,7 +56,7 @@ def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
                 continue
         if all(ends):
             table = as_list(sheet, row, sheet.rows[place + 1 :], ends[0][0], ends[1][0], wanted)
-            table.certain = True
+            table.certain = table.headed = True
             return table
     return None
 
@@ -188,6 +189,13 @@ def _amount_column(
             header[lengths[0]],
             "these are distances, but the table is taken for flows; "
             "if they are the distances, say so with --distances",
+        )
+    elif len(chosen) > _MOST_CHOICES:
+        size = f"{len(body) + any(cell.text for cell in header.values())} x {len(header)}"
+        table.refuse(
+            header[min(header)],
+            f"this table is {size}, which is neither a square nor a list. A matrix needs the same "
+            "names along its top and its side, and a list the headings 'from', 'to' and 'amount'",
         )
     elif len(chosen) > 1:
         choices = " or ".join(repr(header[i].text or header[i].address) for i in chosen)

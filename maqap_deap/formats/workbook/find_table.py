@@ -11,4 +11,10 @@ def find_table(sheet: Sheet, wanted: Wanted) -> Table:
     table = headed_list(sheet, wanted) or list_by_its_shape(sheet, wanted) or bare_matrix(sheet)
     if table is None and not has_names_on_both_edges(sheet):
         table = list_by_its_names(sheet, wanted)
-    return table or named_matrix(sheet)
+    table = table or named_matrix(sheet)
+    if wanted.column and table.form != "list":
+        raise ValueError(
+            f"{sheet.source} is read as a matrix, so the column {wanted.column!r} cannot be taken "
+            "from it. If it is a list, head its two columns of names 'from' and 'to'"
+        )
+    return table

@@ -11,12 +11,14 @@ from ...qap.instance import Instance, check_size
 from ...qap.site import InvalidValue
 from ..cells import Cell
 from ..reading import Reading, Used, total_of
-from .assign_roles import Roles, Source, assign_roles
+from .assign_roles import Roles, Told, assign_roles
 from .build_matrices import as_matrix, distance_matrix
 from .choose_objectives import sort_out
 from .drop_totals import without_totals
+from .find_slips import find_slips
 from .find_table import find_table
 from .name_facilities import name_facilities, unmatched
+from .open_sheets import ranges_on
 from .read_amounts import Amounts, closeness_scale, read_amounts
 from .read_records import Records
 from .table import Table
@@ -29,15 +31,42 @@ def read_named_tables(
     reading: Reading,
     *,
     encoding: str | None = None,
-    distances: Source | None = None,
-    flows: Mapping[str, Source] | None = None,
     closeness: Mapping[str, float] | None = None,
-    **geometry: Any,
+    metric: str | None = None,
+    floor_distance: float | None = None,
+    **tables: Any,
 ) -> Instance:
-    scale, roles = (
-        closeness_scale(closeness),
-        assign_roles(path, distances, flows, encoding, reading),
-    )
+    """`tables` are the fields of `Told`."""
+    scale = closeness_scale(closeness)
+    roles = assign_roles(path, Told(**tables), encoding, reading)
+    try:
+        instance = _read(
+            path, roles, scale, {"metric": metric, "floor_distance": floor_distance}, reading
+        )
+    except ValueError as error:
+        raise ValueError(f"{error}{_advice_on_ranges(roles, str(error))}") from None
+    if closeness and not any("closeness" in used.form for used in reading.used):
+        reading.warn("--closeness changes nothing here, as no table holds closeness ratings")
+    if floor_distance is not None and len(set(instance.site.floors)) == 1:
+        reading.warn("--floor-distance changes nothing here, as all locations are on one floor")
+    return instance
+
+
+def _advice_on_ranges(roles: Roles, message: str) -> str:
+    """If the sheet that the message is about seems to hold several tables."""
+    sheets = [sheet for sheet, _ in [*filter(None, [roles.distances]), *roles.candidates.values()]]
+    for sheet in filter(None, [*sheets, roles.locations, roles.facilities]):
+        if sheet.source in message and len(ranges := ranges_on(sheet)) > 1:
+            return (
+                f". This sheet seems to hold {len(ranges)} tables; name each by its range, with "
+                f"--distances, --flow, --locations or --facilities: {', '.join(ranges[:6])}"
+            )
+    return ""
+
+
+def _read(
+    path: Path, roles: Roles, scale: dict[str, float], geometry: dict[str, Any], reading: Reading
+) -> Instance:
     rooms = Records(roles.locations, "location", reading) if roles.locations else None
     needs = Records(roles.facilities, "facility", reading) if roles.facilities else None
     listed = needs.names if needs else {}
@@ -66,7 +95,7 @@ def read_named_tables(
         matrix = np.nan_to_num(as_matrix(table, amounts[name], facilities, columns, add_up=True))
         matrices[name] = _note(table, name, role, matrix, reading)
     try:
-        return Instance(
+        instance = Instance(
             routes,
             [matrices[name] for name in kinds],
             name=path.resolve().name if path.is_dir() else path.stem,
@@ -80,13 +109,13 @@ def read_named_tables(
     except InvalidValue as error:
         records = rooms if error.kind == "location" else needs
         cell = records and records.cell(error.column, error.name)
-        raise (
-            records.sheet.error(cell, str(error))
-            if records and cell
-            else ValueError(f"{path}: {error}")
-        ) from None
+        if records and cell:
+            raise records.sheet.error(cell, str(error)) from None
+        raise ValueError(f"{path}: {error}") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+    find_slips(instance, list(kinds.values()), rooms, needs, reading)
+    return instance
 
 
 def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names, Array | None]:
@@ -97,13 +126,8 @@ def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names,
         return rooms.names, None
     table = find_table(*roles.distances)
     amounts = without_totals(table, read_amounts(table, None), set(rooms.names if rooms else ()))
-    if (
-        rooms
-        and not table.named
-        and len(rooms.names) == len(table.top)
-        and rooms.names.keys() != table.names().keys()
-    ):
-        table.rename(list(rooms.names.values()))
+    if rooms and not table.named and len(rooms.names) == len(table.top):
+        _take_names(table, rooms.names)
     names = table.names()
     try:
         check_size(len(names), 1)
@@ -121,6 +145,11 @@ def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names,
     place_of = {key: place for place, key in enumerate(names)}
     order = [place_of[key] for key in rooms.names]
     return rooms.names, matrix[np.ix_(order, order)]
+
+
+def _take_names(table: Table, names: Names) -> None:
+    if names.keys() != table.names().keys():  # or else its numbers are those names already
+        table.rename(list(names.values()))
 
 
 def _surely_real(table: Table, amounts: Amounts) -> set[str]:

@@ -1,6 +1,8 @@
 """The tables `locations` and `facilities`: a row for each, with what we know of it."""
 
+import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from ..._support.names import name_key
@@ -8,6 +10,7 @@ from ..cells import Cell
 from ..reading import Reading, Used
 from ..rows import Row
 from ..sheets import Sheet
+from .drop_totals import PLAIN_TOTALS, sounds_like_a_total
 
 _COLUMNS = {
     "location": ("x", "y", "floor", "zone", "area"),
@@ -20,6 +23,13 @@ _UNIT = re.compile(r"[ _]*(?:[(\[].*|[ _](?:in )?(?:m2?|sqm|ft2?|sq ?ft|coord\w*
 
 def heading_word(cell: Cell) -> str:
     return _UNIT.sub("", cell.key)
+
+
+def _area_unit(heading: Cell) -> str:
+    """Its usual spellings are one unit."""
+    unit = re.sub(r"^in\b|[\W_]", "", heading.key.removeprefix("area").strip(" _"))
+    spellings = {"m2": "m2|sqm|squaremet(?:re|er)s?", "sq ft": "ft2|sqft|sf|squaref[eo][eo]t"}
+    return next((name for name, forms in spellings.items() if re.fullmatch(forms, unit)), unit)
 
 
 def _header(sheet: Sheet) -> int | None:
@@ -69,7 +79,8 @@ class Records:
                 )
         self.names: dict[str, Cell] = {}
         self.cells: dict[str, dict[str, Cell]] = {word: {} for word in columns if word in headings}
-        for row in body:
+        self.area_unit = _area_unit(headings["area"]) if "area" in self.cells else ""
+        for row in self._without_totals(body, first.column, headings, reading):
             name = self._name(row, first.column, max(header), kind)
             for word, cells in self.cells.items():
                 column = headings[word].column
@@ -79,6 +90,27 @@ class Records:
         role = "locations" if kind == "location" else "facilities"
         form = ", ".join([kind, *self.cells])
         reading.used.append(Used(sheet.name, role, form, f"{len(self.names)} rows"))
+
+    def _without_totals(
+        self, body: list[Row], name_column: int, headings: dict[str, Cell], reading: Reading
+    ) -> Iterator[Row]:
+        """A total has a word such as "total" and the sum of the areas above, and nothing else."""
+        area_column = headings["area"].column if "area" in self.cells else -1
+        others = [headings[word].column for word in self.cells if word != "area"]
+        since_last = overall = 0.0
+        for row in body:
+            name, area = row.get(name_column), self.sheet.number(row.get(area_column)) or 0
+            if name and sounds_like_a_total(name.key) and not any(i in row for i in others):
+                adds_up = any(math.isclose(area, x, rel_tol=0.005) for x in (since_last, overall))
+                if name.key in PLAIN_TOTALS or (area and adds_up):
+                    reading.leave_out(
+                        f"{self.sheet.source}, cell {name.address}: {name.text!r}",
+                        "it holds the totals",
+                    )
+                    since_last = 0
+                    continue
+            since_last, overall = since_last + area, overall + area
+            yield row
 
     def _name(self, row: Row, column: int, last: int, kind: str) -> Cell:
         if column not in row:

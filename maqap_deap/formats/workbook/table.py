@@ -33,6 +33,7 @@ class Table:
     top: list[Cell] = field(default_factory=list)  # a list has neither
     side: list[Cell] = field(default_factory=list)
     named: bool = True  # otherwise its names are positions
+    headed: bool = False  # whether it is a list whose headings say from and to
     certain: bool = False  # whether its form alone shows that it relates things of one kind
     renamed: dict[str, str] = field(default_factory=dict)  # the key for each position
     # These wait until we know that the table is wanted at all.
