@@ -1,6 +1,7 @@
 """The commands about one instance: check, solve, pick, evaluate and generate."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -115,14 +116,17 @@ def pick(
     out: Annotated[Path | None, Option(help="Also write the layout: a .csv or .xlsx file.")] = None,
     plot: Annotated[Path | None, Option(help="Also draw it: a .png, .svg or .pdf file.")] = None,
     overwrite: Overwrite = False,
+    seconds: Annotated[float | None, Option(help="Search on from it for this long.")] = None,
 ) -> None:
     """Choose one layout from a front; by default the balanced compromise."""
+    from .._support.terminal import announcing_compilation
     from ..formats.result_folder import read_front
 
-    front = read_front(folder)
-    layout = front.pick(named_numbers("--weights", weights), max_moves, row)
+    front = read_front(folder, with_instance=seconds is not None)
     for path in filter(None, (out, plot)):
         _check_new(path, overwrite)
+    with announcing_compilation():
+        layout = front.pick(named_numbers("--weights", weights), max_moves, row, seconds)
     if plot:
         from ..report.plan_plot import save_plan
 
@@ -153,12 +157,21 @@ def evaluate(
     from .._support.terminal import format_table
     from ..formats.layout_file import present_layout, read_layout
     from ..formats.result_folder import read_front
+    from ..qap.changes import changes
     from ..qap.layout import cost_table
 
     if weights and not against:
         raise ValueError("--weights chooses a layout from --against, so give that too")
     problem = mq.load(instance, **reading)
-    rival = read_front(against).pick(named_numbers("--weights", weights)) if against else None
+    front = read_front(against, with_instance=True) if against else None
+    rival = front.pick(named_numbers("--weights", weights)) if front else None
+    if front and front.instance and (changed := changes(front.instance, problem)):
+        warnings.warn(
+            f"{against} was solved on tables that were read differently, in {', '.join(changed)}. "
+            "Its layout is scored on the tables as they are read now. Give the flags that `solve` "
+            "had, or solve again.",
+            stacklevel=1,
+        )
     permutation = (
         read_layout(layout, problem, reading["encoding"]) if layout else present_layout(problem)
     )

@@ -17,9 +17,11 @@ from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
 from .cells import Cell
 from .csv_file import read_csv
+from .instance_file import read_kept_instance, write_instance
 
-_KIND, _VERSION = "maqap-result", 2
+_KIND, _VERSION = "maqap-result", 3
 _FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png", "plan.html")
+_INSTANCE = "instance.npz"
 _NAMES = ("locations", "facilities", "objectives")
 
 
@@ -72,6 +74,8 @@ def write_layouts(folder: Path, front: Front, settings: dict[str, Any]) -> None:
         for costs, permutation in zip(front.costs.tolist(), front.permutations, strict=True)
     ]
     write_csv(folder / "front.csv", [_headings(front.objectives, front.locations), *rows])
+    if front.instance:
+        write_instance(folder / _INSTANCE, front.instance)
     settings = settings | {kind: getattr(front, kind) for kind in _NAMES}
     settings["scene"] = front.scene and vars(front.scene)
     write_json(folder / "settings.json", _KIND, _VERSION, settings)
@@ -81,7 +85,7 @@ def _headings(objectives: Sequence[str], locations: Sequence[str]) -> list[str]:
     return [*objectives, *(f"at {location}" for location in locations)]
 
 
-def read_front(folder: Path) -> Front:
+def read_front(folder: Path, with_instance: bool = False) -> Front:
     """What `save_result` wrote, even after a spreadsheet has sorted, filtered or saved it."""
     if not (folder / "settings.json").is_file():
         raise ValueError(f"{folder} holds no result of `maqap solve`: it has no settings.json")
@@ -119,4 +123,6 @@ def read_front(folder: Path) -> Front:
             f"{folder / 'settings.json'} is damaged: its 'scene' is not whole"
         ) from None
     names = locations, facilities, objectives
-    return Front(np.array(permutations), exact(np.array(costs)), *names, scene)
+    kept = with_instance and settings["version"] >= 3 and (folder / _INSTANCE).exists()
+    instance = read_kept_instance(folder / _INSTANCE) if kept else None
+    return Front(np.array(permutations), exact(np.array(costs)), *names, scene, instance)

@@ -95,7 +95,7 @@ class Instance:
             )
         self.rules = None
         if any(given is not None and len(given) for given in (facility_areas, allowed, present)):
-            self.rules = Rules(self.site, self.facilities, facility_areas, allowed, present)
+            self.rules = Rules.of(self.site, self.facilities, facility_areas, allowed, present)
         self._add_objectives(objectives, placements or {})
 
         lengths = np.sort(np.abs(self.distances), axis=None)
@@ -164,9 +164,8 @@ class Instance:
     def with_max_moves(self, max_moves: int) -> "Instance":
         """A copy whose layouts move at most `max_moves` facilities from the present one."""
         limited = copy.copy(self)
-        limited.rules = (self.rules or Rules(self.site, self.facilities, None, None, None)).limited(
-            max_moves
-        )
+        rules = self.rules or Rules.of(self.site, self.facilities, None, None, None)
+        limited.rules = rules.limited(max_moves)
         return limited
 
     def __setstate__(self, state: dict[str, Any]) -> None:

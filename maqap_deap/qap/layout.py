@@ -11,13 +11,15 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._support.checks import whole_number
+from .._support.checks import positive_number, whole_number
 from .._support.compiled import Array
 from .._support.files import workbook_of, write_atomically, write_csv
 from .._support.names import name_key
 from .._support.terminal import format_table
 from .instance import MAX_COST, Instance
+from .regret import Regret
 from .scene import Scene, complete
+from .search.refinement import refine
 
 Weights: TypeAlias = Mapping[str, float] | Sequence[float] | None
 
@@ -64,22 +66,51 @@ class Front:
     facilities: Sequence[str]
     objectives: Sequence[str]
     scene: Scene | None = None  # a result of version 1 has none
+    instance: Instance | None = None  # nor has one of version 2
 
     def pick(
-        self, weights: Weights = None, max_moves: int | None = None, row: int | None = None
+        self,
+        weights: Weights = None,
+        max_moves: int | None = None,
+        row: int | None = None,
+        seconds: float | None = None,
     ) -> Layout:
-        """The best layout for these weights, or else that in the `row`, counted from 1."""
+        """The best layout for these weights, after so many `seconds` of searching on from it; or
+        else that in the `row`, counted from 1."""
         if row is None:
             place = self.best_row(weights, max_moves)
-        elif weights or max_moves is not None:
-            raise ValueError("a row is one layout already; give no weights or limit with it")
+        elif weights or max_moves is not None or seconds is not None:
+            raise ValueError(
+                "a row is one layout already; give no weights, limit or seconds with it"
+            )
         elif (place := whole_number("row", row, 1) - 1) >= len(self.costs):
             raise ValueError(f"there is no row {row}: the front has {len(self.costs):,} layouts")
-        permutation, cost, best = (
-            self.permutations[place],
-            self.costs[place],
-            self.costs.min(axis=0),
-        )
+        permutation, cost = self.permutations[place], self.costs[place]
+        if seconds is not None:
+            permutation, cost = self._refined(permutation, cost, weights, max_moves, seconds)
+        return self._layout(permutation, cost, weights)
+
+    def _refined(
+        self, start: Array, cost: Array, weights: Weights, max_moves: int | None, seconds: float
+    ) -> tuple[Array, Array]:
+        seconds, instance = positive_number("seconds", seconds), self.instance
+        if instance is None:
+            raise ValueError(
+                "this result was stored without its instance, so nothing can search on; "
+                "solve again, or pick without seconds"
+            )
+        if not np.allclose(instance.evaluate(start), cost):
+            raise ValueError(
+                "this result's costs are not its instance's, as with an `evaluate` of your own, "
+                "so nothing can search on; pick without seconds"
+            )
+        if max_moves is not None and instance.rules:
+            instance = instance.with_max_moves(min(max_moves, instance.rules.max_moves))
+        found = refine(instance, start, Regret.of(self.costs, self._weights(weights)), seconds)
+        return found, np.array(instance.evaluate(found))
+
+    def _layout(self, permutation: Array, cost: Array, weights: Weights) -> Layout:
+        best = np.minimum(self.costs.min(axis=0), cost)
         places = np.argsort(permutation)
         at, empty = places[: len(self.facilities)], np.sort(places[len(self.facilities) :])
         costs = {
@@ -106,11 +137,7 @@ class Front:
         )
 
     def best_row(self, weights: Weights = None, max_moves: int | None = None) -> int:
-        """That whose largest weighted regret is least; ties go to the least sum.
-        The plan page has the same rule, in plan.js."""
-        plain = regrets(self.costs)
-        weighted = plain * self._weights(weights)
-        order = np.lexsort((plain.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))
+        order = Regret.of(self.costs, self._weights(weights)).order(self.costs)
         if max_moves is None:
             return order[0]
         if not (self.scene and self.scene.present):
@@ -148,12 +175,6 @@ class Front:
         if not any(weights.values()):
             raise ValueError("at least one weight must be above 0")
         return np.array(list(weights.values()))
-
-
-def regrets(costs: Array) -> Array:
-    """Each cost on a scale from the front's best (0) to its worst (1)."""
-    span = np.ptp(costs, axis=0)
-    return (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
 
 
 def cost_table(instance: Instance, permutation: list[int], rival: Layout | None) -> pd.DataFrame:

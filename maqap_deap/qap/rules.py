@@ -24,21 +24,38 @@ class Rules:
     is a move. The numbers past the last facility, for empty locations, may stand anywhere."""
 
     def __init__(
-        self, site: Site, facilities: Sequence[str], areas: Any, allowed: Any, present: Any
+        self, site: Site, facilities: Sequence[str], areas: Array, allowed: Array, present: Array
     ) -> None:
+        """By facility: its least area or NaN, a column of `allowed`, and its location or -1."""
         self._site, self._facilities = site, facilities
+        self._areas, self._allowed, self.present = areas, allowed, present
         n, count = len(site.names), len(facilities)
-        self._areas = areas_of(areas, facilities, "facility")
-        lists = by_place(allowed, facilities, "facility", "allowed")
-        self._allowed = np.array(list(map(site.places, lists, facilities))).T
         self.legal = np.ones((n, n), bool)
-        self.legal[:, :count] = self._allowed & ~(site.areas[:, None] < self._areas)
-        self.present = self._places(by_place(present, facilities, "facility", "present"))
+        self.legal[:, :count] = allowed & ~(site.areas[:, None] < areas)
         self.away = np.zeros((n, n), np.int8)
         self.away[:, :count] = (np.arange(n)[:, None] != self.present) & (self.present >= 0)
         self.max_moves = n
         self.anchor = self._least_moves()
         self._unpinned = np.flatnonzero(self.legal.sum(axis=0)[self.anchor] > 1).tolist()
+
+    @classmethod
+    def of(
+        cls, site: Site, facilities: Sequence[str], areas: Any, allowed: Any, present: Any
+    ) -> "Rules":
+        """From the arguments of an `Instance`."""
+        lists = by_place(allowed, facilities, "facility", "allowed")
+        return cls(
+            site,
+            facilities,
+            areas_of(areas, facilities, "facility"),
+            np.array(list(map(site.places, lists, facilities))).T,
+            _places(site, facilities, by_place(present, facilities, "facility", "present")),
+        )
+
+    def arrays(self) -> dict[str, Any]:
+        """What it was made from, and its limit."""
+        tables = {"facility_areas": self._areas, "allowed": self._allowed, "present": self.present}
+        return tables | {"max_moves": self.max_moves}
 
     @property
     def has_present(self) -> bool:
@@ -116,26 +133,6 @@ class Rules:
                 )
         return faults
 
-    def _places(self, names: list[Any]) -> Array:
-        """Each facility's present location, or -1 for a new one."""
-        index, places = NameIndex(self._site.names), np.full(len(names), -1)
-        for f, (facility, name) in enumerate(zip(self._facilities, names, strict=True)):
-            if name is None or name == "":
-                continue
-            place = index.find(name)
-            if place is None or place in places:
-                cause = f"which is no location{index.hint(name)}"
-                if place is not None:
-                    cause = f"and so is {self._facilities[list(places).index(place)]!r}"
-                raise InvalidValue(
-                    f"{facility!r} is at present in {name!r}, {cause}",
-                    "facility",
-                    facility,
-                    "present",
-                )
-            places[f] = place
-        return places
-
     def _least_moves(self) -> Array:
         """A layout that keeps the rules and moves the fewest facilities."""
         from scipy.optimize import linear_sum_assignment
@@ -164,6 +161,23 @@ class Rules:
             f"({_listed(self._facilities, rivals, 30)}) compete for {len(places)} "
             f"place{'s' * (len(places) > 1)} ({_listed(self._site.names, places, 30)})"
         )
+
+
+def _places(site: Site, facilities: Sequence[str], names: list[Any]) -> Array:
+    """Each facility's present location, or -1 for a new one."""
+    index, places = NameIndex(site.names), np.full(len(names), -1)
+    for f, (facility, name) in enumerate(zip(facilities, names, strict=True)):
+        if name is None or name == "":
+            continue
+        place = index.find(name)
+        if place is None or place in places:
+            cause = f"which is no location{index.hint(name)}"
+            if place is not None:
+                cause = f"and so is {facilities[list(places).index(place)]!r}"
+            message = f"{facility!r} is at present in {name!r}, {cause}"
+            raise InvalidValue(message, "facility", facility, "present")
+        places[f] = place
+    return places
 
 
 def _listed(names: Sequence[str], chosen: Array, most: int = _LISTED) -> str:

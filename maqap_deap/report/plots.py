@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from .._support.compiled import Array
-from ..qap.layout import regrets
+from ..qap.regret import Regret
 
 _MOST_LINES = 1000  # more would only fill the same area
 _UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -53,7 +53,7 @@ def front_plot(
     """Parallel coordinates, each axis from the front's best value to its worst. `signs` turn the
     objectives into costs, and `marked` is the balanced row."""
     costs, m = np.nan_to_num(objectives * signs), len(names)
-    heights = regrets(costs)
+    heights = Regret.of(costs).plain(costs)
     figure = Figure((max(6, 1.15 * m + 1), 4.2))
     axes = figure.add_subplot()
     shown = heights[:: -(-len(heights) // _MOST_LINES)]

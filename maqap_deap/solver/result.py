@@ -67,18 +67,21 @@ class Result:
                 "`individuals` by its `objectives`"
             )
         names = self.instance.locations, self.instance.facilities, self.instance.objectives
-        return Front(
-            self.permutations, self.objectives, *names, Scene.of(self.instance, drawn=drawn)
-        )
+        scene = Scene.of(self.instance, drawn=drawn)
+        return Front(self.permutations, self.objectives, *names, scene, self.instance)
 
-    def pick(self, weights: Weights = None, *, max_moves: int | None = None) -> Layout:
+    def pick(
+        self, weights: Weights = None, *, max_moves: int | None = None, seconds: float | None = None
+    ) -> Layout:
         """One layout: by default the balanced compromise.
 
         Args:
             weights: By objective, in order or by name. One that is not named has 1.
             max_moves: How many facilities may leave their present location.
+            seconds: Search on from that layout for this long, by the same rule and within the
+                same limits. What it finds is never worse.
         """
-        return self.front().pick(weights, max_moves)
+        return self.front().pick(weights, max_moves, seconds=seconds)
 
     def summary(self) -> str:
         """What `maqap solve` prints."""

@@ -43,7 +43,7 @@ def test_solve_never_overwrites_silently(maqap, tmp_path):
     for _ in range(2):
         assert "Crossovers: pmx" in maqap("solve", "--evaluations", 300)
     first, second = sorted((tmp_path / "results").iterdir())
-    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2" and len(list(first.iterdir())) == 6
+    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2" and len(list(first.iterdir())) == 7
     assert "earlier result" in maqap("solve", "--out", first, code=2)
     maqap("solve", "--evaluations", 106, "--out", first, "--overwrite")
     row = pd.read_csv(first / "front.csv").to_numpy()[0]

@@ -75,7 +75,7 @@ def save(path, **sheets):
             "no name is on both sides",
         ),
         (
-            {"parts": "id,load,sender\n1,5,11\n2,6,12\n3,1,14\n"},
+            {"parts": "id,load,sender\n1,.5,11\n2,.6,12\n3,.1,14\n4,.2,11\n"},
             {"flows": {"f": "parts"}},
             "both sides",
         ),

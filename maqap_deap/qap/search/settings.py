@@ -87,6 +87,15 @@ class Settings:
     most_cells: int = 2_000_000
     """It holds at most this many layouts times locations, so that a run ends without delay."""
 
+    # Searching on from a picked layout
+
+    longest_refinement: float = 8
+    """A search has between n and this many times n steps."""
+
+    adaptation: float = 2.0
+    """After a search, an objective's weight shrinks by the factor exp(-this times how far its
+    weighted regret lies below the largest)."""
+
     # Estimates of time
 
     nanoseconds_per_cell: float = 1.0

@@ -1,0 +1,34 @@
+"""The rule by which `pick` prefers one layout to another. plan.js has the same."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .._support.compiled import Array
+
+
+@dataclass(frozen=True)
+class Regret:
+    """Each cost on a scale from a front's best (0) to its worst (1)."""
+
+    best: Array
+    span: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, front: Array, weights: Array | None = None) -> Self:
+        span = np.ptp(front, axis=0)
+        weights = np.ones(len(span)) if weights is None else weights
+        return cls(front.min(axis=0), np.where(span > 0, span, 1), weights)
+
+    def plain(self, costs: Array) -> Array:
+        return (costs - self.best) / self.span
+
+    def weighted(self, costs: Array) -> Array:
+        return self.plain(costs) * self.weights
+
+    def order(self, costs: Array) -> Array:
+        """The rows, best first: by the largest weighted regret, and then by the sums."""
+        plain, weighted = self.plain(costs), self.weighted(costs)
+        return np.lexsort((plain.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))
