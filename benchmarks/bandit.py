@@ -1,14 +1,15 @@
 """Does the bandit pay its way in ordinary DEAP scripts, and on the mQAP?
 
-Regret is 0 at the best single crossover's mean result, and 1 at the worst's.
+Regret is 0 at the best single operator's mean result, and 1 at the worst's.
 """
 
 import argparse
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import one_thread  # noqa: F401
 
@@ -21,7 +22,8 @@ from deap import base, creator, tools
 
 import maqap_deap as mq
 
-CHOOSERS = ["random", "avg", "novel", "novel + 16 useless"]
+CROSSOVER_SETTINGS = deap_scripts.Settings(80, 60, crossover_rate=0.7, mutation_rate=0.2)
+MUTATION_SETTINGS = deap_scripts.Settings(48, 60, crossover_rate=0.6, mutation_rate=0.4)
 INSTANCES = [
     f"mqap40-{m}fl-{kind}" for m in (2, 3, 5) for kind in ("n50uni", "p50uni", "n50rl", "p50rl")
 ]
@@ -36,41 +38,94 @@ def useless(task: deap_scripts.Task) -> dict[str, Callable]:
     }
 
 
-def new_mate(task: deap_scripts.Task, chooser: str) -> Callable:
-    if chooser in task.crossovers:
-        return task.crossovers[chooser]
+class Case(NamedTuple):
+    """One script, with one pool of operators to choose from."""
+
+    problem: str
+    loop: str
+    pool: str  # "crossovers"; or of mutations, "kinds" or "rates"
+    beside: bool = False  # whether a BanditMate chooses the crossover meanwhile
+
+    def __str__(self) -> str:
+        return ", ".join([*self[:3], *["beside a BanditMate"] * self.beside])
+
+    def operators(self) -> dict[str, Callable]:
+        task = deap_scripts.task(self.problem)
+        return task.crossovers if self.pool == "crossovers" else task.mutations[self.pool]
+
+
+def crossover_cases(problems: list[str]) -> Iterator[Case]:
+    for name in problems:
+        other = "NSGA-II" if deap_scripts.has_two_objectives(name) else "eaSimple"
+        yield from (Case(name, loop, "crossovers") for loop in (other, "eaMuPlusLambda"))
+
+
+def mutation_cases(problems: list[str]) -> Iterator[Case]:
+    """With one objective, every other case is beside a BanditMate. With two, there are both."""
+    for place, name in enumerate(problems):
+        for turn, pool in enumerate(("kinds", "rates"), place):
+            if deap_scripts.has_two_objectives(name):
+                yield from (Case(name, "NSGA-II", pool, beside) for beside in (False, True))
+            else:
+                loops = enumerate(("eaSimple", "eaMuPlusLambda", "keep best"), turn)
+                yield from (Case(name, loop, pool, count % 2 == 1) for count, loop in loops)
+
+
+def chooser_for(case: Case, chooser: str) -> Callable:
+    pool = case.operators()
+    bandit = mq.BanditMate if case.pool == "crossovers" else mq.BanditMutate
+    if chooser in pool:
+        return pool[chooser]
     if chooser == "random":
-        crossovers = list(task.crossovers.values())
-        return lambda first, second: random.choice(crossovers)(first, second)
+        operators = list(pool.values())
+        return lambda *individuals: random.choice(operators)(*individuals)
     if chooser == "avg":
-        return mq.BanditMate(task.crossovers, reward="avg")
-    return mq.BanditMate(task.crossovers | ({} if chooser == "novel" else useless(task)))
+        return bandit(pool, reward="avg")
+    return bandit(pool if chooser == "novel" else pool | useless(deap_scripts.task(case.problem)))
 
 
-def regrets(options: argparse.Namespace, script: tuple[str, str]) -> dict[str, Any]:
-    task, seeds = deap_scripts.task(script[0]), range(1, options.seeds + 1)
-    results = pd.DataFrame(
-        {
-            chooser: [
-                deap_scripts.run(*script, new_mate(task, chooser), seed, options.generations)
-                for seed in seeds
-            ]
-            for chooser in [*task.crossovers, *CHOOSERS]
-        }
-    )
-    singles = results[list(task.crossovers)].mean()
-    scaled = (results[CHOOSERS] - singles.min()) / (np.ptp(singles) or 1)
-    return {"script": ", ".join(script), **scaled.mean(), "error": scaled["novel"].sem()}
+def results_of(case: Case, chooser: str, options: argparse.Namespace) -> list[float]:
+    crossovers = deap_scripts.task(case.problem).crossovers
+    settings = CROSSOVER_SETTINGS if case.pool == "crossovers" else MUTATION_SETTINGS
+    settings = replace(settings, generations=options.generations or settings.generations)
+    results = []
+    for seed in range(1, options.seeds + 1):
+        operators = {"mate": chooser_for(case, chooser)}
+        if case.pool != "crossovers":
+            mate = mq.BanditMate(crossovers) if case.beside else next(iter(crossovers.values()))
+            operators = {"mate": mate, "mutate": operators["mate"]}
+        results.append(deap_scripts.run(case.problem, case.loop, settings, seed, **operators))
+    return results
 
 
-def scripts(options: argparse.Namespace, problems: list[Callable]) -> pd.DataFrame:
-    names = [problem.__name__ for problem in problems]
-    wanted = [(name, loop) for name in names for loop in deap_scripts.loops(name)]
+def regrets(options: argparse.Namespace, case: Case) -> dict[str, Any]:
+    """Whether a case counts is decided by the single operators alone. If not, no bandit runs."""
+    singles = pd.DataFrame({name: results_of(case, name, options) for name in case.operators()})
+    means, errors = singles.mean(), singles.sem()
+    gap, noise = np.ptp(means), np.hypot(errors[means.idxmin()], errors[means.idxmax()])
+    row = {
+        "script": str(case),
+        "loop": case.loop,
+        "counts": gap > options.errors * np.nan_to_num(noise),
+    }
+    if not row["counts"]:
+        return row
+    choosers = ["random", "novel", *(options.also if case.pool == "crossovers" else ())]
+    results = pd.DataFrame({name: results_of(case, name, options) for name in choosers})
+    scaled = (results - means.min()) / gap
+    return row | {**scaled.mean(), "error": scaled["novel"].sem()}
+
+
+def scripts(options: argparse.Namespace, cases: Callable, problems: list[Callable]) -> str:
+    wanted = list(cases([problem.__name__ for problem in problems]))
     mapper = map if options.jobs == 1 else loky.get_reusable_executor(options.jobs).map
     table = pd.DataFrame(mapper(partial(regrets, options), wanted)).set_index("script")
-    summary = table.agg(["mean", "median"])
-    summary["error"] = np.linalg.norm(table["error"]) / len(wanted), np.nan
-    return pd.concat([table, summary])
+    counted, tied = table[table.pop("counts")], table.index[table["novel"].isna()]
+    everyone = pd.concat([counted, counted.assign(loop="all")]).groupby("loop")
+    summary = everyone.mean().assign(scripts=everyone.size())
+    summary["error"] = everyone["error"].agg(np.linalg.norm) / summary["scripts"]
+    tables = (each.round(2).to_string() for each in (counted.drop(columns="loop"), summary))
+    return "\n\n".join([*tables, f"Their operators tie, so these do not count: {'; '.join(tied)}"])
 
 
 def timid(first: list, second: list) -> tuple:
@@ -135,8 +190,10 @@ def overhead(options: argparse.Namespace) -> pd.DataFrame:
 
 
 PARTS = {
-    "tuned": partial(scripts, problems=deap_scripts.TUNED),
-    "held-out": partial(scripts, problems=deap_scripts.HELD_OUT),
+    "crossovers": partial(scripts, cases=crossover_cases, problems=deap_scripts.TUNED),
+    "crossovers-held-out": partial(scripts, cases=crossover_cases, problems=deap_scripts.HELD_OUT),
+    "mutations": partial(scripts, cases=mutation_cases, problems=deap_scripts.TUNED),
+    "mutations-held-out": partial(scripts, cases=mutation_cases, problems=deap_scripts.HELD_OUT),
     "mqap": mqap,
     "overhead": overhead,
 }
@@ -145,8 +202,21 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--seeds", type=int, default=60, help="for each script")
-    parser.add_argument("--generations", type=int, default=60, help="of each script")
+    parser.add_argument("--seeds", type=int, default=20, help="for each script")
+    parser.add_argument("--generations", type=int, help="of each script; 60 by default")
+    parser.add_argument(
+        "--errors",
+        type=float,
+        default=5,
+        help="that a script's best and worst operators must lie apart",
+    )
+    parser.add_argument(
+        "--also",
+        nargs="+",
+        choices=["avg", "useless"],
+        default=[],
+        help="for crossovers: the paper's reward, or 16 useless operators more",
+    )
     parser.add_argument("--instances", type=int, default=len(INSTANCES), help="of the mQAP")
     parser.add_argument("--runs", type=int, default=20, help="on each mQAP instance")
     parser.add_argument("--evaluations", type=int, default=50_000, help="of each mQAP run")
@@ -154,7 +224,7 @@ def main() -> None:
     options = parser.parse_args()
     for name in options.parts:
         outcome = PARTS[name](options)
-        text = outcome if isinstance(outcome, mq.Study) else outcome.round(2).to_string()
+        text = outcome if isinstance(outcome, mq.Study | str) else outcome.round(2).to_string()
         print(f"\n{name}\n{text}", flush=True)
 
 

@@ -14,7 +14,13 @@ from deap import algorithms, base, benchmarks, creator, gp, tools
 
 import maqap_deap as mq
 
-POPULATION = 80
+
+@dataclass(frozen=True)
+class Settings:
+    population: int
+    generations: int
+    crossover_rate: float
+    mutation_rate: float
 
 
 @dataclass
@@ -24,6 +30,7 @@ class Task:
     weights: tuple[float, ...]
     crossovers: dict[str, Callable]
     mutate: Callable
+    mutations: dict[str, dict[str, Callable]]  # a pool of "kinds", and one of "rates"
     container: type = list
     worst: tuple[float, ...] = ()  # with two objectives, the corner for the hypervolume
 
@@ -37,7 +44,38 @@ def permutations(n: int, evaluate: Callable, weights: tuple = (-1.0,), worst: tu
     }
     mutate = partial(tools.mutShuffleIndexes, indpb=1.5 / n)
     genes = partial(random.sample, range(n), n)
-    return Task(genes, evaluate, weights, crossovers, mutate, worst=worst)
+    kinds = {
+        "swap": mq.mut_swap,
+        "invert": tools.mutInversion,
+        "insert": _insert,
+        "scramble": _scramble,
+    }
+    rates = {str(k): partial(tools.mutShuffleIndexes, indpb=k / n) for k in (0.7, 2, 6)}
+    pools = {"kinds": kinds, "rates": rates}
+    return Task(genes, evaluate, weights, crossovers, mutate, pools, worst=worst)
+
+
+def _insert(order: list) -> tuple:
+    order.insert(random.randrange(len(order)), order.pop(random.randrange(len(order))))
+    return (order,)
+
+
+def _scramble(order: list) -> tuple:
+    i, j = sorted(random.sample(range(len(order) + 1), 2))
+    order[i:j] = random.sample(order[i:j], j - i)
+    return (order,)
+
+
+def _change_one(new: Callable[[Any], Any], genes: list) -> tuple:
+    i = random.randrange(len(genes))
+    genes[i] = new(genes[i])
+    return (genes,)
+
+
+def _flip_block(genes: list) -> tuple:
+    i = random.randrange(len(genes) - 7)
+    genes[i : i + 8] = [1 - bit for bit in genes[i : i + 8]]
+    return (genes,)
 
 
 def reals(n: int, reach: float, evaluate: Callable) -> Task:
@@ -48,10 +86,20 @@ def reals(n: int, reach: float, evaluate: Callable) -> Task:
         "sbx": partial(tools.cxSimulatedBinary, eta=15),
     }
     mutate = partial(tools.mutGaussian, mu=0, sigma=reach / 10, indpb=2 / n)
-    return Task(
-        lambda: [random.uniform(-reach, reach) for _ in range(n)],
-        evaluate, (-1.0,), crossovers, mutate,
-    )  # fmt: skip
+    kinds = {
+        "a few": mutate,
+        "all": partial(tools.mutGaussian, mu=0, sigma=reach / 10, indpb=1),
+        "redraw": partial(_change_one, lambda _: random.uniform(-reach, reach)),
+    }
+    rates = {
+        str(share): partial(tools.mutGaussian, mu=0, sigma=share * reach, indpb=0.3)
+        for share in (0.004, 0.04, 0.4)
+    }
+
+    def genes() -> list[float]:
+        return [random.uniform(-reach, reach) for _ in range(n)]
+
+    return Task(genes, evaluate, (-1.0,), crossovers, mutate, {"kinds": kinds, "rates": rates})
 
 
 def bits(n: int, evaluate: Callable, weights: tuple = (1.0,), worst: tuple = ()) -> Task:
@@ -61,7 +109,15 @@ def bits(n: int, evaluate: Callable, weights: tuple = (1.0,), worst: tuple = ())
         "uniform": partial(tools.cxUniform, indpb=0.5),
     }
     genes, mutate = partial(random.choices, (0, 1), k=n), partial(tools.mutFlipBit, indpb=2 / n)
-    return Task(genes, evaluate, weights, crossovers, mutate, worst=worst)
+    kinds = {
+        "one": partial(_change_one, lambda bit: 1 - bit),
+        "swap": mq.mut_swap,
+        "block": _flip_block,
+        "invert": tools.mutInversion,
+    }
+    rates = {str(k): partial(tools.mutFlipBit, indpb=k / n) for k in (1, 4, 16)}
+    pools = {"kinds": kinds, "rates": rates}
+    return Task(genes, evaluate, weights, crossovers, mutate, pools, worst=worst)
 
 
 def trees(functions: Sequence[Callable], inputs: np.ndarray, error: Callable) -> Task:
@@ -87,7 +143,20 @@ def trees(functions: Sequence[Callable], inputs: np.ndarray, error: Callable) ->
     }
     mutate = partial(gp.mutUniform, expr=partial(gp.genFull, min_=0, max_=2), pset=primitives)
     genes = partial(gp.genHalfAndHalf, primitives, 1, 3)
-    return Task(genes, evaluate, (-1.0,), crossovers, mutate, gp.PrimitiveTree)
+    kinds = {
+        "subtree": mutate,
+        "node": partial(gp.mutNodeReplacement, pset=primitives),
+        "insert": partial(gp.mutInsert, pset=primitives),
+        "shrink": gp.mutShrink,
+    }
+    rates = {
+        str(depth): partial(
+            gp.mutUniform, expr=partial(gp.genFull, min_=depth, max_=depth), pset=primitives
+        )
+        for depth in (0, 1, 4)
+    }
+    pools = {"kinds": kinds, "rates": rates}
+    return Task(genes, evaluate, (-1.0,), crossovers, mutate, pools, gp.PrimitiveTree)
 
 
 def _tour_length(rng: np.random.Generator, n: int) -> Callable[[list], float]:
@@ -211,9 +280,8 @@ def task(name: str) -> Task:
     return made
 
 
-def loops(name: str) -> list[str]:
-    several = len(task(name).weights) > 1
-    return ["eaMuPlusLambda", "NSGA-II"] if several else ["eaSimple", "eaMuPlusLambda"]
+def has_two_objectives(name: str) -> bool:
+    return len(task(name).weights) > 1
 
 
 def _clone(individual: Any) -> Any:
@@ -223,33 +291,49 @@ def _clone(individual: Any) -> Any:
     return twin
 
 
-def _nsga2(population: list, toolbox: base.Toolbox, generations: int) -> None:
+def _nsga2(population: list, toolbox: base.Toolbox, generations: int, mutation_rate: float) -> None:
     """The loop of DEAP's own NSGA-II example."""
-    offspring, population[:] = population[:], []
+    offspring, population[:], size = population[:], [], len(population)
     for _ in range(generations + 1):
         for child in offspring:
             child.fitness.values = toolbox.evaluate(child)
-        population[:] = toolbox.select(population + offspring, POPULATION)
-        offspring = algorithms.varAnd(
-            tools.selTournamentDCD(population, POPULATION), toolbox, 0.9, 0.3
-        )
+        population[:] = toolbox.select(population + offspring, size)
+        parents = tools.selTournamentDCD(population, size)
+        offspring = algorithms.varAnd(parents, toolbox, 0.9, mutation_rate)
 
 
-def run(name: str, loop: str, mate: Callable, seed: int, generations: int) -> float:
-    """The script's result, where less is better: its best value, or minus its hypervolume."""
-    problem, toolbox = task(name), base.Toolbox()
-    toolbox.evaluate, toolbox.mutate, toolbox.clone = problem.evaluate, problem.mutate, _clone
-    toolbox.mate, best = mate, tools.HallOfFame(1)
+def _keep_best(population: list, toolbox: base.Toolbox, generations: int) -> None:
+    """Cross, mutate every child, and keep the best of parents and children."""
+    offspring, population[:], size = population[:], [], len(population)
+    for _ in range(generations + 1):
+        for child in offspring:
+            child.fitness.values = toolbox.evaluate(child)
+        population[:] = tools.selBest(population + offspring, size)
+        offspring = algorithms.varAnd(tools.selTournament(population, size, 2), toolbox, 0.85, 1)
+
+
+def run(name: str, loop: str, settings: Settings, seed: int, **operators: Callable) -> float:
+    """The script's result, where less is better: its best value, or minus its hypervolume.
+    The `operators` are its `mate`, and perhaps its `mutate`."""
+    problem, toolbox, best = task(name), base.Toolbox(), tools.HallOfFame(1)
+    vars(toolbox).update({"evaluate": problem.evaluate, "mutate": problem.mutate} | operators)
+    toolbox.clone = _clone
     tournament = partial(tools.selTournament, tournsize=3)
     toolbox.select = partial(tools.selNSGA2, nd="log") if problem.worst else tournament
     random.seed(seed)
-    population = [getattr(creator, name)(problem.genes()) for _ in range(POPULATION)]
+    size, generations = settings.population, settings.generations
+    population = [getattr(creator, name)(problem.genes()) for _ in range(size)]
     if loop == "NSGA-II":
-        _nsga2(population, toolbox, generations)
+        # DEAP's example mutates every child. Where crossovers are measured, they get more say.
+        _nsga2(population, toolbox, generations, 1 if "mutate" in operators else 0.3)
+    elif loop == "keep best":
+        _keep_best(population, toolbox, generations)
+        best.update(population)
     else:
-        sizes = () if loop == "eaSimple" else (POPULATION, POPULATION)
+        sizes = () if loop == "eaSimple" else (size, size)
+        rates = settings.crossover_rate, settings.mutation_rate
         evolve = getattr(algorithms, loop)
-        evolve(population, toolbox, *sizes, 0.7, 0.2, generations, halloffame=best, verbose=False)
+        evolve(population, toolbox, *sizes, *rates, generations, halloffame=best, verbose=False)
     if not problem.worst:
         return -best[0].fitness.wvalues[0]
     costs = -np.array([individual.fitness.wvalues for individual in population])

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .._support.compiled import Array
-from ..qap.scene import Scene
+from ..qap.layout import Front
+from .labels import FONT, distinct_lines, size_for
 
-_ROOM = 7500  # the area of a room's box, in pixels
-_ASPECTS = (2.0, 1.6, 2.5, 1.2)  # of that box, as we prefer them for a name
 _MARGIN, _TITLE = 12, 26
-_LONGEST = 60  # boxes along a floor; beyond that a few close rooms may overlap
+_SPACING = 1.1  # between the centres of two boxes that stand side by side, in boxes
+# A floor is drawn to scale if that takes no more than this many boxes' space for each room, or
+# this many in all. Otherwise one close pair would make every name tiny.
+_SPACE_PER_ROOM, _LEAST_SPACE = 4, 80
+_LONGEST = 14  # boxes in a row, whose names can still be read on a page
+_SPACE_ON_A_GRID = 2.5  # for each room, where they have to be moved apart
 
 
 @dataclass(frozen=True)
@@ -22,23 +25,23 @@ class Drawing:
     box: tuple[float, float]
     floors: list[tuple[str, float, float, float, float]]  # name, left, top, width, height
     size: tuple[float, float]
+    facilities: list[list[str]]  # each one's name, in lines that fit a box
+    locations: list[str]  # each one's name, in one such line
+    to_scale: bool
+    font: int = FONT
 
 
-def draw(scene: Scene) -> Drawing:
+def draw(front: Front) -> Drawing:
     """Every floor has the same scale and frame, so what lies above each other shows so."""
+    scene = front.scene
+    assert scene
     points, floor_of = np.array(scene.points) * [1, -1], np.array(scene.floors)
     names = _from_the_top(list(dict.fromkeys(scene.floors)))
     members = [np.flatnonzero(floor_of == name) for name in names]
-    heights = [_height(points, members, aspect) for aspect in _ASPECTS]
-    height, aspect = max(zip(heights, _ASPECTS, strict=True), key=lambda x: x[0] ** 2 * x[1] ** 1.2)
-    box = np.sqrt(_ROOM / aspect) * np.array([aspect, 1])
-    centres = (points - points.min(axis=0)) * box[1] / height / 0.9
-    for own in members:  # rooms with the very same coordinates stand side by side
-        seen: dict[bytes, int] = {}
-        for i in own:
-            count = seen[points[i].tobytes()] = seen.get(points[i].tobytes(), -1) + 1
-            centres[i, 0] += count * box[0] / 0.9
-    title = _TITLE if any(names) else 0
+    letters, lines = size_for(front.facilities, front.locations)
+    box = np.array([0.62 * FONT * letters + 10, (FONT + 1) * lines + 28])
+    cells, to_scale = _cells((points - points.min(axis=0)) / box, members, scene.schematic)
+    centres, title = cells * box * _SPACING, _TITLE if any(names) else 0
     frame = centres.max(axis=0) + box + [2 * _MARGIN, 2 * _MARGIN + title]
     across = max(1, min(len(names), round(np.sqrt(1.3 * len(names) * frame[1] / frame[0]))))
     floors = []
@@ -48,10 +51,47 @@ def draw(scene: Scene) -> Drawing:
         label = f"Floor {name}" if name.lstrip("-").isdigit() else name
         floors.append((label, *_pair(corner), *_pair(frame)))
     size = (frame + _MARGIN) * [across, -(-len(names) // across)] - _MARGIN + 2
-    return Drawing(list(map(_pair, centres)), _pair(box), floors, _pair(size))
+    return Drawing(
+        centres=list(map(_pair, centres)),
+        box=_pair(box),
+        floors=floors,
+        size=_pair(size),
+        facilities=distinct_lines(front.facilities, letters, lines),
+        locations=["".join(name) for name in distinct_lines(front.locations, letters, 1)],
+        to_scale=to_scale,
+    )
 
 
-def _pair(point: np.ndarray) -> tuple[float, float]:
+def _cells(points: Array, members: list[Array], schematic: bool) -> tuple[Array, bool]:
+    """The points in units of a box, so that no two on a floor overlap; and whether to scale."""
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial import KDTree
+
+    if schematic:  # its points are a grid's, whose cells may have any shape
+        points = points / [np.diff(np.unique(x)).min(initial=1) for x in points.T]
+    gap = min(KDTree(points[own]).query(points[own], 2, p=np.inf)[0][:, 1].min() for own in members)
+    rooms, extent = max(map(len, members)), points.max(axis=0)
+    if gap > 0:
+        spread = points / min(gap, extent.max() or 1)
+        compact = spread.max() + 1 <= max(_LONGEST, 2 * np.sqrt(rooms))
+        if compact and np.prod(spread.max(axis=0) + 1) <= max(
+            _SPACE_PER_ROOM * rooms, _LEAST_SPACE
+        ):
+            return spread, True
+    # Each room takes the free cell of a grid that lies nearest to its place. A box is about twice
+    # as wide as high, so with no more columns than rows the grid fits a screen and a page.
+    shape = np.clip(extent[0] / (extent[1] or 1e-9), 0.25, 1)
+    space = _SPACE_ON_A_GRID * rooms if rooms < 20 else max(50, 1.3 * rooms)
+    columns = int(np.ceil(np.sqrt(space * shape)))
+    sides = np.array([columns, np.ceil(space / columns)], int)
+    grid, cells = np.array(list(np.ndindex(*sides)), float), np.zeros(points.shape)
+    wanted = points / np.where(extent > 0, extent, 1) * (sides - 1)
+    for own in members:
+        cells[own] = grid[linear_sum_assignment(((wanted[own, None] - grid) ** 2).sum(axis=2))[1]]
+    return cells - cells.min(axis=0), False
+
+
+def _pair(point: Array) -> tuple[float, float]:
     x, y = point.round(1).tolist()
     return x, y
 
@@ -61,13 +101,3 @@ def _from_the_top(names: list[str]) -> list[str]:
         return sorted(names, key=float, reverse=True)
     except ValueError:
         return names[::-1]
-
-
-def _height(points: Array, members: list[Array], aspect: float) -> float:
-    """Of the largest boxes of this shape that do not overlap, in the site's units."""
-    gaps = []
-    for own in members:
-        squeezed = np.unique(points[own] / [aspect, 1], axis=0)
-        gaps.append(KDTree(squeezed).query(squeezed, 2, p=np.inf)[0][:, 1].min())
-    extent = np.ptp(points / [aspect, 1], axis=0).max() or 1
-    return max(min(*gaps, extent), extent / max(_LONGEST, len(points)))

@@ -10,6 +10,8 @@ const worst = objectives.map((_, k) => costs.reduce((most, row) => Math.max(most
 const regrets = costs.map((row) => row.map((cost, k) => (cost - best[k]) / (worst[k] - best[k] || 1)));
 const sliders = [...document.querySelectorAll(".weight")];
 const number = (x) => x.toLocaleString("en", { maximumFractionDigits: Math.abs(x) < 100 ? 2 : 0 });
+const canvas = document.createElement("canvas").getContext("2d");
+const LEGIBLE = 9 / drawing.font; // the scale at which names are 9 px high
 let chosen = 0;
 
 // The rule of `maqap pick`: the least largest weighted regret, then the least sums.
@@ -50,18 +52,19 @@ function fill(table, headings, rows, numbersFrom = Infinity) {
   });
 }
 
-// At most two lines that fit a room's box. The tooltip has the whole name.
-function wrapped(name, letters, count) {
-  const lines = [""];
-  for (const word of name.split(" ")) {
-    if (lines.at(-1) && lines.at(-1).length + word.length >= letters && lines.length < count) lines.push(word);
-    else lines[lines.length - 1] = `${lines.at(-1)} ${word}`.trim();
+// A line of wide letters is squeezed into its box.
+function label(parent, kind, size, x, y, text) {
+  const room = drawing.box[0] - 6;
+  const element = shape(parent, "text", { class: kind, "font-size": size, x, y }, text);
+  canvas.font = `${kind === "facility" ? 600 : 400} ${size}px system-ui, sans-serif`;
+  if (canvas.measureText(text).width > room) {
+    element.setAttribute("textLength", room);
+    element.setAttribute("lengthAdjust", "spacingAndGlyphs");
   }
-  return lines.map((line) => (line.length > letters ? `${line.slice(0, letters - 1)}\u2026` : line));
 }
 
 function drawPlan(at, agreement) {
-  const plan = byId("plan"), [width, height] = drawing.box, sought = byId("find").value.trim().toLowerCase();
+  const plan = byId("drawing"), [width, height] = drawing.box, sought = byId("find").value.trim().toLowerCase();
   plan.replaceChildren();
   for (const [name, x, y, across, down] of drawing.floors) {
     shape(plan, "rect", { class: "floor", x, y, width: across, height: down, rx: 6 });
@@ -79,10 +82,9 @@ function drawPlan(at, agreement) {
     if (!empty) box.style.fill = `hsl(150 45% ${97 - 25 * (agreement ? agreement[f] : 1) ** 2}%)`;
     const area = scene.areas[i] === null ? "" : `, area ${number(scene.areas[i])}`;
     shape(room, "title", {}, `${name || "Nobody"} in ${locations[i]}${area}${/%/.test(note) ? `; ${note} agree` : ""}`);
-    const lines = wrapped(name, Math.floor(width / 7.2), 2);
-    lines.forEach((line, k) => shape(labels, "text", { class: "facility", "font-size": 13, x, y: y + 14 * (k - lines.length / 2) + 4 }, line));
-    const [place] = wrapped(locations[i], Math.floor(width / 5.4) - note.length - 3, 1);
-    shape(labels, "text", { class: "location", "font-size": 10, x, y: y + height / 2 - 6 }, [place, note].filter(Boolean).join(" \u00b7 "));
+    const lines = empty ? [] : drawing.facilities[f], { font } = drawing;
+    lines.forEach((line, k) => label(labels, "facility", font, x, y + (font + 1) * (k - lines.length / 2) + 4, line));
+    label(labels, "location", 10, x, y + height / 2 - 6, [drawing.locations[i], note].filter(Boolean).join(" \u00b7 "));
   });
   const heaviest = (scene.links[byId("flow").selectedIndex] ?? []).slice(0, byId("lines").value);
   for (const [f, g, amount] of heaviest) {
@@ -111,9 +113,11 @@ function update() {
   drawPlan(at, near.length ? at.map((i, f) => near.filter((other) => placeOf(other, f) === i).length / near.length) : null);
   showCosts(costs[row]);
   byId("chosen").textContent = `Layout ${row + 1} of ${number(costs.length)}, counted as by maqap pick --row.`;
-  byId("agreement").textContent = near.length
-    ? `The percentages say how many of the ${near.length} next best layouts agree on a placement:`
-    : "There is no other layout to compare its placements with.";
+  for (const text of document.querySelectorAll(".agreement")) {
+    text.textContent = near.length
+      ? `The percentages say how many of the ${near.length} next best layouts agree on a placement:`
+      : "There is no other layout to compare its placements with.";
+  }
   const taken = new Set(at), empty = locations.filter((_, i) => !taken.has(i));
   byId("empty").textContent = empty.length ? `Left empty: ${empty.join(", ")}` : "";
   if (scene.present) {
@@ -123,14 +127,24 @@ function update() {
   }
 }
 
-// From the whole plan in view to names that are easy to read.
+function wholeInView() {
+  const [width, height] = drawing.size;
+  return Math.min((byId("frame").offsetWidth - 2) / width, (0.84 * innerHeight) / height, 1.5);
+}
+
+// From the whole plan in view to twice its natural size.
 function zoom() {
-  const [width, height] = drawing.size, plan = byId("plan");
-  const whole = Math.min((byId("frame").offsetWidth - 2) / width, (0.84 * innerHeight) / height, 1.5);
+  const [width, height] = drawing.size, plan = byId("plan"), whole = wholeInView();
   const scale = whole * (2 / whole) ** byId("zoom").value;
   plan.setAttribute("viewBox", `0 0 ${width} ${height}`);
   plan.setAttribute("width", width * scale);
   plan.setAttribute("height", height * scale);
+}
+
+// It opens with legible names, even if the plan must then be scrolled.
+function openingZoom() {
+  const whole = wholeInView();
+  return Math.ceil((100 * Math.log(Math.max(LEGIBLE / whole, 1))) / Math.log(2 / whole)) / 100;
 }
 
 function download() {
@@ -151,5 +165,6 @@ for (const input of document.querySelectorAll("input, select")) input.addEventLi
 byId("find").addEventListener("input", () => document.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "nearest" }));
 byId("download").addEventListener("click", download);
 addEventListener("resize", zoom);
+byId("zoom").value = openingZoom();
 zoom();
 update();

@@ -19,6 +19,6 @@ def plan_page(front: Front, title: str) -> str:
         "costs": front.costs.tolist(),
         "places": base64.b64encode(places.astype("<u2").tobytes()).decode(),
         "scene": vars(front.scene) | {"points": None, "links": list(front.scene.links.values())},
-        "drawing": vars(draw(front.scene)),
+        "drawing": vars(draw(front)),
     }
     return render_page("plan.html", title=title, front=front, data=data)

@@ -1,7 +1,6 @@
 """One layout as a picture."""
 
 import math
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +31,7 @@ def save_plan(front: Front, layout: Layout, path: Path) -> None:
 def _plan(front: Front, layout: Layout) -> Figure:
     scene = front.scene
     assert scene
-    drawing = draw(scene)
+    drawing = draw(front)
     (width, height), (across, down) = drawing.box, drawing.size
     shrink = min(1, _LARGEST * _PIXELS / max(across, down))
     figure = Figure((shrink * across / _PIXELS, shrink * down / _PIXELS))
@@ -55,14 +54,9 @@ def _plan(front: Front, layout: Layout) -> Figure:
                 linestyle="--" if empty else "-",
             )
         )
-        name = (
-            ""
-            if empty
-            else textwrap.fill(front.facilities[f], int(width / 8), max_lines=2, placeholder="…")
-        )
-        place = textwrap.shorten(front.locations[i], int(width / 5.5), placeholder="…")
+        name, place = "" if empty else "\n".join(drawing.facilities[f]), drawing.locations[i]
         axes.text(
-            x, y - 6, name, ha="center", va="center", size=9 * shrink, weight="bold", zorder=4
+            x, y - 6, name, ha="center", va="center", size=8.5 * shrink, weight="bold", zorder=4
         )
         axes.text(
             x, y + height / 2 - 6, place, ha="center", size=7.5 * shrink, color="#444444", zorder=4
@@ -90,5 +84,6 @@ def _plan(front: Front, layout: Layout) -> Figure:
     notes = [f"Lines: the heaviest flows of {flow}."]
     notes += ["Orange: moves here."] if scene.present else []
     notes += ["A schematic from the distances, not a floor plan."] if scene.schematic else []
+    notes += [] if drawing.to_scale else ["Close rooms are moved apart, so it is not to scale."]
     axes.text(0, down + 8, " ".join(notes), va="top", size=9, color="#444444")
     return figure

@@ -1,5 +1,6 @@
 """plan.html, driven in a real browser."""
 
+import re
 import shutil
 
 import numpy as np
@@ -9,8 +10,8 @@ from playwright.sync_api import sync_playwright
 
 import maqap_deap as mq
 from maqap_deap.formats.layout_file import read_layout
-from maqap_deap.qap.scene import Scene
 from maqap_deap.report.drawing import draw
+from maqap_deap.report.labels import distinct_lines, size_for
 
 BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -85,11 +86,54 @@ def test_names_stay_text_and_a_schematic_says_so(show):
     assert downloaded(page, instance) == tuple(result.pick().costs.cost)
 
 
+def surveyed(n, seed=0, names=None, floors=None):
+    """Rooms at any positions, two of them very close and two on one spot."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((n, 2)) * 10.0 ** rng.integers(0, 4, 2)
+    points[1], points[-1] = points[0] + 1e-3, points[-2]
+    return mq.Instance(
+        None, np.ones((n, n)), coordinates=points, facilities=names, floors=floors, floor_distance=9
+    )
+
+
 @pytest.mark.parametrize(
-    "name", ["mqap2-1fl-p00uni", "mqap60-2fl-p00rl", ROOT / "data/district-hospital"]
+    "instance",
+    [
+        *map(mq.load, ["mqap2-1fl-p00uni", "mqap60-2fl-p00rl", ROOT / "data/district-hospital"]),
+        *(surveyed(n, seed) for n in (4, 19, 50) for seed in range(3)),
+        mq.Instance(None, np.ones((2, 2)), coordinates=[(0, 0), (0, 0)]),
+        mq.Instance(np.abs(np.subtract.outer(range(50), range(50))), np.ones((50, 50))),
+        mq.Instance(
+            None, np.ones((2, 2)), coordinates=[(0, 0), (0, 0)], floors=[0, 1], floor_distance=1
+        ),
+    ],
 )
-def test_rooms_do_not_overlap(name):
-    drawing = draw(Scene.of(mq.load(name)))
+def test_rooms_do_not_overlap_and_fifty_fit_a_page(instance):
+    drawing = draw(mq.solve(instance, mq.Algorithm(population=2), evaluations=2).front(drawn=True))
     centres = np.array(drawing.centres)
     apart = (np.abs(centres[:, None] - centres) >= drawing.box).any(axis=2)
     assert (apart | np.eye(len(centres), dtype=bool)).all() and (centres < drawing.size).all()
+    assert max(drawing.size) < 1500
+
+
+def test_names_that_are_too_long_stay_distinct():
+    names = [f"{'very ' * 30}{middle}{' long' * 30}" for middle in "AB"] + [
+        "Coordinate measuring machine north"
+    ]
+    labels = distinct_lines(names, *size_for(names, ["A"]))
+    assert labels[0] != labels[1] and " ".join(labels[2]) == names[2]
+    assert all(len(label) <= 4 and max(map(len, label)) <= 22 for label in labels)
+
+
+def test_names_open_legibly_in_their_boxes_and_each_floor_prints_on_a_page(show):
+    names = [f"WWW coordinate measuring machine {i}" for i in range(50)]
+    page = show(mq.solve(surveyed(50, names=names, floors=[0] * 40 + [1] * 10), evaluations=100))
+    widest, scale = page.evaluate(
+        """() => { const texts = [...document.querySelectorAll(".facility")];
+        return [Math.max(...texts.map((t) => t.getBBox().width)), texts[0].getScreenCTM().a]; }"""
+    )
+    assert 13 * scale >= 9 and widest < float(
+        page.locator(".room rect").first.get_attribute("width")
+    )
+    assert "Not to scale" in page.inner_text("section")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1 + 2
