@@ -12,6 +12,7 @@ from .history import Tally
 from .novelty import NoveltyScale
 from .pending import Outcomes, Use
 from .rewards import REWARDS, Reward, Values
+from .stand_ins import StandIns
 
 REWARD_NAMES = ("novel", *REWARDS)
 
@@ -80,6 +81,7 @@ class NoveltyCredit:
 
     def __init__(self, distance: Distance | None = None) -> None:
         self.distances, self.scale = Distances(distance), NoveltyScale()
+        self.stand_ins = StandIns()
 
     def fresh(self) -> "NoveltyCredit":
         return NoveltyCredit(self.distances.own)
@@ -95,6 +97,7 @@ class NoveltyCredit:
         """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
         self.scale.add_parents(parents)
         self.scale.refresh()
+        self.stand_ins.note_use(parents_have_fitness=bool(parents[0] or parents[-1]))
         if len(parents) == 2:
             self.scale.add_couple(self.distances.apart, genes)
         steps = self.distances.steps(children, genes)
@@ -119,9 +122,10 @@ class NoveltyCredit:
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
         earned, count, scale = 0.0, use.copies, self.scale
+        others = self.stand_ins if self.stand_ins.needed else scale
         for wvalues, step in zip(outcomes, use.steps, strict=False):
             count += wvalues != ()
-            if wvalues and (quality := scale.quality(wvalues, step)):
+            if wvalues and (quality := scale.quality(others.share_beaten(wvalues), step)):
                 # Where the genes are out of sight, only a fitness of its own shows a child is new.
                 earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
         return earned / count
@@ -132,9 +136,9 @@ class NoveltyCredit:
             for wvalues, step in zip(outcomes, use.steps, strict=False):
                 if wvalues and step:
                     self.scale.add_step(step)
-        # A mutation often gets children that have no fitness yet. Its mutants stand in for them.
-        if not (use.parents[0] or use.parents[-1]):
-            self.scale.add_parents([wvalues for wvalues in outcomes if wvalues])
+        if self.stand_ins.needed:
+            for wvalues in filter(None, outcomes):
+                self.stand_ins.add(wvalues)
         return reward
 
 

@@ -58,14 +58,17 @@ class NoveltyScale:
         usual = self._running_step or step
         self._running_step = usual * (step / usual) ** _STEP_RATE
 
-    def quality(self, wvalues: tuple[float, ...], step: float | None) -> float:
-        """From 0 to 1, by the share of the recent parents that it beats, on average over the
-        objectives. Ties count half. A child that has nothing of its parents must beat more."""
-        if not self._columns:
-            return 1.0
+    def share_beaten(self, wvalues: tuple[float, ...]) -> float:
+        """Of the recent parents, on average over the objectives. Ties count half."""
         columns = self._columns
+        if not columns:
+            return 1.0
         beaten = sum(map(bisect_left, columns, wvalues)) + sum(map(bisect_right, columns, wvalues))
-        share = beaten / (2 * len(columns[0]) * len(columns))
+        return beaten / (2 * len(columns[0]) * len(columns))
+
+    def quality(self, share: float, step: float | None) -> float:
+        """From 0 to 1, for a child that beats this `share` of the others. One that has nothing of
+        its parents must beat more."""
         floor = _UNRELATED_FLOOR if step and step >= self._unrelated_step else _FLOOR
         return (share - floor) / (1 - floor) if share > floor else 0.0
 
