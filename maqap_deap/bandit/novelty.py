@@ -10,6 +10,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .pending import has_nan
+
 _PARENTS = 100  # how many recent ones a child is ranked among
 _SORT_EVERY = 40  # parents; sorting after each would cost more than all the rest
 _FLOOR = 0.25  # the share of those parents that a child must beat to earn anything
@@ -44,7 +46,9 @@ class NoveltyScale:
             self._unrelated_step = _UNRELATED * sum(self._couples) / len(self._couples)
 
     def add_parents(self, parents: Sequence[tuple[float, ...]]) -> None:
-        self._recent.extend(filter(None, parents))
+        for wvalues in parents:
+            if wvalues and not has_nan(wvalues):  # which cannot be sorted
+                self._recent.append(wvalues)
         self._unsorted += len(parents)
 
     def refresh(self) -> None:

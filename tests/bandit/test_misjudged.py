@@ -1,0 +1,46 @@
+"""Children whose worth is easy to get wrong."""
+
+import math
+import random
+from functools import partial
+
+import numpy as np
+import pytest
+from deap import algorithms, base, creator, tools
+
+import maqap_deap as mq
+
+creator.create("Residual", base.Fitness, weights=(-1.0,))
+creator.create("Estimate", list, fitness=creator.Residual)
+REWARDS = ["novel", "avg", "nd"]
+gauss = partial(tools.mutGaussian, mu=0, sigma=0.5, indpb=0.3)
+
+
+def point():
+    return creator.Estimate(random.uniform(-5, 5) for _ in range(8))
+
+
+def sphere(x):
+    return (sum(v * v for v in x),)
+
+
+def evolve(evaluate=sphere, mate=tools.cxTwoPoint, mutate=gauss, individual=point):
+    toolbox = base.Toolbox()
+    toolbox.evaluate, toolbox.mate, toolbox.mutate = evaluate, mate, mutate
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    random.seed(1)
+    population = [individual() for _ in range(40)]
+    algorithms.eaSimple(population, toolbox, 0.5, 0.5, 30, verbose=False)
+    return population
+
+
+@pytest.mark.parametrize("reward", [*REWARDS, lambda parents, children: True])
+def test_a_child_whose_fitness_is_nan_earns_nothing(reward):
+    def spoil(x):
+        x[random.randrange(8)] = random.uniform(50, 60)
+        return (x,)
+
+    mutate = mq.BanditMutate({"gauss": gauss, "spoil": spoil}, reward=reward)
+    evolve(lambda x: (math.nan,) if max(x) > 40 else sphere(x), mutate=mutate)
+    summary = mutate.summary()
+    assert summary.successes["spoil"] == 0 and summary.uses["spoil"] < 0.1 * summary.uses.sum()
