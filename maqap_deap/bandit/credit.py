@@ -67,6 +67,8 @@ class FitnessCredit:
 
 
 def _checked(reward: Any) -> float:
+    if isinstance(reward, np.ndarray) and reward.size == 1:  # as from a fitness that holds such
+        reward = reward.item()
     if not isinstance(reward, Real | np.bool_) or not 0 <= float(reward) <= 1:
         raise ValueError(
             f"a reward must return True or False, or a number from 0 to 1, not {reward!r}"

@@ -6,6 +6,7 @@ survivors, and beside those even a destructive operator would look good. So only
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class StandIns:
 
     def _choose(self) -> None:
         """Those that the fewest others dominate."""
-        columns = np.array(self._recent, float).reshape(len(self._recent), -1).T
+        columns = _as_columns(self._recent)
         matched = np.logical_and.reduce([column[:, None] <= column for column in columns])
         dominated = (matched & ~matched.T).sum(axis=1)
         best = dominated.argsort(kind="stable")[: math.ceil(_BEST * len(dominated))]
@@ -48,7 +49,15 @@ class StandIns:
         A child that extends the front has none, and counts as beating all."""
         if not self._best.size:
             return 1.0
-        child = np.reshape(wvalues, (-1, 1))
+        child = _as_columns([wvalues])
         won = np.count_nonzero((child >= self._best).all(axis=0))
         lost = np.count_nonzero((child <= self._best).all(axis=0))
         return float(won / (won + lost)) if lost else 1.0
+
+
+def _as_columns(children: Sequence[tuple[float, ...]]) -> np.ndarray:
+    """A row for each objective."""
+    try:
+        return np.array(children, float).reshape(len(children), -1).T
+    except ValueError:  # one-element arrays beside numbers
+        return np.array(list(map(np.hstack, children)), float).T

@@ -44,3 +44,18 @@ def test_a_child_whose_fitness_is_nan_earns_nothing(reward):
     evolve(lambda x: (math.nan,) if max(x) > 40 else sphere(x), mutate=mutate)
     summary = mutate.summary()
     assert summary.successes["spoil"] == 0 and summary.uses["spoil"] < 0.1 * summary.uses.sum()
+
+
+@pytest.mark.parametrize("reward", REWARDS)
+@pytest.mark.parametrize("always", [True, False])
+def test_one_element_arrays_count_as_their_numbers(reward, always):
+    def predict(x):
+        return (np.array(sphere(x)),) if always or x[0] > x[1] else sphere(x)
+
+    def histories(evaluate):
+        mate = mq.BanditMate({"two": tools.cxTwoPoint, "one": tools.cxOnePoint}, reward=reward)
+        mutate = mq.BanditMutate({"gauss": gauss, "wide": partial(gauss, sigma=2)}, reward=reward)
+        evolve(evaluate, mate, mutate)
+        return mate.history().to_dict(), mutate.history().to_dict()
+
+    assert histories(predict) == histories(sphere)
