@@ -135,9 +135,7 @@ class Bandit(Wrappable):
         state = random.getstate()  # a user's reward may draw
         over = [(use, use.outcomes()) for use in self._pending]
         rewards = [
-            (use.tally, self._credit.peek(use, outcomes))
-            for use, outcomes in over
-            if outcomes and (use.copies or outcomes.count(()) < len(outcomes))
+            (use.tally, self._credit.peek(use, outcomes)) for use, outcomes in over if outcomes
         ]
         random.setstate(state)
         return self._history.table(rewards)
@@ -168,6 +166,8 @@ class Bandit(Wrappable):
         self._schedule.progress, self._schedule.marked = progress, True
         try:
             yield
+            # Children that the budget cut off were not thrown away, and are no failures.
+            self._pending = deque(use for use in self._pending if use.has_results())
             self.catch_up()
         finally:
             self._schedule.progress, self._schedule.marked = None, False
@@ -249,8 +249,6 @@ class Bandit(Wrappable):
             self._diagnostics.heard += 1
             if not self._schedule.marked:
                 self._schedule.new_generation = True
-        elif not use.copies:
-            return
         reward = self._credit.close(use, outcomes)
         self._history.credit(use.tally, reward, evaluated + use.copies)
         self._learner.update(use.name, reward)

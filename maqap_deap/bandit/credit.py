@@ -51,7 +51,7 @@ class FitnessCredit:
         self.latest = first or self.latest
         if use.known and use.known[0] == outcomes:
             return use.known[1]
-        if first is None or last is None:
+        if first is None or last is None or not (first or last):  # infeasible, or thrown away
             return False
         children: Any = outcomes if first and last else (first or last,)
         # A lone copy of the better parent would beat the parents' mean. Where its genes were not
@@ -123,6 +123,7 @@ class NoveltyCredit:
         return [wvalues for wvalues, apart in zip(parents, distances, strict=False) if not apart]
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
+        """A child that was thrown away, as `varOr` does, counts only if all were."""
         earned, count, scale = 0.0, use.copies, self.scale
         others = self.stand_ins if self.stand_ins.needed else scale
         for wvalues, step in zip(outcomes, use.steps, strict=False):
@@ -130,7 +131,7 @@ class NoveltyCredit:
             if wvalues and (quality := scale.quality(others.share_beaten(wvalues), step)):
                 # Where the genes are out of sight, only a fitness of its own shows a child is new.
                 earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
-        return earned / count
+        return earned / max(count, 1)
 
     def close(self, use: Use, outcomes: Outcomes) -> float:
         reward = self.peek(use, outcomes)

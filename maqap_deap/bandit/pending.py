@@ -77,6 +77,10 @@ class Use:
             last = None
         return (first,) if one is two else (first, last)
 
+    def has_results(self) -> bool:
+        """Whether any child is evaluated, or is a copy."""
+        return bool(self.copies) or any(outcome != () for outcome in self.outcomes() or ())
+
     def _has_living_children(self) -> bool:
         if self.children:  # many are evaluated before anyone asks, so we let go of them only now
             self.weak_children, self.children = list(map(_weakly, self.children)), ()

@@ -208,9 +208,11 @@ def test_warns_once_when_it_cannot_learn():
 
 def test_parents_without_fitness_are_counted():
     mate = script().mate
-    mate(creator.Bits(), creator.Bits())
+    children = mate(creator.Bits(), creator.Bits())
     mate([0], [0])
     assert mate.summary().sum().tolist() == [2, 0, 0]
+    del children  # now they will never be evaluated
+    assert mate.summary().sum().tolist() == [2, 0, 1]
 
 
 def test_waiting_matings_are_bounded(monkeypatch):

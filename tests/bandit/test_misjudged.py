@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 import pytest
-from deap import algorithms, base, creator, tools
+from deap import algorithms, base, creator, gp, tools
+from helpers import ROOT
 
 import maqap_deap as mq
 
@@ -59,3 +60,23 @@ def test_one_element_arrays_count_as_their_numbers(reward, always):
         return mate.history().to_dict(), mutate.history().to_dict()
 
     assert histories(predict) == histories(sphere)
+
+
+@pytest.mark.parametrize("reward", REWARDS)
+def test_children_that_a_decorator_always_throws_away_earn_nothing(reward):
+    def grow(x):
+        x.append(0.0)
+        return (x,)
+
+    mutate = mq.BanditMutate({"gauss": gauss, "grow": grow}, reward=reward)
+    evolve(mutate=gp.staticLimit(len, 8)(mutate))
+    summary = mutate.summary()
+    assert summary.failures["grow"] == summary.uses["grow"] < 0.1 * summary.uses.sum()
+
+
+def test_children_that_the_budget_cuts_off_are_no_failures():
+    instance = mq.load(ROOT / "data/mqap12-2fl-n50uni.dat")
+    ga = mq.Algorithm("ga-ts-avg-v1", population=100)
+    result = mq.solve(instance, ga, evaluations=110)
+    uses, successes, failures = result.history[["uses", "successes", "failures"]].sum()
+    assert 0 < successes + failures <= 10 < uses
