@@ -2,15 +2,23 @@
 
 import copy
 import math
+import pickle
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
+from .children import attributes_of
 from .genes import as_bytes, distance, snapshot, steps_in_bytes, steps_in_reals
 
 Distance: TypeAlias = Callable[[Any, Any], float]
-# The parents before an operator overwrote them: a tuple of byte strings, or a list of snapshots.
-# For a distance of the user's, it is a list of copies.
-Remembered: TypeAlias = Sequence[Any]
+# The parents' genes: a tuple of byte strings, or a list of snapshots. For a distance of the user's,
+# it is a list of copies.
+Genes: TypeAlias = Sequence[Any]
+# The parents before an operator overwrote them: their genes, and the `_attributes` of each.
+Remembered: TypeAlias = tuple[Genes, tuple[bytes | None, bytes | None]]
+# The distance between individuals that differ in attributes alone, such as an ES strategy. Those
+# have other units than the genes, so all that it says is that they are not copies.
+ATTRIBUTES_ONLY = sys.float_info.min
 
 
 class Distances:
@@ -21,38 +29,69 @@ class Distances:
 
     def remember(self, parents: Sequence[Any]) -> Remembered:
         if self.own:
-            return list(map(copy.deepcopy, parents))
-        return as_bytes(parents[0], parents[-1]) or list(map(snapshot, parents))
+            return list(map(copy.deepcopy, parents)), (b"", b"")
+        mother, father = parents[0], parents[-1]
+        genes = as_bytes(mother, father) or list(map(snapshot, parents))
+        return genes, (_attributes(mother), _attributes(father))
 
     def steps(self, children: Sequence[Any], parents: Remembered) -> Sequence[float | None]:
         """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
-        mother, father = parents[0], parents[-1]
-        # The two commonest kinds of genes have a quicker way to the same numbers.
-        if type(parents) is tuple:
-            if len(children) <= 2 and (pair := as_bytes(children[0], children[-1])):
-                steps = steps_in_bytes(pair[0], pair[1], mother, father)
-                if steps[0] >= 0:
-                    return steps[: len(children)]
-        elif not self.own and (reals := steps_in_reals(children, mother, father)):
-            return reals
+        genes, attributes = parents
+        steps = None if self.own else _quick_steps(children, genes)
+        if steps and (0 not in steps or _are_bare(children, attributes)):
+            return steps
         return [min(self.from_each(child, parents), default=None) for child in children]
 
     def apart(self, parents: Remembered) -> float:
-        """How far two parents lie from each other; 0 if we cannot tell."""
+        """How far two parents' genes lie from each other; 0 if we cannot tell."""
         if self.own:
-            return _checked(self.own(*parents))
-        mother, father = _snapshots(parents)
+            return _checked(self.own(*parents[0]))
+        mother, father = _snapshots(parents[0])
         return distance(mother, father) if mother and father else 0
 
     def from_each(self, child: Any, parents: Remembered) -> list[float]:
         """The child's distance from each parent; none if we cannot tell."""
         if self.own:
-            return [_checked(self.own(child, parent)) for parent in parents]
-        genes, parents = snapshot(child), _snapshots(parents)
-        return [distance(genes, parent) for parent in parents] if genes and all(parents) else []
+            return [_checked(self.own(child, parent)) for parent in parents[0]]
+        genes, theirs = snapshot(child), _snapshots(parents[0])
+        apart = [distance(genes, parent) for parent in theirs] if genes and all(theirs) else []
+        if 0 not in apart:
+            return apart
+        attributes = _attributes(child)
+        if attributes is None:
+            return []
+        return [
+            step or (0 if attributes == parent else ATTRIBUTES_ONLY)
+            for step, parent in zip(apart, parents[1], strict=False)
+        ]
 
 
-def _snapshots(parents: Remembered) -> Remembered:
+def _quick_steps(children: Sequence[Any], parents: Genes) -> Sequence[float] | None:
+    """The two commonest kinds of genes have a quicker way to the same numbers."""
+    if type(parents) is not tuple:
+        return steps_in_reals(children, parents[0], parents[-1])
+    if len(children) <= 2 and (pair := as_bytes(children[0], children[-1])):
+        steps = steps_in_bytes(pair[0], pair[1], parents[0], parents[-1])
+        if steps[0] >= 0:
+            return steps[: len(children)]
+    return None
+
+
+def _attributes(individual: Any) -> bytes | None:
+    """A record of all but its fitness, for comparing; None if they cannot be recorded."""
+    if len(getattr(individual, "__dict__", ())) <= 1:
+        return b""
+    try:
+        return pickle.dumps(attributes_of(individual))
+    except Exception:  # an attribute's own code may raise anything
+        return None
+
+
+def _are_bare(children: Sequence[Any], attributes: tuple[bytes | None, ...]) -> bool:
+    return attributes == (b"", b"") == (_attributes(children[0]), _attributes(children[-1]))
+
+
+def _snapshots(parents: Genes) -> Genes:
     return [snapshot(list(parent)) for parent in parents] if type(parents) is tuple else parents
 
 

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .distances import ATTRIBUTES_ONLY
 from .pending import has_nan
 
 _PARENTS = 100  # how many recent ones a child is ranked among
@@ -59,8 +60,9 @@ class NoveltyScale:
 
     def add_step(self, step: float) -> None:
         """A running geometric mean, since real-valued steps shrink by orders of magnitude."""
-        usual = self._running_step or step
-        self._running_step = usual * (step / usual) ** _STEP_RATE
+        if step != ATTRIBUTES_ONLY:
+            usual = self._running_step or step
+            self._running_step = usual * (step / usual) ** _STEP_RATE
 
     def share_beaten(self, wvalues: tuple[float, ...]) -> float:
         """Of the recent parents, on average over the objectives. Ties count half."""
@@ -77,5 +79,7 @@ class NoveltyScale:
         return (share - floor) / (1 - floor) if share > floor else 0.0
 
     def novelty(self, step: float) -> float:
-        """From 0 for a copy to 1 for a long step."""
+        """From 0 for a copy to 1 for a long step. A change to attributes counts as a usual step."""
+        if step == ATTRIBUTES_ONLY:
+            return 1 / _FULL_STEP
         return min(1.0, step / (_FULL_STEP * (self._usual_step or step)))
