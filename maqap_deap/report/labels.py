@@ -45,7 +45,7 @@ def _fitted(name: str, letters: int, lines: int) -> list[str]:
 
 def _wrapped(name: str, letters: int) -> list[str]:
     lines: list[str] = []
-    for word in (part for word in name.split() for part in chop_cells(word, letters)):
+    for word in (part for whole in name.split() for part in chop_cells(whole, letters)):
         if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= letters:
             lines[-1] += f" {word}"
         else:
