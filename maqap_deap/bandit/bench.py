@@ -67,18 +67,22 @@ class BenchingThompson:
 
     def _review(self) -> None:
         arms, fade = range(len(self._tried)), 1 - _REVIEW_EVERY / _MEMORY
-        best_mean = best_luck = 0.0
+        means, best_luck = [], 0.0
         for arm in arms:
             for counts in (self._earned, self._tried, self._paid):
                 counts[arm] *= fade
             tries = self._tried[arm] + 3  # as if a few more had earned nothing, to be cautious
-            best_mean = max(best_mean, self._earned[arm] / tries)
+            means.append(self._earned[arm] / tries)
             best_luck = max(best_luck, self._paid[arm] / tries)
+        best_mean = max(means)
         too_many = math.log(_BAD_LUCK) / math.log1p(-best_luck) if best_luck else math.inf
+        out = [self._zeros[arm] >= too_many or self._retries[arm] >= _WRITTEN_OFF for arm in arms]
+        if all(out):  # one must play
+            out[means.index(best_mean)] = False
         for arm in arms:
-            if self._zeros[arm] < too_many and self._retries[arm] < _WRITTEN_OFF:
+            if not out[arm]:
                 self._retry_at.pop(arm, None)
-            elif arm not in self._retry_at and len(self._retry_at) < len(arms) - 1:
+            elif arm not in self._retry_at:
                 self._pause(arm)
         self._next_retry = min(self._retry_at.values(), default=math.inf)
         self._playing = [arm for arm in arms if arm not in self._retry_at]

@@ -8,6 +8,7 @@ import pytest
 from deap import algorithms, base, creator, gp, tools
 
 import maqap_deap as mq
+from maqap_deap.bandit.bench import BenchingThompson
 from maqap_deap.bandit.distances import Distances
 from maqap_deap.bandit.genes import distance, snapshot
 from maqap_deap.bandit.policies import POLICIES
@@ -213,3 +214,14 @@ def test_it_learns_where_it_cannot_see_the_genes_or_is_told_the_distance(own):
         for child in mate(Sealed(0), Sealed(0)):
             child.fitness.values = (child.value,)
     assert mate.summary().uses["up"] > 150
+
+
+@pytest.mark.parametrize("paid", [0, 1])
+def test_when_nothing_pays_the_one_that_did_plays_on(paid):
+    policy = BenchingThompson()
+    policy.reset(2)
+    for reward in [1.0] * 10 + [0.0] * 30:
+        policy.update(paid, reward)
+    for _ in range(40):
+        policy.update(1 - paid, 0.0)
+    assert policy.benched == [1 - paid]
