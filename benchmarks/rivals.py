@@ -1,19 +1,27 @@
 """Are our loops as good as pymoo's, given the same operators and budget?"""
 
 import argparse
+import random
 import warnings
+from functools import partial
 
 import one_thread  # noqa: F401
 
 # isort: split
+import moocore
+import numpy as np
 import pandas as pd
 import peers
+from deap import base, creator, tools
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from pymoo.problems.many.dtlz import ScaledProblem
 from scipy.stats import mannwhitneyu
 
 import maqap_deap as mq
@@ -57,6 +65,44 @@ def quality(name: str, instance: mq.Instance, runs: int, evaluations: int) -> di
     }
 
 
+def scaled_dtlz(name: str, m: int, factor: int, options: argparse.Namespace) -> dict:
+    """Mean IGD+ of NSGA-III under each rule for the intercepts, and of pymoo's. Objective k is
+    multiplied by the factor to the power k. DTLZ5's front is a curve, and so degenerate."""
+    plain = get_problem(name, n_obj=m, n_var=m + (4 if name == "dtlz1" else 9))
+    n, scales, points = plain.n_var, float(factor) ** np.arange(m), mq.reference_points(m)
+    size, evaluations = len(points), 3 * options.evaluations
+    curve = np.c_[np.linspace(0, 1, 200), np.full((200, n - 1), 0.5)]
+    front = plain.evaluate(curve) if name == "dtlz5" else plain.pareto_front(points)
+
+    creator.create(f"Fitness{name}{m}", base.Fitness, weights=(-1.0,) * m)
+    creator.create(f"Point{name}{m}", list, fitness=getattr(creator, f"Fitness{name}{m}"))
+    toolbox = base.Toolbox()
+    toolbox.register(
+        "individual", tools.initRepeat, getattr(creator, f"Point{name}{m}"), random.random, n
+    )
+    toolbox.register("evaluate", lambda rows: plain.evaluate(np.array(rows)) * scales)
+    toolbox.register("map", lambda evaluate, rows: evaluate(rows).tolist())
+    toolbox.register("mate", tools.cxSimulatedBinaryBounded, eta=30, low=0, up=1)
+    toolbox.register("mutate", tools.mutPolynomialBounded, eta=20, low=0, up=1, indpb=1 / n)
+
+    def ours(rule: str, seed: int) -> np.ndarray:
+        select = partial(mq.sel_nsga3, ref_points=points, intercepts=rule)
+        algorithm = mq.Algorithm("nsga3", select=select, mutation_rate=1, population=size)
+        return mq.solve(mq.Problem(toolbox), algorithm, None, evaluations, seed=seed).objectives
+
+    def theirs(seed: int) -> np.ndarray:
+        scaled = ScaledProblem(plain, factor)
+        return minimize(scaled, NSGA3(points), ("n_eval", evaluations), seed=seed).pop.get("F")
+
+    runs = {"positive": partial(ours, "positive"), "deap": partial(ours, "deap"), "pymoo": theirs}
+    return {"problem": name, "objectives": m, "factor": factor} | {
+        who: np.mean(
+            [moocore.igd_plus(run(seed) / scales, ref=front) for seed in range(options.runs)]
+        )
+        for who, run in runs.items()
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=ALGORITHMS)
@@ -70,6 +116,9 @@ def main() -> None:
         for name in options.algorithms
     ]
     print(pd.DataFrame(rows).round(3).to_string(index=False))
+    problems = ("dtlz1", 3, 10), ("dtlz2", 3, 10), ("dtlz2", 5, 10), ("dtlz5", 3, 1)
+    rows = [scaled_dtlz(*problem, options) for problem in problems]
+    print(f"\n{pd.DataFrame(rows).round(4).to_string(index=False)}")
 
 
 if __name__ == "__main__":
