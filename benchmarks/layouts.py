@@ -20,6 +20,7 @@ import maqap_deap as mq
 from maqap_deap.analysis.indicators import score_fronts
 from maqap_deap.formats.front_file import known_front
 from maqap_deap.qap.generator import PAPER_INSTANCES
+from maqap_deap.qap.regret import Regret
 
 # The optimum, or for Taillard's the least cost that we know of.
 RUGGED = {
@@ -171,6 +172,27 @@ def cores(options: argparse.Namespace) -> Iterator[dict]:
         yield {"instance": instance.name, "work": two / one}
 
 
+def refined(options: argparse.Namespace) -> Iterator[dict]:
+    """After a run of 3 s, by how much 1 s of searching on lowers the largest weighted regret."""
+    kinds = ("n50uni", "p50rl", "n75rl", "p00uni")
+    names = [
+        f"mqap{n}-{m}fl-{kind}" for n, m in ((50, 7), (30, 8), (60, 9), (50, 10)) for kind in kinds
+    ]
+    for name in [name for name in names if not options.only or name in options.only]:
+        result = mq.solve(
+            mq.load(name), "memetic", seconds=0.6 * options.seconds, seed=options.seed
+        )
+        layouts = result.pick(), result.pick(seconds=0.2 * options.seconds)
+        regret = Regret.of(result.objectives)
+        before, after = (regret.plain(layout.costs["cost"].to_numpy()).max() for layout in layouts)
+        yield {
+            "instance": name,
+            "picked": before,
+            "searched on": after,
+            "lower %": 100 * (1 - after / before),
+        }
+
+
 PARTS = {
     "fronts": exact_fronts,
     "long": long_fronts,
@@ -179,6 +201,7 @@ PARTS = {
     "large": large,
     "mqap50": against_the_paper,
     "cores": cores,
+    "refined": refined,
 }
 
 
