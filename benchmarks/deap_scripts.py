@@ -284,7 +284,7 @@ def has_two_objectives(name: str) -> bool:
     return len(task(name).weights) > 1
 
 
-def _clone(individual: Any) -> Any:
+def clone(individual: Any) -> Any:
     """What `deepcopy` gives here, and several times as fast."""
     twin = type(individual)(individual)
     twin.fitness.wvalues = individual.fitness.wvalues
@@ -317,7 +317,7 @@ def run(name: str, loop: str, settings: Settings, seed: int, **operators: Callab
     The `operators` are its `mate`, and perhaps its `mutate`."""
     problem, toolbox, best = task(name), base.Toolbox(), tools.HallOfFame(1)
     vars(toolbox).update({"evaluate": problem.evaluate, "mutate": problem.mutate} | operators)
-    toolbox.clone = _clone
+    toolbox.clone = clone
     tournament = partial(tools.selTournament, tournsize=3)
     toolbox.select = partial(tools.selNSGA2, nd="log") if problem.worst else tournament
     random.seed(seed)
