@@ -9,20 +9,41 @@ from helpers import ROOT
 
 SCRIPTS = {
     "benchmarks/speed.py": ("--evaluations 600 --repeats 1", "geatpy-rs / ts", "speed-up"),
-    "benchmarks/rivals.py": ("--runs 2 --evaluations 250", "rank-sum p"),
-    "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %"),
+    "benchmarks/rivals.py": ("--runs 1 --evaluations 110", "rank-sum p", "dtlz5"),
+    "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %", "race drops"),
     "benchmarks/bandit.py": (
-        "--seeds 1 --generations 1 --instances 1 --runs 2 --evaluations 200 --jobs 1",
-        "parity, eaSimple", "cx alone", "integers",
+        "--seeds 1 --generations 1 --instances 1 --runs 2 --evaluations 200 --jobs 1"
+        " --also avg useless",
+        "parity, eaSimple",
+        "keep best",
+        "cx alone",
+        "integers",
+    ),
+    "benchmarks/metering.py": ("--evaluations 200 --seconds 0", "added", "speed-up"),
+    "benchmarks/reading.py": ("--size 30 --decimals 2", "workbook", "ratio"),
+    "benchmarks/tuning.py": (
+        "--problems tour --runs 4 --repeats 1 --fresh 2 --evaluations 100 --seconds 0",
+        "plain Optuna",
+        "overhead",
     ),
     "benchmarks/layouts.py": (
-        ". --seconds 0.01 --evaluations 200 --sizes 30 --only tiny dre56 mqap50-5fl-n25uni",
-        "exact points", "matched %", "SciPy gap", "mean gap", "above FAQ", "ratio: median", "work",
+        ". --seconds 0.01 --evaluations 200 --sizes 30"
+        " --only tiny dre56 mqap50-5fl-n25uni mqap30-8fl-p00uni",
+        "exact points",
+        "matched %",
+        "SciPy gap",
+        "mean gap",
+        "above FAQ",
+        "ratio: median",
+        "work",
+        "searched on",
     ),
     "scripts/reproduce_paper.py": (
-        "--instances 1 --runs 1 --evaluations 220 --jobs 1", "Stage 5-cx", "Friedman's test",
+        "--instances 1 --runs 1 --evaluations 220 --jobs 1",
+        "Stage 5-cx",
+        "Friedman's test",
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("script", SCRIPTS)
