@@ -11,7 +11,7 @@ from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale
 from .pending import Outcomes, Use
-from .rewards import REWARDS, Reward, Values
+from .rewards import REWARDS, Reward, Values, has_nan
 from .stand_ins import StandIns
 
 REWARD_NAMES = ("novel", *REWARDS)
@@ -60,10 +60,11 @@ class FitnessCredit:
             step = use.steps[0 if first else -1]
             if step == 0 or (step is None and children[0] in parents):
                 return False
-        if not (parents[0] and parents[1]):  # any feasible child improves on an infeasible parent
-            return True
-        reward = self.rule(parents, children)
-        return reward if reward is True or reward is False else _checked(reward)
+        # Any feasible child improves on an infeasible parent.
+        reward = self.rule(parents, children) if parents[0] and parents[1] else True
+        if reward is False or any(map(has_nan, children)):
+            return False
+        return reward is True or _checked(reward)
 
 
 def _checked(reward: Any) -> float:
@@ -128,7 +129,9 @@ class NoveltyCredit:
         others = self.stand_ins if self.stand_ins.needed else scale
         for wvalues, step in zip(outcomes, use.steps, strict=False):
             count += wvalues != ()
-            if wvalues and (quality := scale.quality(others.share_beaten(wvalues), step)):
+            if not wvalues or has_nan(wvalues):
+                continue
+            if quality := scale.quality(others.share_beaten(wvalues), step):
                 # Where the genes are out of sight, only a fitness of its own shows a child is new.
                 earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
         return earned / max(count, 1)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .distances import ATTRIBUTES_ONLY
-from .pending import has_nan
+from .rewards import has_nan
 
 _PARENTS = 100  # how many recent ones a child is ranked among
 _SORT_EVERY = 40  # parents; sorting after each would cost more than all the rest

@@ -1,7 +1,6 @@
 """Following children from the operator that made them until they are evaluated."""
 
 from collections.abc import Callable, Sequence
-from operator import ne
 from typing import Any, TypeAlias
 from weakref import ref
 
@@ -11,7 +10,7 @@ from .history import Tally
 from .rewards import Values
 
 MAX_PENDING = 100_000
-# By followed child: its wvalues; empty if it was not evaluated, and None if infeasible or NaN.
+# By followed child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
 Outcomes: TypeAlias = tuple[tuple[float, ...] | None, ...]
 # By child: its distance from the nearer parent; 0 for a copy, and None if we cannot tell.
 Steps: TypeAlias = Sequence[float | None]
@@ -71,10 +70,6 @@ class Use:
             last = None if is_infeasible(two) else last
         if not first and first == last == () and self._has_living_children():
             return None
-        if first and has_nan(first):
-            first = None
-        if last and has_nan(last):
-            last = None
         return (first,) if one is two else (first, last)
 
     def has_results(self) -> bool:
@@ -101,10 +96,6 @@ def _weakly(child: Any) -> Callable[[], Any]:
         return ref(child)
     except TypeError:  # such as a tuple
         return lambda: child
-
-
-def has_nan(wvalues: Sequence[float]) -> bool:
-    return any(map(ne, wvalues, wvalues))
 
 
 def is_infeasible(fitness: Any) -> bool:

@@ -5,7 +5,7 @@ A reward gets the `wvalues` of both parents and of the one or two evaluated chil
 """
 
 from collections.abc import Callable, Sequence
-from operator import ge
+from operator import ge, ne
 from typing import TypeAlias
 
 Values: TypeAlias = Sequence[tuple[float, ...]]
@@ -31,6 +31,10 @@ def dominance(parents: Values, children: Values) -> bool:
 
 def _dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
     return one > other and all(map(ge, one, other))  # the cheap tuple order rules out half
+
+
+def has_nan(wvalues: Sequence[float]) -> bool:
+    return any(map(ne, wvalues, wvalues))
 
 
 REWARDS: dict[str, Reward] = {"avg": average, "nd": dominance}

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .rewards import has_nan
+
 _CHILDREN = 200  # how many recent ones are kept
 _BEST = 0.1  # the share of those that stand in
 _CHOOSE_EVERY = 40  # children
@@ -24,8 +26,9 @@ class StandIns:
         self._best = np.empty((0, 0))  # a row for each objective
 
     def add(self, wvalues: tuple[float, ...]) -> None:
-        self._recent.append(wvalues)
-        self._unseen += 1
+        if not has_nan(wvalues):
+            self._recent.append(wvalues)
+            self._unseen += 1
 
     def note_use(self, parents_have_fitness: bool) -> None:
         """While some lack it, all children meet the stand-ins, so that their rewards compare."""
