@@ -6,7 +6,6 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .._support.checks import look_up
 from ..solver.algorithm import Algorithm
 from ..solver.checking import Contender
 from ..solver.script import Script, defaults_of, label_of
@@ -117,8 +116,12 @@ def space_of(given: Any, contender: Contender, largest_population: float) -> Spa
     if not isinstance(given, Mapping):
         raise ValueError(f"a space is a dictionary of ranges and choices, not {given!r:.60}")
     if isinstance(contender, Algorithm):
-        for name in given:
-            look_up("setting", name, {field.name: field for field in fields(Algorithm)})
+        known = [field.name for field in fields(Algorithm)]
+        if unknown := [name for name in given if name not in known]:
+            raise ValueError(
+                f"unknown setting {unknown[0]!r}; an Algorithm has {', '.join(known)}. "
+                "To tune a loop of your own, give it as Script(function)"
+            )
     return {name: _dimension(name, values) for name, values in given.items()}
 
 

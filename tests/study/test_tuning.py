@@ -118,7 +118,7 @@ class TestInline:
                 {"runs": 4},
                 "(?s)every setting failed.*ZeroDivision",
             ),
-            ("ga", {"size": (1, 9)}, {"instances": "mqap8-2fl-p00uni"}, "unknown setting 'size'"),
+            ("ga", {"size": (1, 9)}, {"instances": "mqap8-2fl-p00uni"}, "'size'.* as Script"),
         ],
     )
     def test_bad_input(self, contender, space, options, message):
