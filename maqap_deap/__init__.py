@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._support.moved import forward_old_modules
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 forward_old_modules()
 
