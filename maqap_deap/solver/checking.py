@@ -42,8 +42,7 @@ def check_contender(
     budget.check_covers(population_size(problem, contender), problem.name)
     if contender.mate and contender.crossover_rate:
         _check_crossover(contender.mate)
-    if toolbox := toolbox or getattr(problem, "toolbox", None):
-        _warn_of_lost_decorators(toolbox, contender)
+    _warn_of_lost_decorators(problem, toolbox, contender)
 
 
 def _check_crossover(mate: Callable[..., Any]) -> None:
@@ -63,9 +62,15 @@ def _check_crossover(mate: Callable[..., Any]) -> None:
         )
 
 
-def _warn_of_lost_decorators(toolbox: base.Toolbox, algorithm: Algorithm) -> None:
+def _warn_of_lost_decorators(
+    problem: Instance | Problem, given: base.Toolbox | None, algorithm: Algorithm
+) -> None:
     """`Toolbox.decorate` keeps no record, so we cannot apply them to the new operator."""
-    names_a_mating = algorithm.is_named and algorithm.name not in LOOPS
+    usual = problem.toolbox if isinstance(problem, Problem) else None
+    toolbox = given or usual
+    # A name's mating replaces only the problem's own `mate`, not one that was given with the run.
+    usual_mate = getattr(toolbox, "mate", None) is getattr(usual, "mate", None)
+    names_a_mating = usual_mate and algorithm.is_named and algorithm.name not in LOOPS
     for entry, replacement in (("mate", algorithm.mate), ("mutate", algorithm.mutate)):
         if replacement is None and not (entry == "mate" and names_a_mating):
             continue

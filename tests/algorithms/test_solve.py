@@ -255,6 +255,7 @@ def test_a_faulty_crossover_is_not_blamed_on_the_mutation(small):
             mq.solve(small, mq.Algorithm(mate=tools.cxTwoPoint, mutation_rate=1, **options))
 
 
+@pytest.mark.filterwarnings("error")  # the decorator stays, so nothing is lost
 @pytest.mark.parametrize("reward", ["avg", "novel"])
 def test_a_bandit_learns_behind_a_decorator_that_replaces_some_children(small, reward):
     def sometimes_copied(mate):
@@ -267,7 +268,7 @@ def test_a_bandit_learns_behind_a_decorator_that_replaces_some_children(small, r
     toolbox = mq.make_toolbox(small)
     toolbox.mate = sometimes_copied(mq.BanditMate({"pmx": mq.cx_pmx}, reward=reward))
     history = mq.solve(small, toolbox=toolbox, evaluations=1000).history.sum()
-    assert 0.7 < (history.successes + history.failures) / history.uses < 0.9
+    assert history.successes > 0 and history.successes + history.failures > 0.99 * history.uses
 
 
 def test_an_interruption_crosses_to_another_process_with_its_result(small):
