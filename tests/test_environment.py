@@ -56,7 +56,9 @@ def test_without_a_writable_folder_it_runs_uncached_and_says_so_once(package):
 
 
 def test_without_numbas_private_parts_it_uses_the_public_cache(package):
-    number, hits, said = draw(package, "import numba\ndel numba.core.caching.FunctionCache\n")
+    # Numba's own modules must have their names first, as they would after a renaming.
+    renamed = "import numba.experimental.function_type\ndel numba.core.caching.FunctionCache\n"
+    number, hits, said = draw(package, renamed)
     assert number.isdigit() and (hits, said) == ("0", "") and list(package.rglob("*.nbi"))
 
 
