@@ -79,7 +79,7 @@ def test_links_lead_somewhere():
             assert target.exists(), (page, path)
             if anchor:
                 assert f"# {anchor.replace('-', ' ')}\n" in re.sub(
-                    "[.,]", "", target.read_text().lower()
+                    "[.,?']", "", target.read_text().lower()
                 ), anchor
 
 
