@@ -15,6 +15,7 @@ from .._support.compiled import Array
 
 _MOST_WORK = 10**8  # table cells that an exact distribution may take: about a tenth of a second
 _MOST_VALUES = 40_000  # of the statistic; finer differences than these are rounded away
+_PIECE = 4096
 
 
 class Stratum(NamedTuple):
@@ -82,8 +83,18 @@ def _tails(strata: tuple[Stratum, ...]) -> tuple[Array, Array, list[float]]:
     for stratum, scale in zip(strata, scales, strict=True):
         wins, chances = _distribution(stratum)
         parts.append(np.bincount(np.rint(scale * wins).astype(int), chances))
-    total = reduce(np.convolve, parts)
+    total = reduce(_convolve, parts)
     return total.cumsum(), total[::-1].cumsum()[::-1], scales.tolist()
+
+
+def _convolve(one: Array, other: Array) -> Array:
+    """In pieces, since BLAS would share each long product among threads. While the cores are busy,
+    those wait for each other, and a tenth of a second becomes minutes."""
+    total = np.zeros(len(one) + len(other) - 1)
+    for start in range(0, len(other), _PIECE):
+        piece = np.convolve(one, other[start : start + _PIECE])
+        total[start : start + len(piece)] += piece
+    return total
 
 
 def _doubled_ranks(ties: tuple[int, ...]) -> Array:
