@@ -7,7 +7,8 @@ import scikit_posthocs as posthocs
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from maqap_deap.analysis.indicators import score_fronts
+from maqap_deap.analysis import rank_sums
+from maqap_deap.analysis.indicators import Scorer, score_fronts
 from maqap_deap.analysis.race import Race
 from maqap_deap.analysis.rank_sums import PairwiseWins, p_value
 from maqap_deap.analysis.statistics import judge
@@ -262,3 +263,31 @@ def test_the_last_look_spends_what_the_others_have_left():
     race, judgement = raced(values * 1.0 + [[[0], [2]]])
     plain = judge(scores(values + np.array([[[0], [2]]])), "igd_plus").ranking.p_holm["b"]
     assert race.looks == [6, 10] and judgement.ranking.p_holm["b"] == pytest.approx(plain / 0.85)
+
+
+def test_the_normal_approximation_allows_for_ties_as_scipy_does(monkeypatch):
+    monkeypatch.setattr(rank_sums, "_MOST_WORK", 0)
+    a, b = np.array([0] * 9 + [1] * 3), np.array([0] * 2 + [1] * 10)
+    z = stats.norm.isf(stats.mannwhitneyu(a, b, use_continuity=False).pvalue / 2)
+    surplus = abs(stats.mannwhitneyu(a, b).statistic - 72)
+    corrected = z * (surplus - 6) / surplus  # a run that changes sides moves the wins by 12
+    assert p_value([PairwiseWins([a, b])], 0, 1) == pytest.approx(2 * stats.norm.sf(corrected))
+
+
+def test_the_effect_weights_instances_as_the_test_does():
+    won, lost = PairwiseWins([np.zeros(1), np.ones(1)]), PairwiseWins([np.ones(3), np.zeros(3)])
+    assert rank_sums.effect_size([won, lost], 0, 1) == pytest.approx((1 / 3) / (1 / 3 + 9 / 7))
+
+
+def test_an_undecided_study_advises_at_least_twice_its_runs():
+    values = np.array([[np.arange(40), np.arange(40) + 5.0]])
+    assert "race=True, runs=100," in judge(scores(values), "igd_plus").sentence
+    values = np.array([[np.arange(6), np.arange(6) + 2.5]])
+    assert "race=True, runs=20," in judge(scores(values), "igd_plus").sentence
+
+
+def test_a_curve_is_exact_against_a_small_reference_front():
+    front = np.c_[np.arange(20.0), np.arange(20.0)[::-1] ** 2]
+    scorer, fronts = Scorer([front]), [front[::7] + 9, front[::3] + 2, front[::2]]
+    exact = [scorer.scores(each)["igd_plus"] for each in fronts]
+    assert scorer.curve(fronts, exact[-1]) == pytest.approx(exact)

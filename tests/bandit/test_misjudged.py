@@ -154,3 +154,10 @@ def test_stand_ins_are_those_that_fewest_dominate():
     stand_ins.note_use(parents_have_fitness=False)
     shares = {(1, 9): 1, (5, 5): 1, (0, 9): 0.5, (0, 8): 0, (-1, -1): 0}
     assert {child: stand_ins.share_beaten(child) for child in shares} == shares
+
+
+def test_one_nan_child_fails_the_whole_mating():
+    mate = mq.BanditMate({"two": tools.cxTwoPoint}, reward="nd")
+    good, broken = mate(point_with(), point_with())
+    good.fitness.values, broken.fitness.values = (0.0,), (math.nan,)
+    assert mate.summary().successes["two"] == 0

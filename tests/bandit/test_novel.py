@@ -11,6 +11,7 @@ import maqap_deap as mq
 from maqap_deap.bandit.bench import BenchingThompson
 from maqap_deap.bandit.distances import Distances
 from maqap_deap.bandit.genes import distance, snapshot
+from maqap_deap.bandit.novelty import NoveltyScale
 from maqap_deap.bandit.policies import POLICIES
 
 creator.create("Height", base.Fitness, weights=(1.0,))
@@ -225,3 +226,55 @@ def test_when_nothing_pays_the_one_that_did_plays_on(paid):
     for _ in range(40):
         policy.update(1 - paid, 0.0)
     assert policy.benched == [1 - paid]
+
+
+def test_a_benched_arm_is_retried_after_ever_longer_pauses():
+    policy = BenchingThompson()
+    policy.reset(2)
+    for _ in range(20):
+        policy.update(0, 1.0), policy.update(1, 0.0)
+    assert [choice for choice in range(1, 700) if policy.choose()] == [50, 200, 650]
+
+
+def test_unrelated_children_must_excel_for_500_matings():
+    scale, floors = NoveltyScale(), []
+    for _ in range(600):
+        scale.add_couple(lambda parents: 10, None)
+        floors.append(scale.quality(0.8, step=9) == 0)
+    assert sum(floors) == 500
+
+
+def test_after_two_failed_retries_only_a_reward_brings_an_arm_back():
+    policy = BenchingThompson()
+    policy.reset(2)
+    for _ in range(20):
+        policy.update(0, 1.0), policy.update(1, 0.0)
+    assert sum(policy.choose() for _ in range(200)) == 2
+    for turn in range(2000):  # the other now pays so rarely that twenty zeros would be no proof
+        policy.update(0, float(turn % 10 == 0))
+    assert policy.benched == [1]
+    for _ in range(10):
+        policy.update(1, 0.5)
+    assert 1 not in policy.benched
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_reset_follows_the_evaluated_children_without_a_false_alarm():
+    shares = []
+
+    def reset(generation, progress):
+        shares.append(progress)
+
+    one_max(mq.BanditMate({"two": tools.cxTwoPoint}, reset=reset, evaluations=500), generations=5)
+    assert shares == sorted(shares) and 0.3 < shares[-1] < 0.5
+    one_max(mq.BanditMate({"two": tools.cxTwoPoint}, reset="v3", generations=6), generations=6)
+
+
+def test_the_floors_cannot_add_up_to_more_than_one():
+    with pytest.raises(ValueError, match="floor"):
+        mq.BanditMate({"a": idle, "b": idle}, policy=mq.ProbabilityMatching(floor=0.6))
+
+
+def test_a_run_of_ours_counts_its_own_generations(small):
+    result = mq.solve(small, mq.Algorithm(population=10), evaluations=50)
+    assert result.usage.sum(axis=1).tolist() == [5] * 4

@@ -234,3 +234,21 @@ def test_floors_need_their_distance_and_a_misspelt_column_is_told(tmp_path):
 def test_the_present_layout_is_on_every_front():
     result = mq.solve(mq.load(ROOT / "data/district-hospital"), "moead", evaluations=3000)
     assert result.pick(max_moves=0).moves.empty
+
+
+def test_a_mutation_exchanges_facilities_that_have_just_two_places():
+    allowed = {"Lab": ["a", "b"], "Ward": ["a", "b"], "Café": "c"}
+    toolbox = mq.make_toolbox(mq.Instance(LINE, np.ones((3, 3)), allowed=allowed, **NAMES))
+    random.seed(1)
+    mutants = {tuple(toolbox.mutate([0, 1, 2, 3])[0]) for _ in range(30)}
+    assert (1, 0, 2, 3) in mutants and mutants <= {(1, 0, 2, 3), (0, 1, 2, 3)}
+
+
+def test_a_limit_of_no_moves_leaves_todays_layout():
+    instance = mq.Instance(LINE, np.ones((3, 3)), present=["b", "c", "d"], **NAMES)
+    assert list(mq.make_toolbox(instance.with_max_moves(0)).individual()) == [3, 0, 1, 2]
+
+
+def test_floors_may_be_no_distance_apart():
+    site = {"coordinates": [(0, 0), (3, 0)], "floors": ["1", "2"], "floor_distance": 0}
+    assert mq.Instance(None, np.ones((2, 2)), **site).distances[0, 1] == 3
