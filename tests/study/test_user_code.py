@@ -1,5 +1,6 @@
 import functools
 import pickle
+import random
 import re
 import shutil
 import subprocess
@@ -16,7 +17,8 @@ from hypothesis import strategies as st
 
 import maqap_deap as mq
 from maqap_deap._support.user_files import DEPENDENCIES, is_users_file
-from maqap_deap.study.contenders import identify, resolve
+from maqap_deap.study import planning
+from maqap_deap.study.contenders import has_own_code, identify, resolve
 from maqap_deap.study.fingerprint import fingerprint
 from maqap_deap.study.loaded_files import digest, watching
 from maqap_deap.study.shipping import ship
@@ -281,3 +283,27 @@ def test_what_a_simulator_writes_is_no_input(tmp_path, project):
                 simulate("edited")
     inputs = {file: then == digest(file) for file, then in files.items()}
     assert inputs == {str(tmp_path / "data"): True, str(tmp_path / "edited"): False}
+
+
+def test_a_description_names_only_what_was_changed():
+    changed = mq.Algorithm("nsga2", mate=tools.cxOrdered, mutation_rate=0.5)
+    assert identify(changed)["description"] == "nsga2, mate=cxOrdered, mutation_rate=0.5"
+
+
+def test_an_algorithm_has_code_of_its_own_only_with_an_operator():
+    assert not has_own_code(mq.Algorithm("nsga2", population=10))
+    assert has_own_code(mq.Algorithm("nsga2", mate=tools.cxOrdered))
+
+
+def test_draws_from_the_global_generators_are_no_change():
+    entries = [functools.partial(random.uniform, 0, 1), functools.partial(np.random.rand, 3)]
+    before = fingerprint(entries)
+    for entry in entries:
+        entry()
+    assert fingerprint(entries) == before
+
+
+def test_only_several_unnamed_instances_are_numbered():
+    unnamed = mq.Instance(np.ones((3, 3)), np.ones((3, 3)))
+    assert list(planning.Testbed([unnamed], 500, None).targets) == ["instance"]
+    assert list(planning.Testbed([unnamed] * 2, 500, None).targets) == ["instance 1", "instance 2"]
