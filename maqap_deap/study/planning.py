@@ -59,7 +59,7 @@ class Testbed:
         maximise: bool | None = None,
         fronts: Mapping[str, Any] | None = None,
     ) -> None:
-        self.of_programs, fronts = instances is None, fronts or {}
+        fronts = fronts or {}
         self.budget = Budget.of(evaluations, seconds)
         self.limits = self.budget.limits()
         self.targets: Mapping[str, Target]
