@@ -20,7 +20,7 @@ QUICK = [*PLOTTED, "mqap50-5fl-p50rl", "mqap50-7fl-n50uni", "mqap50-10fl-p25uni"
 RIVALS = ["moeadd", "moead", "spea2", "nsga2", "moead-dra"]
 SCORES = ["instance", "algorithm", "seed", "igd_plus", "hypervolume", "epsilon"]
 METHOD = "paper"  # Friedman's test and Holm's procedure, as its authors judge
-ALGORITHMS = 20  # the paper's 14, and the fifth stage's 6
+ALGORITHMS = 17  # the paper's 14, and the fifth stage's 3
 
 
 def arguments() -> argparse.Namespace:
@@ -79,7 +79,7 @@ def main() -> None:
     stage("3", "each crossover alone (table 5)", [best, "nsga3-pmx", "nsga3-2p", "nsga3-cx"])
     stage("4", "the five rivals (table 6)", [best, *RIVALS])
     stage("5-random", "choosing at random", [best, "nsga3-random"])
-    stage("5-cx", "the five rivals with CX", [best, *(f"{rival}-cx" for rival in RIVALS)])
+    stage("5-cx", "the two strongest rivals with CX", [best, "moead-cx", "moead-dra-cx"])
     print(f"\nFigures 2 and 3, each stage's report and stages.csv are in {out}.")
 
 
