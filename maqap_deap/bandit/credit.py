@@ -129,9 +129,10 @@ class NoveltyCredit:
         others = self.stand_ins if self.stand_ins.needed else scale
         for wvalues, step in zip(outcomes, use.steps, strict=False):
             count += wvalues != ()
-            if not wvalues or has_nan(wvalues):
+            if not wvalues:
                 continue
-            if quality := scale.quality(others.share_beaten(wvalues), step):
+            quality = scale.quality(others.share_beaten(wvalues), step)
+            if quality and not has_nan(wvalues):
                 # Where the genes are out of sight, only a fitness of its own shows a child is new.
                 earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
         return earned / max(count, 1)

@@ -36,7 +36,7 @@ class StandIns:
             self.needed = _NEEDED_FOR
         elif self.needed:
             self.needed -= 1
-        if self._unseen >= min(_CHOOSE_EVERY, len(self._recent) / 2) > 0:
+        if self._unseen and self._unseen >= min(_CHOOSE_EVERY, len(self._recent) / 2):
             self._choose()
 
     def _choose(self) -> None:
