@@ -16,7 +16,6 @@ from ..._support.compiled import Array, below, search_kernel, stream, uniform
 from ..instance import Instance
 
 _SPARSE = 0.15  # up to this share of links, following them is quicker than a vector sum of all
-_HEAT, _TRIED, _TAKEN = range(3)  # a walk's thermostat
 
 
 class Annealer:
