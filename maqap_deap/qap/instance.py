@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.compiled import Array
+from .._support.compiled import Array, pack
 from ..engine.problem import MAX_OBJECTIVES
 from .costs import CostFunction
 from .rules import Rules
@@ -160,6 +160,13 @@ class Instance:
         """A sentence for each rule that the `permutation` breaks."""
         self.cost_function.check(values := list(permutation))
         return self.rules.broken(values) if self.rules else []
+
+    def layout_key(self, permutation: Sequence[int]) -> bytes:
+        """A key that two permutations share if they put every facility in the same location.
+
+        The numbers that stand for empty locations are interchangeable, so the key ignores them.
+        """
+        return np.minimum(pack(permutation), len(self.facilities)).tobytes()
 
     def with_max_moves(self, max_moves: int) -> "Instance":
         """A copy whose layouts move at most `max_moves` facilities from the present one."""

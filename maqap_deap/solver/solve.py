@@ -10,7 +10,6 @@ import numpy as np
 from deap import base, tools
 
 from .._support.checks import whole_number
-from .._support.compiled import pack
 from ..algorithms.names import parse
 from ..bandit.genes import snapshot
 from ..engine.budget import Budget
@@ -160,5 +159,5 @@ def _front(problem: Instance | Problem, population: Population) -> dict[str, Any
 
 def _identity(problem: Instance | Problem, individual: Any) -> Hashable:
     if isinstance(problem, Instance):
-        return pack(individual).tobytes()
+        return problem.layout_key(individual)
     return snapshot(individual), individual.fitness.wvalues

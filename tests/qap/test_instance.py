@@ -102,3 +102,17 @@ def test_too_many_moves_break_a_rule():
     limited = mq.Instance(np.ones((3, 3)), np.ones((3, 3)), present=[0, 1, 2]).with_max_moves(2)
     assert limited.broken_rules([1, 0, 2]) == []
     assert limited.broken_rules([2, 0, 1]) == ["it takes 3 moves, but the limit is 2"]
+
+
+@pytest.mark.parametrize("algorithm", ["memetic", "nsga3-ts"])
+def test_a_front_has_each_layout_once_however_its_empty_rooms_are_numbered(algorithm):
+    shop = mq.Instance(
+        None,
+        [[0, 40, 5], [0, 0, 25], [0, 0, 0]],
+        facilities=["Saw", "Drill", "Paint"],
+        coordinates=[(x, 0) for x in (0, 10, 25, 45, 70, 100)],
+        present=["0", "5", "3"],
+    )
+    permutations = mq.solve(shop, algorithm, evaluations=1000).permutations
+    places = np.argsort(permutations)[:, :3]
+    assert len(np.unique(places, axis=0)) == len(places)
