@@ -37,16 +37,34 @@ def draw(package, before="", **environment):
     return *done.stdout.split(), done.stderr
 
 
-def test_the_cache_is_used_rebuilt_when_damaged_and_dropped_by_an_upgrade(package):
+def test_the_cache_is_used_and_rebuilt_when_damaged(package):
     number, hits, _ = draw(package)
     assert hits == "0" and draw(package) == (number, "1", "")
     files = list(package.glob("_support/__pycache__/*.nbc"))
     for path in files:
         path.write_bytes(path.read_bytes()[:-50])
     assert draw(package) == (number, "0", "")
-    with (package / "qap/costs.py").open("a") as other_file:
-        other_file.write("# a new release\n")
-    assert draw(package) == (number, "0", "") and not any(path.exists() for path in files)
+
+
+def test_an_edit_compiles_only_the_kernels_that_depend_on_it(package):
+    def write(name, text):
+        (package / name).write_text(f"from ._support.compiled import kernel\n{text}")
+
+    def result_and_hits():
+        code = "from maqap_deap.outer import outer\nprint(outer(), len(outer.stats.cache_hits))"
+        output = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=package.parent)
+        return tuple(map(int, output.split()))
+
+    write("constants.py", "STEP = 1")
+    write("inner.py", "from .constants import STEP\n@kernel\ndef inner(): return STEP")
+    write("outer.py", "from .inner import inner\n@kernel\ndef outer(): return inner()")
+    assert result_and_hits() == (1, 0)
+    write("constants.py", "STEP = 1\nUNUSED = 5")
+    write("cli/options.py", "")
+    assert result_and_hits() == (1, 1)
+    write("constants.py", "STEP = 2")
+    assert result_and_hits() == (2, 0)
+    assert len(list(package.glob("__pycache__/outer.*.nbc"))) == 1
 
 
 def test_without_a_writable_folder_it_runs_uncached_and_says_so_once(package):

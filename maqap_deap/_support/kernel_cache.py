@@ -1,7 +1,8 @@
 """The disk cache of the compiled kernels.
 
-Numba's own notices only changes to a kernel's own file, and numbers its entries without a lock.
-Ours names each file after all that decides it, writes it whole, and checks it before use.
+Numba's own cache misses an edit to a kernel that another file's kernel calls. It also numbers its
+entries without a lock, so two processes can mix them up. Our cache names each file after all the
+code that decides its content, writes the file whole, and checks it before use.
 """
 
 import hashlib
@@ -12,17 +13,30 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numba
+from numba.extending import is_jitted
 
 from .files import write_atomically
+from .functions import names_in
+
+_DECORATORS = Path(__file__).with_name("compiled.py")  # holds the compiler's options
 
 
 @cache
-def _package_digest() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return _digest(b"".join(map(Path.read_bytes, sources)))
+def _source_digest(kernel: Callable[..., Any]) -> str:
+    """Changes when the kernel's file does, or any kernel or constant that it uses."""
+    sources = [Path(kernel.__code__.co_filename), _DECORATORS]
+    parts = [source.read_bytes() for source in sources]
+    for name in sorted(names_in(kernel.__code__) & kernel.__globals__.keys()):
+        used = kernel.__globals__[name]
+        if is_jitted(used) and used.py_func is not kernel:
+            parts.append(_source_digest(used.py_func).encode())
+        elif not callable(used) and not isinstance(used, ModuleType):
+            parts.append(pickle.dumps(used))  # Numba compiles a global's value into the kernel
+    return _digest(b"".join(parts))
 
 
 def _digest(content: bytes) -> str:
@@ -35,13 +49,13 @@ class _Files:
     def __init__(
         self, folder: str, function: Callable[..., Any], dumps: Callable[[Any], bytes]
     ) -> None:
-        self._dumps = dumps
+        self._function, self._dumps = function, dumps
         module = function.__module__.rpartition(".")[2]
         self._folder, self._stem = Path(folder), f"{module}.{function.__name__}"
 
     def _path(self, key: Any) -> Path:
         variant = _digest(repr([key, numba.__version__, sys.version]).encode())
-        return self._folder / f"{self._stem}-{_package_digest()}-{variant}.nbc"
+        return self._folder / f"{self._stem}-{_source_digest(self._function)}-{variant}.nbc"
 
     def load(self, key: Any) -> Any:
         with suppress(Exception):  # missing or damaged: Numba compiles, and saves it again
@@ -55,7 +69,7 @@ class _Files:
         try:
             write_atomically(self._path(key), f"{_digest(content)}\n".encode() + content)
             for path in self._folder.glob(f"{self._stem}-*.nb?"):
-                if _package_digest() not in path.name:  # left by another release
+                if _source_digest(self._function) not in path.name:  # from before an edit
                     path.unlink(missing_ok=True)
         except OSError:  # such as a full disk
             _say_uncached()

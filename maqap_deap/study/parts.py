@@ -9,6 +9,7 @@ import cloudpickle
 from deap import creator
 from numba.extending import is_jitted
 
+from .._support.functions import names_in
 from ..bandit.base import Bandit
 from ..engine.pools import is_pool
 from ..selection.nsga3 import sel_nsga3
@@ -93,7 +94,7 @@ def _function_parts(function: FunctionType) -> list[Any]:
         nameless = [function.__code__, defaults] if "<" in function.__code__.co_qualname else []
         revised = [NSGA3_REVISION] if function is sel_nsga3 else []
         return [function.__module__, function.__qualname__, closure, *nameless, *revised]
-    names, space = _names_in(function.__code__), function.__globals__
+    names, space = names_in(function.__code__), function.__globals__
     used = {name: space[name] for name in names if name in space}
     # A module that the function imports itself is in none of its globals.
     siblings = [file.read_bytes() for file in _sibling_modules(function, names - used.keys())]
@@ -111,11 +112,6 @@ def _function_parts(function: FunctionType) -> list[Any]:
 def _sibling_modules(function: FunctionType, names: set[str]) -> list[Path]:
     folder = Path(function.__code__.co_filename).parent
     return [file for name in sorted(names) if (file := folder / f"{name}.py").is_file()]
-
-
-def _names_in(code: CodeType) -> set[str]:
-    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
 
 
 def _members(owner: Any) -> dict[str, Any]:

@@ -1,0 +1,9 @@
+"""Looking into functions, and into the wrappers that a toolbox puts around them."""
+
+from types import CodeType
+
+
+def names_in(code: CodeType) -> set[str]:
+    """The global names and attributes that the code uses, also in its nested functions."""
+    inner = (names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return set(code.co_names).union(*inner)
