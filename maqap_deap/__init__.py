@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._support.moved import forward_old_modules
+from ._compat.moved import forward_old_modules
 
 __version__ = "0.3.0"
 

@@ -14,7 +14,7 @@ from deap import algorithms
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap._support import moved
+from maqap_deap._compat import moved
 from maqap_deap.formats.result_folder import read_front
 
 SAMPLES = ROOT / "tests" / "stored"
