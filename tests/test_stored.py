@@ -7,6 +7,7 @@ import pickle
 import shutil
 import sys
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -85,8 +86,20 @@ def test_named_algorithms_keep_their_results_for_a_seed(run, digest):
         name = mq.Algorithm(
             name, select=partial(mq.sel_nsga3, ref_points=points, intercepts="deap")
         )
-    result = mq.solve(instance, name, evaluations=3001, seed=2)
-    assert hashlib.sha256(result.permutations.tobytes()).hexdigest()[:12] == digest
+    assert digest_of_a_run(instance, name) == digest
+
+
+@pytest.mark.parametrize(
+    ("run", "digest"), json.loads((SAMPLES / "seeds-3.json").read_text()).items()
+)
+def test_the_defaults_of_release_3_keep_their_results_for_a_seed(run, digest):
+    name, instance = run.split()
+    assert digest_of_a_run(mq.load(instance), name) == digest
+
+
+def digest_of_a_run(instance, algorithm):
+    result = mq.solve(instance, algorithm, evaluations=3001, seed=2)
+    return hashlib.sha256(result.permutations.tobytes()).hexdigest()[:12]
 
 
 def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path):
@@ -119,9 +132,12 @@ def test_a_result_of_version_2():
     assert tuple(layout.costs.cost) == costs and len(layout.moves) == costs[-1] <= 4
 
 
-@pytest.mark.parametrize("kind", ["novel", "avg", "v3", "pursuit"])
-def test_a_checkpoint_of_version_2_judges_its_waiting_children_and_carries_on(kind):
-    saved = pickle.loads((SAMPLES / "checkpoint-2/bandits.pickle").read_bytes())[kind]
+@pytest.mark.parametrize(
+    ("version", "kind"),
+    [*product([2, 3], ["novel", "avg", "v3", "pursuit"]), (3, "dynamic"), (3, "ucb")],
+)
+def test_a_later_checkpoint_judges_its_waiting_children_and_carries_on(version, kind):
+    saved = pickle.loads((SAMPLES / f"checkpoint-{version}/bandits.pickle").read_bytes())[kind]
     toolbox, brood = mq.make_toolbox(mq.load("mqap8-2fl-n50uni")), saved["checkpoint"].pop("brood")
     vars(toolbox).update(saved["checkpoint"])
     for child in brood:
@@ -132,8 +148,9 @@ def test_a_checkpoint_of_version_2_judges_its_waiting_children_and_carries_on(ki
     assert [len(bandit.history().uses.unstack()) for bandit in bandits] == [8, 8]
 
 
-def test_the_other_objects_of_release_2_still_work():
-    saved = pickle.loads((SAMPLES / "checkpoint-2/objects.pickle").read_bytes())
+@pytest.mark.parametrize(("version", "contender"), [(2, "nsga2"), (3, "selective")])
+def test_the_other_pickled_objects_still_work(version, contender):
+    saved = pickle.loads((SAMPLES / f"checkpoint-{version}/objects.pickle").read_bytes())
     result, ruled = saved["result"], saved["instance"]
     assert "Mutations: swap" in result.summary() and len(result.pick().table) == 8
     assert repr(saved["ruled_result"].pick()) == repr(saved["layout"])
@@ -141,7 +158,28 @@ def test_the_other_objects_of_release_2_still_work():
     assert np.array_equal(old.objectives, new.objectives)
     assert mq.solve(saved["problem"], saved["algorithm"], evaluations=100).evaluations == 100
     assert saved["study"].ranking().equals(saved["judgement"].ranking)
-    assert "nsga2" in repr(saved["study"]) and len(saved["study"].progress())
+    assert contender in repr(saved["study"]) and len(saved["study"].progress())
+
+
+def test_a_pickled_tuning_of_release_3():
+    tuned = pickle.loads((SAMPLES / "checkpoint-3/objects.pickle").read_bytes())["tuned"]
+    assert tuned.contender.mutation_rate == tuned.settings["mutation_rate"]
+    assert "start" in repr(tuned.study)
+
+
+def test_a_result_of_version_3_can_be_searched_on():
+    layout = read_front(SAMPLES / "result-3").pick(seconds=0.01)
+    costs = mq.load(ROOT / "data/district-hospital").evaluate(layout.permutation)
+    assert tuple(layout.costs.cost) == costs
+
+
+def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_path):
+    study = mq.load_study(shutil.copytree(SAMPLES / "study-3", tmp_path / "study"))
+    assert study.ranking()["mean"].round(2).tolist() == [913.33, 932.67]
+    assert study.ranking()["p_holm"].round(4)["blind"] == 0.8202
+    findings = (SAMPLES / "study-3/verdict.txt").read_text().partition(" To settle it")[0]
+    assert study.verdict().startswith(findings)
+    assert "mutpb=0.261" in repr(study)
 
 
 def test_a_study_and_a_result_that_release_1_pickled():
