@@ -17,13 +17,13 @@ from .formats.python_file import running_files_once
 from .report.tables import as_text
 from .solver.checking import Contender
 from .study.contenders import resolve
-from .study.findings import Findings
+from .study.execution.missing_runs import run_missing
+from .study.execution.racing import run_race
+from .study.execution.workers import Workers, start_workers
+from .study.judging.findings import Findings
+from .study.plan import Plan, exclusive
 from .study.planning import Jobs, Source, Testbed, seeds_from
-from .study.racing import run_race
-from .study.runs import run_missing
-from .study.store import Plan, exclusive
-from .study.tuner import Tuner
-from .study.workers import Workers, start_workers
+from .study.tuning.tuner import Tuner
 
 
 class Study(Findings):

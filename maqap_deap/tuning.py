@@ -15,7 +15,7 @@ from .solver.algorithm import Algorithm
 from .solver.script import Script
 from .study.contenders import as_contender
 from .study.planning import Source, Testbed, seeds_from
-from .study.tuner import Tuner
+from .study.tuning.tuner import Tuner
 
 _FINAL_RUNS, _LEAST_FINAL_RUNS = 20, 5  # over all instances, and on each
 

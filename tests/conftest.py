@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import maqap_deap as mq
-from maqap_deap.study import workers
+from maqap_deap.study.execution import workers
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")

@@ -11,7 +11,7 @@ from maqap_deap.engine.budget import Budget
 
 def run_studies_inline():
     """A worker takes seconds to start. tests/study has real ones."""
-    from maqap_deap.study import workers
+    from maqap_deap.study.execution import workers
 
     lock = threading.Lock()
 
@@ -23,7 +23,7 @@ def run_studies_inline():
 
 
 def of(evaluations, seconds):
-    if "maqap_deap.study.workers" in sys.modules:
+    if "maqap_deap.study.execution.workers" in sys.modules:
         run_studies_inline()
     return Budget(400, float("inf"))
 

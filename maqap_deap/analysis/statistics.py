@@ -12,7 +12,7 @@ from .._support.checks import look_up
 from .._support.compiled import Array
 from .friedman import against_the_first, friedman
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
-from .wording import verdict
+from .verdict_text import verdict
 
 ALPHA = 0.05
 LABELS = {

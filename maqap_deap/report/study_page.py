@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._support.files import write_beside_if_locked
 from ..analysis.statistics import LABELS
-from ..study.findings import Findings
+from ..study.judging.findings import Findings
 from . import charts
 from .pages import render_page
 from .tables import as_csv, as_latex, ranking_table, rounded, tests_table

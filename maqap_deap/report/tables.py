@@ -5,7 +5,7 @@ import pandas as pd
 from .._support.files import csv_text
 from .._support.terminal import format_cell, format_table
 from ..analysis.statistics import LABELS, Judgement
-from ..study.findings import Findings
+from ..study.judging.findings import Findings
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}

@@ -10,8 +10,8 @@ import pandas as pd
 from .._support.files import write_beside_if_locked
 from ..solver.algorithm import Algorithm
 from ..solver.script import Script, label_of
-from ..study.space import Choice, Range, is_literal
-from ..study.tuner import Tuner
+from ..study.tuning.space import Choice, Range, is_literal
+from ..study.tuning.tuner import Tuner
 from . import charts
 from .pages import render_page
 from .tables import as_csv

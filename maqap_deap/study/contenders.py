@@ -13,8 +13,8 @@ from ..formats.python_file import import_named
 from ..solver.algorithm import OPERATORS, Algorithm
 from ..solver.checking import Contender
 from ..solver.script import Script
-from .fingerprint import fingerprint
-from .parts import NSGA3_REVISION
+from .identity.fingerprint import fingerprint
+from .identity.value_parts import NSGA3_REVISION
 
 _PARTS = (*OPERATORS, "setup")
 _RATES = ("mutation_rate", "crossover_rate")

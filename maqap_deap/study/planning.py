@@ -25,10 +25,10 @@ from ..solver.checking import Contender, check_contender
 from ..solver.program import Program
 from ..solver.script import Script, check_call
 from .contenders import check_distinct, has_own_code, identify
-from .differences import traits_of
-from .fingerprint import fingerprint
-from .shipping import Payload, ship
-from .store import Plan
+from .execution.shipping import Payload, ship
+from .identity.fingerprint import fingerprint
+from .judging.differences import traits_of
+from .plan import Plan
 
 Target: TypeAlias = Instance | Problem | Program
 Source: TypeAlias = Instance | Problem | str | os.PathLike[str]

@@ -20,7 +20,8 @@ from filelock import FileLock
 import maqap_deap as mq
 from maqap_deap.analysis.indicators import Scorer
 from maqap_deap.cli import main
-from maqap_deap.study import runs, scoring
+from maqap_deap.study.execution import missing_runs as runs
+from maqap_deap.study.judging import scoring
 from maqap_deap.study.run_file import decode_run, encode_run, snapshots_of
 
 INSTANCE, SETTINGS = "mqap12-3fl-n25uni", {"runs": 3, "evaluations": 400}

@@ -9,7 +9,7 @@ from helpers import sphere, spheres
 
 import maqap_deap as mq
 from maqap_deap.cli import main
-from maqap_deap.study import runs
+from maqap_deap.study.execution import missing_runs as runs
 
 
 def bowl(x=9.0, size=10, shape="flat"):

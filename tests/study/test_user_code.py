@@ -19,9 +19,9 @@ import maqap_deap as mq
 from maqap_deap._support.user_files import DEPENDENCIES, is_users_file
 from maqap_deap.study import planning
 from maqap_deap.study.contenders import has_own_code, identify, resolve
-from maqap_deap.study.fingerprint import fingerprint
-from maqap_deap.study.loaded_files import digest, watching
-from maqap_deap.study.shipping import ship
+from maqap_deap.study.execution.shipping import ship
+from maqap_deap.study.identity.fingerprint import fingerprint
+from maqap_deap.study.identity.loaded_files import digest, watching
 
 OPERATOR = """
 import functools, numba, numpy as np

@@ -30,8 +30,8 @@ from typing import Any, TypeVar
 
 import loky
 
-from .._support.checks import whole_number
-from .._support.user_files import is_users_file
+from ..._support.checks import whole_number
+from ..._support.user_files import is_users_file
 
 Tag = TypeVar("Tag")
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from .._support.checks import look_up
-from ..analysis.race import Race
-from ..analysis.statistics import LABELS, Judgement, judge
+from ..._support.checks import look_up
+from ...analysis.race import Race
+from ...analysis.statistics import LABELS, Judgement, judge
+from ..execution.workers import Workers
+from ..plan import Plan
+from ..run_file import decode_run
 from .differences import differences
-from .remarks import doubts, remarks
-from .run_file import decode_run
+from .notes import doubts, remarks
 from .scoring import STRETCHES, finished_runs, score_instances
-from .store import Plan
-from .workers import Workers
 
 _KINDS = {"mate": "usage", "mutate": "mutations"}
 

@@ -5,19 +5,19 @@ from contextlib import suppress
 import numpy as np
 from deap import base
 
-from ..engine.budget import Budget
-from ..engine.problem import Problem
-from ..engine.process import seeded
-from ..qap.instance import Instance
-from ..solver.checking import Contender, population_size
-from ..solver.program import Program, run_program
-from ..solver.result import Result
-from ..solver.runner import Request
-from ..solver.script import Script
-from ..solver.solve import run
-from .loaded_files import watching
-from .planning import Job
-from .run_file import encode_program, encode_run
+from ...engine.budget import Budget
+from ...engine.problem import Problem
+from ...engine.process import seeded
+from ...qap.instance import Instance
+from ...solver.checking import Contender, population_size
+from ...solver.program import Program, run_program
+from ...solver.result import Result
+from ...solver.runner import Request
+from ...solver.script import Script
+from ...solver.solve import run
+from ..identity.loaded_files import watching
+from ..planning import Job
+from ..run_file import encode_program, encode_run
 
 _SCRIPTS_POPULATION = 100  # a guess, for warming up only
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeAlias
 
-from .._support.user_files import is_users_file
+from ..._support.user_files import is_users_file
 
 # By module name: its file, and that file's content. A folder without __init__.py has none.
 Sources: TypeAlias = dict[str, tuple[str, bytes | None]]

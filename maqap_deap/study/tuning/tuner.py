@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._support.checks import whole_number
-from .._support.compiled import Array
-from .._support.terminal import progress_bar
-from ..solver.algorithm import Algorithm
-from ..solver.checking import Contender, population_size
-from ..solver.program import Program
-from .planning import Testbed
-from .run_file import decode_run
-from .runs import RunName, carry_out, missing_runs
+from ..._support.checks import whole_number
+from ..._support.compiled import Array
+from ..._support.terminal import progress_bar
+from ...solver.algorithm import Algorithm
+from ...solver.checking import Contender, population_size
+from ...solver.program import Program
+from ..execution.missing_runs import RunName, carry_out, missing_runs
+from ..execution.workers import Workers
+from ..plan import signs_of
+from ..planning import Testbed
+from ..run_file import decode_run
 from .space import Settings, space_of, starting_settings, with_settings
-from .store import signs_of
 from .tuning_score import TuningScore
-from .workers import Workers
 
 if TYPE_CHECKING:
     import optuna

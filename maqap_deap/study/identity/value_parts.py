@@ -9,12 +9,12 @@ import cloudpickle
 from deap import creator
 from numba.extending import is_jitted
 
-from .._support.functions import names_in
-from ..bandit.base import Bandit
-from ..engine.pools import is_pool
-from ..selection.nsga3 import sel_nsga3
-from .imports import imported_by, is_users_function, is_users_module
-from .shipping import CACHE, global_generators, is_own_generator
+from ..._support.functions import names_in
+from ...bandit.base import Bandit
+from ...engine.pools import is_pool
+from ...selection.nsga3 import sel_nsga3
+from ..execution.shipping import CACHE, global_generators, is_own_generator
+from .user_modules import imported_by, is_users_function, is_users_module
 
 # Code that uses these names gets a key that release 0.1 never gave. That release kept no record
 # of the files that a run opened, and its BanditMate had another default reward.

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .parts import parts_of
+from .value_parts import parts_of
 
 _PLAIN = (bool, int, float, complex, str, bytes)
 # In parts. Shorter descriptions are repeated wherever their object recurs, as they were in

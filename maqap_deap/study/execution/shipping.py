@@ -18,9 +18,9 @@ import cloudpickle
 import numpy as np
 from deap import base, creator
 
-from ..bandit.base import Bandit
-from ..engine.pools import is_pool
-from .imports import Sources, imported_by, is_users_function, is_users_module
+from ...bandit.base import Bandit
+from ...engine.pools import is_pool
+from ..identity.user_modules import Sources, imported_by, is_users_function, is_users_module
 
 CACHE: Any = type(cache(len))  # pickled only by name, unless we step in
 _DEEP_STACK = 255 * 2**20  # bytes; Windows allows no more

@@ -5,7 +5,7 @@ import math
 import moocore
 import numpy as np
 
-from .._support.compiled import Array
+from ..._support.compiled import Array
 
 _APPROXIMATE_FROM = 5  # objectives; an exact hypervolume may then take longer than the run
 _SAMPLES = 2**12

@@ -5,13 +5,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from .._support.files import write_atomically
-from .._support.terminal import notify, track
-from .loaded_files import digest
-from .one_run import run_job
-from .planning import Jobs
-from .run_file import files_loaded_by, is_stored
-from .store import Plan
+from ..._support.files import write_atomically
+from ..._support.terminal import notify, track
+from ..identity.loaded_files import digest
+from ..plan import Plan
+from ..planning import Jobs
+from ..run_file import files_loaded_by, is_stored
+from .in_worker import run_job
 from .workers import Failure, Workers
 
 

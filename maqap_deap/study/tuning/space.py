@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..solver.algorithm import Algorithm
-from ..solver.checking import Contender
-from ..solver.script import Script, defaults_of, label_of
+from ...solver.algorithm import Algorithm
+from ...solver.checking import Contender
+from ...solver.script import Script, defaults_of, label_of
 
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution

@@ -3,11 +3,11 @@
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from ..analysis.race import Race
-from .findings import Findings
-from .planning import Jobs
-from .runs import run_missing
-from .store import Plan
+from ...analysis.race import Race
+from ..judging.findings import Findings
+from ..plan import Plan
+from ..planning import Jobs
+from .missing_runs import run_missing
 from .workers import Workers
 
 

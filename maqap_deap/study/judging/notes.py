@@ -2,7 +2,7 @@
 
 from typing import Any, TypeAlias
 
-from .store import Plan
+from ..plan import Plan
 
 Scored: TypeAlias = dict[
     str, dict[str, Any]

@@ -10,13 +10,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._support.compiled import Array
-from .._support.files import read_json, write_json
-from .._support.terminal import track
-from ..analysis.indicators import Scorer
-from .run_file import decode_run, is_stored, snapshots_of
-from .store import Plan
-from .workers import Failure, Workers
+from ..._support.compiled import Array
+from ..._support.files import read_json, write_json
+from ..._support.terminal import track
+from ...analysis.indicators import Scorer
+from ..execution.workers import Failure, Workers
+from ..plan import Plan
+from ..run_file import decode_run, is_stored, snapshots_of
 
 RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the seeds
 

@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._support.user_files import is_users_file
-from .imports import SourceImporter, Sources, is_users_module
+from ..._support.user_files import is_users_file
+from .user_modules import SourceImporter, Sources, is_users_module
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib", "/usr/share/")
 _OWN_BUSINESS = (

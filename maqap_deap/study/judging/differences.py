@@ -3,10 +3,10 @@ of those made the difference."""
 
 from typing import Any, TypeAlias
 
-from ..algorithms.names import LOOPS, parse
-from ..solver.checking import Contender
-from ..solver.script import Script, defaults_of, label_of
-from .fingerprint import fingerprint
+from ...algorithms.names import LOOPS, parse
+from ...solver.checking import Contender
+from ...solver.script import Script, defaults_of, label_of
+from ..identity.fingerprint import fingerprint
 
 # By thing, such as "loop": what to call its value, and a key that tells values of one name apart.
 Traits: TypeAlias = dict[str, list[str]]

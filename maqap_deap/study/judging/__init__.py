@@ -1,0 +1,1 @@
+"""From stored runs to scores, a verdict, and the notes beside it."""
