@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -11,9 +12,22 @@ from .._support.names import tidy
 from .sheets import Sheet
 
 _SAMPLE = 200  # lines, which decide the delimiter
+OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of a zip archive, and of an .xls file
+
+
+def refuse_workbook(path: Path) -> None:
+    """Raise if a file that is about to be read as text is a workbook, by its name or content."""
+    start = b""
+    if path.is_file():  # a pipe can be read only once
+        with suppress(OSError), path.open("rb") as file:  # the reader reports such an error
+            start = file.read(4)
+    if path.suffix.lower() in OTHER_WORKBOOKS or start in _WORKBOOK_STARTS:
+        raise ValueError(f"{path}: save this workbook as .xlsx")
 
 
 def read_csv(path: Path, encoding: str | None = None) -> Sheet:
+    refuse_workbook(path)
     text = read_text(path, legacy=encoding, names=True)
 
     def split(delimiter: str) -> Iterator[list[str]]:

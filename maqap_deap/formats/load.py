@@ -11,6 +11,7 @@ from deap import base
 from ..engine.problem import Problem
 from ..qap.generator import NAME_EXAMPLE, generate, is_benchmark_name
 from ..qap.instance import Instance
+from .csv_file import refuse_workbook
 from .matrix_file import read_matrices
 from .python_file import import_named, is_reference
 from .reading import Reading, Used, total_of
@@ -87,8 +88,7 @@ def read_instance(
             reading.warn("--encoding changes nothing here; it is for CSV files")
         reading.from_tables = True
         return read_named_tables(path, reading, encoding=encoding, **for_tables), reading
-    if path.suffix.lower() in (".xls", ".xlsb", ".ods", ".numbers"):
-        raise ValueError(f"{path}: save this workbook as .xlsx")
+    refuse_workbook(path)
     if path.suffix.lower() in (".csv", ".tsv"):
         raise ValueError(f"{path} is a single table; give the folder that holds all the tables")
     for name in for_tables:

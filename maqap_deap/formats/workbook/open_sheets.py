@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._support.names import name_key, tidy
 from ..cells import Cell
-from ..csv_file import read_csv
+from ..csv_file import OTHER_WORKBOOKS, read_csv
 from ..reading import Reading
 from ..sheets import Sheet
 from ..xlsx_file import WORKBOOKS, read_sheet, read_workbook
@@ -16,7 +16,6 @@ Source = str | os.PathLike[str]
 
 _CELL = r"\$?([A-Za-z]{1,3})\$?([0-9]+)"
 _RANGE = re.compile(rf"(.+)!{_CELL}:{_CELL}")
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 class Named(NamedTuple):
@@ -39,7 +38,7 @@ def open_sheets(path: Path, encoding: str | None, reading: Reading) -> list[Shee
             sheets.append(texts[file])
         elif file.suffix.lower() in WORKBOOKS:
             sheets += _sheets_beside(list(texts.values()), file, reading)
-        elif file.suffix.lower() in _OTHER_WORKBOOKS:
+        elif file.suffix.lower() in OTHER_WORKBOOKS:
             reading.leave_out(str(file), "to have it read, save it as .xlsx", loud=True)
     return sheets
 
