@@ -21,13 +21,13 @@ from .instance_file import read_kept_instance, write_instance
 
 _KIND, _VERSION = "maqap-result", 3
 _FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png", "plan.html")
-_INSTANCE = "instance.npz"
+INSTANCE = "instance.npz"
 _NAMES = ("locations", "facilities", "objectives")
 
 
 def check_vacant(folder: Path, overwrite: bool = False) -> None:
     """Refuse before a run, not after it, a folder that cannot or must not be written."""
-    if _holds_result(folder) and not overwrite:
+    if holds_result(folder) and not overwrite:
         raise ValueError(
             f"{folder} holds an earlier result; choose another folder, or add --overwrite"
         )
@@ -39,11 +39,11 @@ def check_vacant(folder: Path, overwrite: bool = False) -> None:
 def first_vacant(folder: Path) -> Path:
     """The folder, or if that holds a result, the first of folder-2, folder-3, ... that is free."""
     names = (Path(f"{folder.resolve()}-{number}") if number > 1 else folder for number in count(1))
-    free = next(name for name in names if not _holds_result(name))
+    free = next(name for name in names if not holds_result(name))
     return free.relative_to(Path.cwd()) if free.is_relative_to(Path.cwd()) else free
 
 
-def _holds_result(folder: Path) -> bool:
+def holds_result(folder: Path) -> bool:
     return any((folder / name).exists() for name in _FILES)
 
 
@@ -75,7 +75,7 @@ def write_layouts(folder: Path, front: Front, settings: dict[str, Any]) -> None:
     ]
     write_csv(folder / "front.csv", [_headings(front.objectives, front.locations), *rows])
     if front.instance:
-        write_instance(folder / _INSTANCE, front.instance)
+        write_instance(folder / INSTANCE, front.instance)
     settings = settings | {kind: getattr(front, kind) for kind in _NAMES}
     settings["scene"] = front.scene and vars(front.scene)
     write_json(folder / "settings.json", _KIND, _VERSION, settings)
@@ -123,6 +123,6 @@ def read_front(folder: Path, with_instance: bool = False) -> Front:
             f"{folder / 'settings.json'} is damaged: its 'scene' is not whole"
         ) from None
     names = locations, facilities, objectives
-    kept = with_instance and settings["version"] >= 3 and (folder / _INSTANCE).exists()
-    instance = read_kept_instance(folder / _INSTANCE) if kept else None
+    kept = with_instance and settings["version"] >= 3 and (folder / INSTANCE).exists()
+    instance = read_kept_instance(folder / INSTANCE) if kept else None
     return Front(np.array(permutations), exact(np.array(costs)), *names, scene, instance)

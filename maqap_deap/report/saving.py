@@ -1,12 +1,20 @@
 """Saving one run: its tables, and its plots."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from .. import __version__
 from .._support.files import write_atomically
 from ..engine.problem import Problem
-from ..formats.result_folder import check_vacant, write_layouts, write_solutions, write_usage
+from ..formats.result_folder import (
+    INSTANCE,
+    check_vacant,
+    holds_result,
+    write_layouts,
+    write_solutions,
+    write_usage,
+)
 from ..solver.result import Result
 
 
@@ -23,6 +31,7 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
 
     folder, usage = Path(folder), result.usage
     check_vacant(folder, overwrite)
+    replacing = holds_result(folder)
     settings = {
         "release": __version__,
         "instance": result.instance.name,
@@ -51,3 +60,16 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
         write_usage(folder / "mutations.csv", result.mutation_usage)
         plot = usage_plot({title: result.mutation_usage}, uses="mutations")
         write_atomically(folder / "mutations.png", render(plot, "png"))
+    if replacing:  # last, so that a failed write has removed nothing
+        for name in _absent_files(result):
+            (folder / name).unlink(missing_ok=True)
+
+
+def _absent_files(result: Result) -> Iterator[str]:
+    """The names of the files that other results have, and that this one does not have."""
+    if isinstance(result.instance, Problem):
+        yield from ("plan.html", INSTANCE)
+    if not len(result.usage.columns):
+        yield "usage.png"
+    if result.mutation_history is None:
+        yield from ("mutations.csv", "mutations.png")
