@@ -150,6 +150,7 @@ def evaluate(
         Path | None, Option(help="A result of `maqap solve`: show what its pick would save.")
     ] = None,
     weights: Weights = None,
+    max_moves: MaxMoves = None,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -160,11 +161,12 @@ def evaluate(
     from ..qap.changes import changes
     from ..qap.layout import cost_table
 
-    if weights and not against:
-        raise ValueError("--weights chooses a layout from --against, so give that too")
+    if (weights or max_moves is not None) and not against:
+        flag = "--weights" if weights else "--max-moves"
+        raise ValueError(f"{flag} chooses a layout from --against, so give that too")
     problem = mq.load(instance, **reading)
     front = read_front(against, with_instance=True) if against else None
-    rival = front.pick(named_numbers("--weights", weights)) if front else None
+    rival = front.pick(named_numbers("--weights", weights), max_moves) if front else None
     if front and front.instance and (changed := changes(front.instance, problem)):
         warnings.warn(
             f"{against} was solved on tables that were read differently, in {', '.join(changed)}. "
