@@ -53,8 +53,12 @@ _READING = {
         list[str] | None,
         Option(
             metavar="NAME=TABLE",
-            help="An objective's table, or TABLE:COLUMN. Repeat for more.",
+            help="An objective's table. For a list, TABLE:COLUMN,COLUMN,... names the columns of "
+            "names in their order, and then the amount. Repeat for more objectives.",
         ),
+    ],
+    "route_separator": Annotated[
+        str | None, Option(help="What separates the steps of a route in one cell, like - in A-C-B.")
     ],
     "closeness": Annotated[str | None, Option(help="Other numbers for ratings, like A=10,X=-20.")],
     "metric": Annotated[str | None, Option(help="Between coordinates: rectilinear or straight.")],

@@ -48,11 +48,16 @@ class Cell(NamedTuple):
 
     @property
     def address(self) -> str:
+        return f"{self.letters}{self.row}"
+
+    @property
+    def letters(self) -> str:
+        """The name of its column: A, B, ..., Z, AA, and so on."""
         letters, column = "", self.column + 1
         while column:
             column, letter = divmod(column - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.row}"
+        return letters
 
 
 @lru_cache(2**16, typed=True)

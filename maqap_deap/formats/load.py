@@ -31,6 +31,7 @@ def load(
     floor_distance: float | None = None,
     locations: str | os.PathLike[str] | None = None,
     facilities: str | os.PathLike[str] | None = None,
+    route_separator: str | None = None,
 ) -> Instance:
     """Read an instance, with a warning for whatever is left out or looks like a slip.
 
@@ -40,13 +41,16 @@ def load(
         flows_first: Whether a matrix file has its distances last. If you do not say, they are
             first, with a warning if they look like flows.
         distances: The table of distances: a sheet, a file, or a range such as "Data!A7:D10".
-        flows: By objective, its table, or "TABLE:COLUMN" for a column of a list.
-            No other table is then an objective.
+        flows: The table of each objective, by the objective's name. No other table is then an
+            objective. For a list, "TABLE:COLUMN,COLUMN,..." names the columns of names in their
+            order, and then the amount. "TABLE:COLUMN" names only the amount.
         closeness: Other numbers for the ratings A, E, I, O, U and X.
         metric: For distances from coordinates: "rectilinear" (the default) or "straight".
         floor_distance: What going up or down one floor adds to such a distance.
         locations: The table of locations, if it has another name.
         facilities: The same for the facilities.
+        route_separator: What stands between the steps of a route that is written in one cell,
+            such as "-" for A-C-B. Name that column and the amount, as "TABLE:Route,Volume".
     """
     instance, reading = read_instance(
         source,
@@ -59,6 +63,7 @@ def load(
         floor_distance=floor_distance,
         locations=locations,
         facilities=facilities,
+        route_separator=route_separator,
     )
     for text in reading.warnings():
         warnings.warn(text, stacklevel=2)

@@ -9,9 +9,9 @@ from ..._support.names import name_key
 from ..._support.terminal import quoted
 from ..reading import Reading
 from ..sheets import Sheet
-from .find_list import Wanted
 from .open_sheets import Named, Source, find_named, open_sheets
 from .read_records import column_headings
+from .table import Wanted
 
 _NOTES = {"readme", "read me", "notes", "about", "info"}
 _SITE = ("locations", "facilities")  # these may be a mere column of names
@@ -37,17 +37,23 @@ class Told:
     locations: Source | None = None
     facilities: Source | None = None
     flows: Mapping[str, Source] | None = None
+    route_separator: str | None = None
 
 
 def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading) -> Roles:
     sheets, roles = open_sheets(path, encoding, reading), Roles(dictated=bool(told.flows))
     taken: set[str] = set()
+    if told.route_separator is not None and not (told.flows and told.route_separator):
+        raise ValueError(
+            "--route-separator needs the text between two steps, and the columns of the routes, "
+            "as in --route-separator - --flow parts=TABLE:ROUTE,AMOUNT"
+        )
 
     def find(source: Source, of_amounts: bool) -> Named:
         named = find_named(source, sheets, path, encoding)
         if of_amounts and all(len(row) < 2 for row in named.sheet.rows):
             raise ValueError(f"{named.sheet.source} holds no table")
-        if named.column and not of_amounts:
+        if named.columns and not of_amounts:
             raise ValueError(
                 f"{source}: TABLE:COLUMN is for flows and distances; leave the column out"
             )
@@ -57,11 +63,12 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
         return named
 
     if told.distances is not None:
-        sheet, column, _ = find(told.distances, of_amounts=True)
-        roles.distances = sheet, Wanted(True, column)
+        sheet, table, columns, _ = find(told.distances, of_amounts=True)
+        roles.distances = sheet, Wanted(table, distances=True, columns=columns)
     for name, source in (told.flows or {}).items():
-        sheet, column, _ = find(source, of_amounts=True)
-        roles.candidates[name] = sheet, Wanted(False, column)
+        sheet, table, columns, _ = find(source, of_amounts=True)
+        wanted = Wanted(f"{name}={table}", columns=columns, route_separator=told.route_separator)
+        roles.candidates[name] = sheet, wanted
     if told.locations is not None:
         roles.locations = find(told.locations, of_amounts=False).sheet
     if told.facilities is not None:
@@ -84,7 +91,7 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
         elif roles.dictated:
             reading.leave_out(sheet.source, "it is not among the flows that were named")
         else:
-            roles.candidates[sheet.name] = sheet, Wanted()
+            roles.candidates[sheet.name] = sheet, Wanted(f"{sheet.name}={sheet.name}")
     return roles
 
 
@@ -118,14 +125,14 @@ def _other_tables(sheets: list[Sheet], reading: Reading) -> dict[str, Sheet]:
 
 def _find_site(roles: Roles, rest: dict[str, Sheet], path: Path) -> None:
     if roles.distances is None and (routes := _take_distances(rest, path)):
-        roles.distances = routes, Wanted(True)
+        roles.distances = routes, Wanted(routes.name, distances=True)
     if roles.locations:
         return
     # Coordinates may stand under another name, or in place of the distances.
     if roles.distances is None:
         plans = [key for key, sheet in rest.items() if _has_coordinates(sheet)]
         roles.locations = rest.pop(plans[0]) if len(plans) == 1 else None
-    elif _has_coordinates(roles.distances[0]) and not roles.distances[1].column:
+    elif _has_coordinates(roles.distances[0]) and not roles.distances[1].columns:
         roles.locations, roles.distances = roles.distances[0], None
 
 

@@ -22,7 +22,7 @@ def as_matrix(
         for place_of, edge in ((row_of, amounts.sources), (column_of, amounts.targets))
     )
     matrix[np.ix_(*places)] = amounts.block
-    for (source, target, cell), amount in amounts.entries.items():
+    for (source, target, cell, _), amount in amounts.entries.items():
         start, end = (table.renamed.get(name.key, name.key) for name in (source, target))
         pair = row_of[start], column_of[end]
         if np.isnan(matrix[pair]):

@@ -4,10 +4,11 @@ from ..reading import Reading
 from ..rows import words_of
 from ..sheets import Sheet
 from .assign_roles import Roles, sounds_like_distances
-from .find_list import Wanted, as_list
+from .find_list import as_list
+from .find_routes import list_by_named_columns
 from .find_table import find_table
 from .read_records import heading_word
-from .table import RATING, Table
+from .table import RATING, Table, Wanted
 
 _SIZES = {"area", "size", "width", "length", "height", "depth", "x", "y"}
 
@@ -43,13 +44,14 @@ def sort_out(
 
 def _find(sheet: Sheet, wanted: Wanted) -> Table:
     """`facility, location, cost` with several rows for a facility is a list of placements."""
+    if table := list_by_named_columns(sheet, wanted):
+        return table
     headings, rows = sheet.headed("facility", "location")
     names = [row[column].key for row in rows if (column := headings["facility"].column) in row]
     if len(set(names)) < len(names) and len(headings) > 2:
         ends = headings["facility"].column, headings["location"].column
-        return as_list(
-            sheet, {cell.column: cell for cell in headings.values()}, rows, *ends, wanted
-        )
+        header = {cell.column: cell for cell in headings.values()}
+        return as_list(sheet, header, rows, *ends, wanted)
     return find_table(sheet, wanted)
 
 
@@ -98,10 +100,7 @@ def _doubt(table: Table, facilities: set[str], certain: list[Table]) -> str | No
         return None
     if targets & facilities:
         return None
-    return (
-        "the names along its top are no facilities; if it is a list, head two columns 'from' "
-        "and 'to'"
-    )
+    return f"the names along its top are no facilities; if it is a list, {table.advice}"
 
 
 def _orient_as_placements(table: Table, facilities: set[str], locations: set[str]) -> bool:

@@ -2,13 +2,13 @@
 
 import math
 import re
-from typing import NamedTuple
 
 from ..cells import Cell, readings_of
 from ..rows import Row
 from ..sheets import Sheet
 from .drop_totals import sounds_like_a_total
-from .table import MARKS, RATING, Entry, Table
+from .list_columns import ListColumns
+from .table import MARKS, Entry, Table, Wanted
 
 _FROM = {"from", "source", "origin"}
 _TO = {"to", "target", "destination"}
@@ -29,15 +29,6 @@ _ALSO_TO = _TO | {
     "hasta",
     "destino",
 }
-_MOST_CHOICES = 10  # columns of numbers; a table with more is hardly a list
-_DISTANCE = re.compile(r"dist(?!ri)|entfernung|^(?:length|km|m|metres|meters|feet|ft|miles)\b")
-
-
-class Wanted(NamedTuple):
-    """Which of a list's columns of numbers holds the amounts."""
-
-    distances: bool = False
-    column: str | None = None  # a heading's key, if the user named one
 
 
 def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
@@ -55,9 +46,8 @@ def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
             if any(row[i].key in below for found in ends for i in found):
                 continue
         if all(ends):
-            table = as_list(sheet, row, sheet.rows[place + 1 :], ends[0][0], ends[1][0], wanted)
-            table.certain = table.headed = True
-            return table
+            body = sheet.rows[place + 1 :]
+            return as_list(sheet, row, body, ends[0][0], ends[1][0], wanted, headed=True)
     return None
 
 
@@ -113,19 +103,41 @@ def _unheaded(sheet: Sheet, columns: list[int], wanted: Wanted) -> Table:
 
 
 def as_list(
-    sheet: Sheet, header: Row, body: list[Row], start: int, end: int, wanted: Wanted
+    sheet: Sheet,
+    header: Row,
+    body: list[Row],
+    start: int,
+    end: int,
+    wanted: Wanted,
+    *,
+    headed: bool = False,
 ) -> Table:
-    table = Table(sheet, "list")
-    column = _amount_column(table, header, body, (start, end), wanted)
-    for cell in [cell for row in body for i, cell in row.items() if i > max(header)][:1]:
-        table.refuse(cell, f"{cell.text!r} stands in a column without a heading")
+    """The list from column `start` to column `end`. It is `headed` if their headings say so."""
+    table = Table(sheet, "list", headed=headed, certain=headed, advice=wanted.advice())
+    columns = ListColumns(table, header, body, start, end, wanted)
+    amount = columns.choose_amount()
+    refuse_unheaded_cells(table, header, body)
+    add_pairs(table, body, start, end, amount)
+    columns.report(amount)
+    return table
+
+
+def refuse_unheaded_cells(table: Table, header: Row, body: list[Row]) -> None:
+    last = max(header)
+    if stray := next((cell for row in body for i, cell in row.items() if i > last), None):
+        table.refuse(stray, f"{stray.text!r} stands in a column without a heading")
+
+
+def add_pairs(table: Table, body: list[Row], start: int, end: int, column: int) -> None:
+    """Add an entry for each row: from column `start` to column `end`, the amount in `column`."""
+    sheet = table.sheet
     amounts: list[Cell] = []  # since the last subtotal
     for row in body:
         number = row[min(row)].row
         source, target = (row.get(i) or sheet.merged.get((number, i)) for i in (start, end))
         amount = row.get(column)
         names = [cell for cell in (source, target) if cell and cell.value != "-"]
-        if amount and _is_total(names, amount, amounts, table, last=row is body[-1]):
+        if amount and is_total(names, amount, amounts, table, last=row is body[-1]):
             table.leave_out(amount, amount.text, "it is a total of the rows above")
             amounts = []
         elif source and target:
@@ -136,10 +148,9 @@ def as_list(
             table.refuse(blank, f"a name is missing for the amount {amount.text}")
     if not table.entries:
         table.faults.append(ValueError(f"{sheet.source} has a header, but no rows"))
-    return table
 
 
-def _is_total(names: list[Cell], amount: Cell, group: list[Cell], table: Table, last: bool) -> bool:
+def is_total(names: list[Cell], amount: Cell, group: list[Cell], table: Table, last: bool) -> bool:
     """Whether a row sums up the `group` above it, or everything, and has no real pair of names.
     Totals that have a name for each group are found later, as in a matrix."""
     worded = any(sounds_like_a_total(cell.key) for cell in names)
@@ -150,7 +161,7 @@ def _is_total(names: list[Cell], amount: Cell, group: list[Cell], table: Table, 
         last and len(table.entries) > 1 and (len(keys) == 1 or not keys & table.names().keys())
     )
     if len(names) < 2 or new_names or (worded and len(group) > 1 and " " in names[0].key):
-        others = [entry.cell for entry in table.entries if entry.target.key not in keys]
+        others = [e.cell for e in table.entries if e.target.key not in keys and not e.leg]
         return _adds_up(amount, group) or _adds_up(amount, others)
     return False
 
@@ -160,63 +171,3 @@ def _adds_up(total: Cell, cells: list[Cell]) -> bool:
         math.isclose(number, sum(readings_of(cell.value).get(mark, 0) for cell in cells))
         for mark, number in readings_of(total.value).items()
     )
-
-
-def _amount_column(
-    table: Table, header: Row, body: list[Row], ends: tuple[int, int], wanted: Wanted
-) -> int:
-    rest = [i for i in header if i not in ends]
-    cells = {i: [row[i] for row in body if i in row] for i in rest}
-    numeric = [i for i in rest if any(cell.is_amount for cell in cells[i])]
-    rated = [i for i in rest if cells[i] and all(RATING.fullmatch(cell.key) for cell in cells[i])]
-    if wanted.column:
-        chosen = [i for i in rest if header[i].key == wanted.column]
-        if not chosen:
-            table.refuse(header[ends[0]], f"there is no column {wanted.column!r} in this row")
-        return (chosen or rest)[0]
-
-    # Row numbers stand to the left of the names, and count up.
-    counters = [i for i in numeric if i < min(ends) and _counts_up(cells[i])]
-    candidates = [i for i in numeric if i not in counters] or rated or numeric or rest
-    lengths = [i for i in candidates if _DISTANCE.search(header[i].key)]
-    fitting = (
-        lengths or candidates if wanted.distances else [i for i in candidates if i not in lengths]
-    )
-    plain = [i for i in fitting if header[i].key in ("amount", "flow", "distance")]
-    chosen = plain or fitting
-    if not chosen:
-        table.refuse(
-            header[lengths[0]],
-            "these are distances, but the table is taken for flows; "
-            "if they are the distances, say so with --distances",
-        )
-    elif len(chosen) > _MOST_CHOICES:
-        size = f"{len(body) + any(cell.text for cell in header.values())} x {len(header)}"
-        table.refuse(
-            header[min(header)],
-            f"this table is {size}, which is neither a square nor a list. A matrix needs the same "
-            "names along its top and its side, and a list the headings 'from', 'to' and 'amount'",
-        )
-    elif len(chosen) > 1:
-        choices = " or ".join(repr(header[i].text or header[i].address) for i in chosen)
-        table.refuse(
-            header[chosen[1]],
-            f"is the amount {choices}? Call just one 'amount', or make "
-            "an objective of each with --flow NAME=TABLE:COLUMN",
-        )
-    column = (chosen or candidates)[0]
-    for i in rest:
-        if i != column and cells[i]:
-            reason = (
-                f"the amounts are in {header[column].text!r}"
-                if i in numeric
-                else "it holds remarks"
-            )
-            loud = i in numeric and i not in counters
-            table.leave_out(header[i], f"the column {header[i].text!r}", reason, loud=loud)
-    return column
-
-
-def _counts_up(cells: list[Cell]) -> bool:
-    keys = [cell.key for cell in cells]
-    return any(keys == list(map(str, range(first, first + len(keys)))) for first in (0, 1))

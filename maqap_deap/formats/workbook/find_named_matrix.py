@@ -5,7 +5,7 @@ from collections import Counter
 from ..cells import Cell, readings_of
 from ..rows import Row, words_of
 from ..sheets import Sheet
-from .table import RATING, Table
+from .table import RATING, Table, Wanted
 
 
 def has_names_on_both_edges(sheet: Sheet) -> bool:
@@ -20,7 +20,7 @@ def has_names_on_both_edges(sheet: Sheet) -> bool:
     return edge not in header or any(cell.key in side for i, cell in header.items() if i != edge)
 
 
-def named_matrix(sheet: Sheet) -> Table:
+def named_matrix(sheet: Sheet, wanted: Wanted) -> Table:
     table, start = Table(sheet, "matrix"), _header_place(sheet)
     header, body = sheet.rows[start], sheet.rows[start + 1 :]
     if not body:
@@ -45,11 +45,12 @@ def named_matrix(sheet: Sheet) -> Table:
         table.leave_out(row[min(row)], repr(row[min(row)].text[:40]), "it is a title or a note")
 
     numeric = any(row[i].is_amount for row in body for i in row if i in top)
+    texts: list[Cell] = []  # the headings of the columns without amounts
     for i in [i for i, heading in top.items() if heading.key not in side_keys]:
         cells = (row[i] for row in body if i in row)
         amounts = (cell.is_amount if numeric else RATING.fullmatch(cell.key) for cell in cells)
         if any(i in row for row in body) and not any(amounts):
-            heading = top.pop(i)
+            texts.append(heading := top.pop(i))
             table.leave_out(heading, f"the column {heading.text!r}", "it holds remarks")
     table.top, table.columns, headed = list(top.values()), top, set(header)
     for row in body:
@@ -61,6 +62,11 @@ def named_matrix(sheet: Sheet) -> Table:
         for cell in (row[column] for column in sorted(set(row) - headed) if column > edge):
             table.refuse(cell, f"{cell.text[:40]!r} stands in a column without a name")
     table.certain = bool(side_keys & {cell.key for cell in table.top})
+    if texts and top and not table.certain:  # it may be a list with further columns
+        # A first column that never repeats a name is more likely to number the rows.
+        is_step = len(texts) < 2 or len(side_keys) < len(table.side)
+        first = [header[edge]] if is_step and edge in header else []
+        table.advice = wanted.advice([cell.text for cell in (*first, *texts, table.top[-1])])
     refuse_repeats(table)
     return table
 
@@ -73,7 +79,8 @@ def refuse_repeats(table: Table) -> None:
                 table.refuse(
                     cell,
                     f"{cell.text!r} stands here twice; a table needs a different name "
-                    "for each column along the top, and for each row along the side",
+                    "for each column along the top, and for each row along the side"
+                    + (f". If it is a list, {table.advice}" if table.advice else ""),
                 )
             seen.add(cell.key)
 

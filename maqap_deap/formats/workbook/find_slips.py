@@ -119,8 +119,8 @@ def _query_edges(table: Table, reading: Reading) -> None:
     start, end = (_listed([names[key].text for key in keys[:3]]) for keys in (sources, targets))
     reading.warn(
         f"{table.sheet.source} is read as flows from {start}, ... to {end}, ... But no name "
-        f"is on both sides, so all {len(names):,} become facilities. If that is not meant, make it "
-        "a list whose columns of facilities are headed 'from' and 'to'"
+        f"is on both sides, so all {len(names):,} become facilities. If that is not meant, "
+        f"{table.advice}"
     )
 
 

@@ -20,7 +20,8 @@ _RANGE = re.compile(rf"(.+)!{_CELL}:{_CELL}")
 
 class Named(NamedTuple):
     sheet: Sheet  # or a range of one
-    column: str | None  # a heading's key
+    table: str  # as the user wrote it, without the columns
+    columns: str | None  # the text after the colon
     whole: Sheet  # the sheet that it is on
 
 
@@ -63,9 +64,11 @@ def _sheets_beside(texts: list[Sheet], file: Path, reading: Reading) -> list[She
 
 
 def find_named(source: Source, sheets: list[Sheet], path: Path, encoding: str | None) -> Named:
-    """TABLE is a sheet, a file or a range such as Data!A7:D10. TABLE:COLUMN adds a column."""
-    table, _, column = str(source).rpartition(":")
-    for text, key in ((str(source), None), (table, name_key(column))):
+    """TABLE is a sheet, a file or a range such as Data!A7:D10. Columns may follow a colon."""
+    # A range, a Windows path and a heading may each hold a colon too, so every colon is tried.
+    parts = str(source).split(":")
+    for count in range(len(parts), 0, -1):
+        text, columns = ":".join(parts[:count]), ":".join(parts[count:])
         whole = sheet = _find_sheet(text, sheets, path, encoding)
         if whole is None and (cells := _RANGE.fullmatch(text)):
             whole = _find_sheet(cells[1].strip("'"), sheets, path, encoding)
@@ -74,7 +77,7 @@ def find_named(source: Source, sheets: list[Sheet], path: Path, encoding: str | 
         if sheet and whole:
             if not sheet.rows:
                 raise ValueError(f"{sheet.source} holds no table")
-            return Named(sheet, key, whole)
+            return Named(sheet, text, columns or None, whole)
     raise ValueError(
         f"{path} has no table {str(source)!r}, only {', '.join(sheet.name for sheet in sheets)}. "
         "For part of a sheet, write a range such as Data!A7:D10"
@@ -82,7 +85,7 @@ def find_named(source: Source, sheets: list[Sheet], path: Path, encoding: str | 
 
 
 def _find_sheet(name: str, sheets: list[Sheet], path: Path, encoding: str | None) -> Sheet | None:
-    files = [file for file in (path / name, Path(name)) if name and file.is_file()]
+    files = [file for file in (path / name, Path(name)) if name and os.path.isfile(file)]
     for sheet in sheets:
         if files and Path(sheet.source).resolve() == files[0].resolve():
             return sheet

@@ -15,6 +15,7 @@ from .assign_roles import Roles, Told, assign_roles
 from .build_matrices import as_matrix, distance_matrix
 from .choose_objectives import sort_out
 from .drop_totals import without_totals
+from .find_routes import ROUTES, ROUTES_IN_CELLS
 from .find_slips import find_slips
 from .find_table import find_table
 from .name_facilities import name_facilities, unmatched
@@ -47,6 +48,8 @@ def read_named_tables(
         raise ValueError(f"{error}{_advice_on_ranges(roles, str(error))}") from None
     if closeness and not any("closeness" in used.form for used in reading.used):
         reading.warn("--closeness changes nothing here, as no table holds closeness ratings")
+    if tables.get("route_separator") and ROUTES_IN_CELLS not in {x.form for x in reading.used}:
+        reading.warn("--route-separator changes nothing here; it is for TABLE:ROUTE,AMOUNT")
     if floor_distance is not None and len(set(instance.site.floors)) == 1:
         reading.warn("--floor-distance changes nothing here, as all locations are on one floor")
     return instance
@@ -82,7 +85,8 @@ def _read(
     for name, table in tables.items():
         others = [keys for other, keys in real.items() if other != name]
         known = set(listed).union(*others, locations if name in placements else ())
-        amounts[name] = without_totals(table, amounts[name], known)
+        if table.form not in (ROUTES, ROUTES_IN_CELLS):  # a last step rightly gets the sum
+            amounts[name] = without_totals(table, amounts[name], known)
     facilities = _with_listed(
         name_facilities(list(kinds.values()), listed, reading), needs, reading
     )
@@ -203,7 +207,8 @@ def _check_placements(table: Table, facilities: Names, locations: Names) -> None
 
 
 def _note(table: Table, name: str, role: str, matrix: Array, reading: Reading) -> Array:
-    size = f"{len(table.side)} x {len(table.top)}" if table.top else f"{len(table.entries)} rows"
+    rows = len({entry.cell.row for entry in table.entries})
+    size = f"{len(table.side)} x {len(table.top)}" if table.top else f"{rows} rows"
     title = name if name == table.sheet.name else f"{table.sheet.name} as {name}"
     reading.used.append(Used(title, role, table.form, size, total_of(matrix)))
     reading.left_out += table.remarks.left_out

@@ -1,9 +1,11 @@
 """A table of amounts between names, whatever its form on the sheet."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..._support.terminal import quoted
 from ..cells import INFINITE, Cell
 from ..reading import Reading
 from ..rows import Row, WideRow, words_of
@@ -19,6 +21,28 @@ class Entry(NamedTuple):
     source: Cell
     target: Cell
     cell: Cell  # with an empty value if it is blank
+    leg: int = 0  # its place in a route: in A-B-C, A to B is leg 0 and B to C is leg 1
+
+
+class Wanted(NamedTuple):
+    """What a table is read for, and what the user has said about its columns."""
+
+    argument: str  # how a flag names the table, such as "parts=parts.csv"
+    distances: bool = False
+    columns: str | None = None  # the text after the colon in TABLE:COLUMN,COLUMN,...
+    route_separator: str | None = None
+
+    def advice(self, headings: Sequence[str] = ("FROM", "TO", "AMOUNT")) -> str:
+        """Tell the user how to name a list's columns, with these headings as the example."""
+        heading_first = ""
+        if not all(headings):
+            heading_first, headings = "give each column a heading, and ", ("FROM", "TO", "AMOUNT")
+        columns = ",".join(f'"{text}"' if "," in text else text for text in headings)
+        flag = "--distances" if self.distances else "--flow"
+        return (
+            f"{heading_first}name the columns of names in their order and then the amount, "
+            f"as in {flag} {quoted(f'{self.argument}:{columns}')}"
+        )
 
 
 @dataclass
@@ -33,7 +57,8 @@ class Table:
     top: list[Cell] = field(default_factory=list)  # a list has neither
     side: list[Cell] = field(default_factory=list)
     named: bool = True  # otherwise its names are positions
-    headed: bool = False  # whether it is a list whose headings say from and to
+    headed: bool = False  # whether it is a list whose headings, or the user, say from and to
+    advice: str = ""  # how to name its columns, in case it is a list that was misread
     certain: bool = False  # whether its form alone shows that it relates things of one kind
     renamed: dict[str, str] = field(default_factory=dict)  # the key for each position
     # These wait until we know that the table is wanted at all.
@@ -49,10 +74,13 @@ class Table:
 
     def turn(self) -> None:
         self.top, self.side, self.turned = self.side, self.top, not self.turned
-        self.entries = [Entry(target, source, cell) for source, target, cell in self.entries]
+        self.entries = [e._replace(source=e.target, target=e.source) for e in self.entries]
 
     def mentions(self) -> list[Cell]:
-        return self.top + self.side or [name for entry in self.entries for name in entry[:2]]
+        if self.top or self.side:
+            return self.top + self.side
+        # A later leg of a route starts at the name where the leg before it ended.
+        return [name for e in self.entries for name in ([e.target] if e.leg else e[:2])]
 
     def names(self) -> dict[str, Cell]:
         """The first mention of each name, by its key."""

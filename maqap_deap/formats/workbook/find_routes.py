@@ -1,0 +1,126 @@
+"""Lists whose columns the user has named, as in `parts:Step 1,Step 2,Step 3,Volume`."""
+
+import csv
+from itertools import pairwise
+
+from ..._support.names import name_key, tidy
+from ..cells import NOTHING, Cell
+from ..rows import Row, words_of
+from ..sheets import Sheet
+from .drop_totals import PLAIN_TOTALS
+from .find_list import add_pairs, is_total, refuse_unheaded_cells
+from .table import Entry, Table, Wanted
+
+ROUTES = "routes"  # the form of a table with a route in each row
+ROUTES_IN_CELLS = "routes, each in one cell"
+
+
+def list_by_named_columns(sheet: Sheet, wanted: Wanted) -> Table | None:
+    """The list or the routes in these columns. None if the user has named at most the amount."""
+    if not wanted.columns or "," not in wanted.columns:
+        return None
+    if sheet.headed(name_key(wanted.columns))[0]:  # one heading that holds a comma
+        return None
+    headings = next(csv.reader([wanted.columns], skipinitialspace=True))
+    header, body, (*columns, amount) = _find_columns(sheet, headings)
+    if wanted.distances and len(columns) != 2:
+        raise ValueError(f"{sheet.source}: distances need three columns; {wanted.advice()}")
+
+    table = Table(sheet, "list", headed=True)
+    refuse_unheaded_cells(table, header, body)
+    if len(columns) == 2:
+        add_pairs(table, body, columns[0], columns[1], amount)
+    else:
+        table.form = ROUTES if len(columns) > 2 else ROUTES_IN_CELLS
+        _add_routes(table, body, columns, amount, wanted.route_separator)
+    sources, targets = table.edges()
+    table.certain = not set(sources).isdisjoint(targets)  # otherwise it may hold placements
+    for column, cell in header.items():
+        if column not in (*columns, amount):
+            table.leave_out(cell, f"the column {cell.text!r}", "you named other columns")
+    return table
+
+
+def _find_columns(sheet: Sheet, headings: list[str]) -> tuple[Row, list[Row], list[int]]:
+    """The row with these headings, the rows below it, and the column of each heading."""
+    keys = [name_key(heading) for heading in headings]
+    found, body = sheet.headed(*keys)
+    if not found:
+        closest = max(sheet.rows, key=lambda row: sum(cell.key in keys for cell in words_of(row)))
+        there = {cell.key: cell.text for cell in closest.values()}
+        missing = next(heading for heading in headings if name_key(heading) not in there)
+        raise sheet.error(
+            closest[min(closest)],
+            f"there is no column {missing.strip()!r}; this row has {', '.join(there.values()):.200}",
+        )
+    header = sheet.rows[-len(body) - 1]
+    # Several columns may have one heading, as in Step,Step,Step. They are taken from left to right.
+    columns = {key: [i for i in header if header[i].key == key] for key in keys}
+    for key, places in columns.items():
+        if len(places) != keys.count(key):
+            raise sheet.error(
+                found[key],
+                f"you named {found[key].text!r} {keys.count(key)} time(s), but it is the heading "
+                f"of {len(places)} column(s)",
+            )
+    return header, body, [columns[key].pop(0) for key in keys]
+
+
+def _add_routes(
+    table: Table, body: list[Row], columns: list[int], amount_column: int, separator: str | None
+) -> None:
+    """Each step of a row's route sends the row's amount to the next step."""
+    amounts: list[Cell] = []
+    for row in body:
+        number = row[min(row)].row
+        cells = [
+            row.get(i) or table.sheet.merged.get((number, i)) or Cell(number, i, "")
+            for i in columns
+        ]
+        steps = _split(table.sheet, cells[0], separator) if len(cells) == 1 else cells
+        steps = [step for step in steps if step.value not in NOTHING]
+        amount = row.get(amount_column) or table.sheet.merged.get((number, amount_column))
+        if not amount and len(steps) < 2:  # a note below the table
+            continue
+        amount = amount or Cell(number, amount_column, "")
+        lone = len(steps) < 2 or {step.key for step in steps} <= PLAIN_TOTALS
+        if lone and is_total(steps[:1], amount, amounts, table, last=False):
+            table.leave_out(amount, amount.text, "it is a total of the rows above")
+            continue
+        amounts.append(amount)
+        if not steps or cells[0].value == "":
+            table.refuse(cells[0], f"a name is missing for the amount {amount.text}")
+        elif len(steps) == 1:  # the facility needs a place, but nothing flows
+            table.entries.append(Entry(steps[0], steps[0], amount._replace(value=""), leg=1))
+        else:
+            table.entries += [Entry(*ends, amount, leg) for leg, ends in enumerate(pairwise(steps))]
+        _warn_of_odd_route(table, cells, steps, separator)
+    if all(entry.source == entry.target for entry in table.entries):
+        hint = f"; is {separator!r} the separator?" if len(columns) == 1 else ""
+        table.faults.append(ValueError(f"{table.sheet.source} has no route of two steps{hint}"))
+
+
+def _split(sheet: Sheet, route: Cell, separator: str | None) -> list[Cell]:
+    if separator is None:
+        raise ValueError(
+            f"{sheet.source}: you named only one column of names. If its cells hold routes such as "
+            "A-C-B, say what stands between the steps, with --route-separator or route_separator=. "
+            "Otherwise name the columns of the sender, the receiver and the amount"
+        )
+    if hasattr(route.value, "isoformat"):
+        raise sheet.error(route, "this route was saved as a date; format the cell as text")
+    return [route._replace(value=tidy(x)) for x in sheet.checked(route).text.split(separator)]
+
+
+def _warn_of_odd_route(
+    table: Table, cells: list[Cell], steps: list[Cell], separator: str | None
+) -> None:
+    """Warn of a cell without the separator, and of a blank between two steps."""
+    gaps = [a for a, b in pairwise(cells) if a.value == "" and b.value not in NOTHING]
+    if len(cells) == len(steps) == 1:
+        cell, text = cells[0], f"{cells[0].text!r} has no {separator!r}, so it is one facility"
+    elif gaps:
+        cell, text = gaps[0], "the route skips this blank step; if that is meant, write a dash"
+    else:
+        return
+    table.remarks.warn(f"{table.sheet.source}, cell {cell.address}: {text}")
