@@ -48,6 +48,10 @@ _READING = {
         Option(metavar="TABLE", help="The distances' sheet, file, or range like Data!A7:D10."),
     ],
     "locations": Annotated[str | None, Option(metavar="TABLE", help="The table of locations.")],
+    "grid": Annotated[
+        str | None,
+        Option(metavar="ROWSxCOLUMNS", help="A grid of locations, like 4x5, named R1C1 to R4C5."),
+    ],
     "facilities": Annotated[str | None, Option(metavar="TABLE", help="The table of facilities.")],
     "flow": Annotated[
         list[str] | None,

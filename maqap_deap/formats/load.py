@@ -32,6 +32,7 @@ def load(
     locations: str | os.PathLike[str] | None = None,
     facilities: str | os.PathLike[str] | None = None,
     route_separator: str | None = None,
+    grid: tuple[int, int] | str | None = None,
 ) -> Instance:
     """Read an instance, with a warning for whatever is left out or looks like a slip.
 
@@ -51,6 +52,9 @@ def load(
         facilities: The same for the facilities.
         route_separator: What stands between the steps of a route that is written in one cell,
             such as "-" for A-C-B. Name that column and the amount, as "TABLE:Route,Volume".
+        grid: The numbers of rows and of columns, in place of a table of locations. (4, 5) gives 20
+            locations, one unit apart, from R1C1 at the top left to R4C5. With a grid, `source` may
+            be a single CSV file of flows.
     """
     instance, reading = read_instance(
         source,
@@ -64,6 +68,7 @@ def load(
         locations=locations,
         facilities=facilities,
         route_separator=route_separator,
+        grid=grid,
     )
     for text in reading.warnings():
         warnings.warn(text, stacklevel=2)
@@ -82,7 +87,13 @@ def read_instance(
     generated = is_benchmark_name(str(source)) and not path.is_file()
     if not generated and not path.exists():
         raise ValueError(f"{source}: no such file, and no benchmark name such as {NAME_EXAMPLE}")
-    if not generated and (path.is_dir() or path.suffix.lower() in WORKBOOKS):
+    is_workbook, is_csv = path.suffix.lower() in WORKBOOKS, path.suffix.lower() in (".csv", ".tsv")
+    if is_csv and path.is_file() and not for_tables.keys() & {"grid", "locations", "distances"}:
+        raise ValueError(
+            f"{path} is a single table; give the folder that holds all the tables, or add a grid "
+            "of locations, such as --grid 4x5"
+        )
+    if not generated and (path.is_dir() or is_workbook or is_csv):
         if flows_first:
             raise ValueError(
                 f"flows_first is for matrix files; in {path}, name the distances' table"
@@ -94,8 +105,6 @@ def read_instance(
         reading.from_tables = True
         return read_named_tables(path, reading, encoding=encoding, **for_tables), reading
     refuse_workbook(path)
-    if path.suffix.lower() in (".csv", ".tsv"):
-        raise ValueError(f"{path} is a single table; give the folder that holds all the tables")
     for name in for_tables:
         raise ValueError(f"{name} is for workbooks and folders of tables, and {source} is neither")
     if encoding:

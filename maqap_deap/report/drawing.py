@@ -78,6 +78,11 @@ def _cells(points: Array, members: list[Array], schematic: bool) -> tuple[Array,
             _SPACE_PER_ROOM * rooms, _LEAST_SPACE
         ):
             return spread, True
+    # A full grid keeps its rows and columns, even where it cannot be drawn to scale.
+    ranks = np.column_stack([np.unique(x, return_inverse=True)[1] for x in points.T])
+    is_grid = gap > 0 and np.prod(ranks.max(axis=0) + 1) == rooms
+    if is_grid and not schematic and ranks.max() < 2 * max(_LONGEST, np.sqrt(rooms)):
+        return ranks.astype(float), False
     # Each room takes the free cell of a grid that lies nearest to its place. A box is about twice
     # as wide as high, so with no more columns than rows the grid fits a screen and a page.
     shape = np.clip(extent[0] / (extent[1] or 1e-9), 0.25, 1)

@@ -1,7 +1,7 @@
 """Which table is what: the distances, the locations, the facilities, or perhaps an objective."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from ..._support.names import name_key
 from ..._support.terminal import quoted
 from ..reading import Reading
 from ..sheets import Sheet
+from .grid import grid_sheet
 from .open_sheets import Named, Source, find_named, open_sheets
 from .read_records import column_headings
 from .table import Wanted
@@ -38,6 +39,7 @@ class Told:
     facilities: Source | None = None
     flows: Mapping[str, Source] | None = None
     route_separator: str | None = None
+    grid: str | Sequence[int] | None = None
 
 
 def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading) -> Roles:
@@ -78,12 +80,18 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
     roles.facilities = roles.facilities or _take(rest, "facilities", "facility")
     roles.locations = roles.locations or _take(rest, "locations", "location")
     _find_site(roles, rest, path)
+    if told.grid is not None:
+        if other := roles.distances[0] if roles.distances else roles.locations:
+            raise ValueError(
+                f"both --grid and {other.source} give the locations; leave one of them out"
+            )
+        roles.locations = grid_sheet(told.grid)
     if not roles.distances and not (roles.locations and _has_coordinates(roles.locations)):
         raise ValueError(
             f"{path} needs a table called 'distances', or one called 'locations' with the "
             f"columns x and y, but has {', '.join(sheet.name for sheet in sheets) or 'no tables'}. "
             "--distances TABLE or --locations TABLE names another, and TABLE may be a range such "
-            "as Data!A7:D10"
+            "as Data!A7:D10. Or give a grid of locations, such as --grid 4x5"
         )
     for sheet in rest.values():
         if advice := advice_on_rules(sheet):

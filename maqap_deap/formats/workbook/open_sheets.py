@@ -27,7 +27,8 @@ class Named(NamedTuple):
 
 def open_sheets(path: Path, encoding: str | None, reading: Reading) -> list[Sheet]:
     if not path.is_dir():
-        return read_workbook(path)
+        is_workbook = path.suffix.lower() in WORKBOOKS
+        return read_workbook(path) if is_workbook else [read_csv(path, encoding)]
     files = sorted(path.iterdir(), key=lambda file: name_key(file.name))
     files = [file for file in files if not file.name.startswith((".", "~$"))]
     texts = {

@@ -45,7 +45,10 @@ def read_named_tables(
             path, roles, scale, {"metric": metric, "floor_distance": floor_distance}, reading
         )
     except ValueError as error:
-        raise ValueError(f"{error}{_advice_on_ranges(roles, str(error))}") from None
+        advice = _advice_on_ranges(roles, str(error))
+        if "grid" in tables and roles.locations and "is no location" in str(error):
+            advice += f". The locations are {roles.locations.source}"
+        raise ValueError(f"{error}{advice}") from None
     if closeness and not any("closeness" in used.form for used in reading.used):
         reading.warn("--closeness changes nothing here, as no table holds closeness ratings")
     if tables.get("route_separator") and ROUTES_IN_CELLS not in {x.form for x in reading.used}:
