@@ -1,6 +1,7 @@
 """From a table's amounts to a matrix, and the gaps that a matrix of distances may have."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from ..cells import Cell
 from .name_facilities import unmatched
 from .read_amounts import Amounts
 from .table import Table
+
+
+class Door(NamedTuple):
+    """A location that has only a row (an entry) or only a column (an exit) in the distances."""
+
+    cell: Cell
+    is_entry: bool
+    refusal: ValueError  # for the case that the flows have no such entry or exit
 
 
 def as_matrix(
@@ -36,7 +45,8 @@ def as_matrix(
     return matrix
 
 
-def distance_matrix(table: Table, amounts: Amounts) -> Array:
+def distance_matrix(table: Table, amounts: Amounts) -> tuple[Array, list[Door]]:
+    """The distances, with gaps filled from the way back, and the locations that may be doors."""
     negative = [entry.cell for entry, amount in amounts.entries.items() if amount < 0]
     for i, j in np.argwhere(amounts.block < 0)[:1]:
         column = next(place for place, name in table.columns.items() if name is amounts.targets[j])
@@ -51,13 +61,18 @@ def distance_matrix(table: Table, amounts: Amounts) -> Array:
             matrix[half] = np.nan if matrix[half.T].all() else 0
     given = ~np.isnan(matrix)
     # A triangle may leave out its empty row and column. Otherwise the top and side must match.
-    if (given & given.T).any() or not (given | given.T)[lower].all():
-        _check_edges(table)
+    is_triangle = not (given & given.T).any() and (given | given.T)[lower].all()
+    doors = [] if is_triangle else _names_on_one_edge(table)
 
     cells = list(names.values())
     one_way = (given & given.T & (matrix != matrix.T)).any()
     missing = ~(given if one_way else given | given.T) & (lower | lower.T)
-    for i, j in np.argwhere(missing)[:1]:
+    for door in doors:  # nothing travels to an entry, or from an exit
+        (missing.T if door.is_entry else missing)[list(names).index(door.cell.key)] = False
+    if missing.any() and doors:
+        raise doors[0].refusal
+    if missing.any():
+        i, j = np.argwhere(missing)[0]
         cause = f"no distance from {cells[i].text!r} to {cells[j].text!r}"
         if one_way:
             cause += ", and the way back is no guide, as other distances differ by direction"
@@ -67,16 +82,20 @@ def distance_matrix(table: Table, amounts: Amounts) -> Array:
         raise table.sheet.error(
             Cell(rows[0], columns[0], "") if rows and columns else cells[j], cause
         )
-    return np.nan_to_num(np.where(given, matrix, matrix.T))
+    return np.nan_to_num(np.where(given, matrix, matrix.T)), doors
 
 
-def _check_edges(table: Table) -> None:
+def _names_on_one_edge(table: Table) -> list[Door]:
+    doors = []
     for own, other, edge in ((table.side, table.top, "top"), (table.top, table.side, "side")):
         known = {cell.key: cell for cell in other}
         for cell in own:
             if cell.key not in known:
                 error = unmatched(table.sheet, cell, known, f"along the {edge}")
-                raise ValueError(
-                    f"{error} (every location needs both a row and a column; where nothing may "
-                    "travel, write a large number)"
+                refusal = ValueError(
+                    f"{error} (every location needs both a row and a column, except an entry or an "
+                    "exit that has the same name in the flows; where nothing may travel, write a "
+                    "large number)"
                 )
+                doors.append(Door(cell, edge == "top", refusal))
+    return doors

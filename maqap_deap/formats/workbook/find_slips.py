@@ -27,7 +27,10 @@ def find_slips(
             )
         _query_shared_spots(instance, rooms, reading)
     if needs:
-        _query_unlisted(flows, needs, len(instance.facilities), reading)
+        # A table of a few pins need not list every facility. Any other table probably means to.
+        has_details = bool(needs.cells.keys() & {"area", "present"})
+        lists_most = 2 * len(needs.names) > len(instance.facilities)
+        query_unlisted(flows, needs, reading, complete=has_details or lists_most)
     _query_areas(rooms, needs, reading)
     for table in flows:
         _query_edges(table, reading)
@@ -73,14 +76,16 @@ def _query_shared_spots(instance: Instance, rooms: Records, reading: Reading) ->
         )
 
 
-def _query_unlisted(flows: list[Table], needs: Records, count: int, reading: Reading) -> None:
-    """A table of a few pins need not list everyone. Any other is probably meant to."""
+def query_unlisted(flows: list[Table], needs: Records, reading: Reading, *, complete: bool) -> None:
+    """Warn of names in the flows that the table of facilities lacks.
+
+    Unless that table should be `complete`, only names that look misspelt get a warning.
+    """
     unlisted: dict[str, tuple[Table, Cell]] = {}
     for table in flows:
         for key, cell in table.names().items():
             if key not in needs.names:
                 unlisted.setdefault(key, (table, cell))
-    complete = needs.cells.keys() & {"area", "present"} or 2 * len(needs.names) > count
     index = NameIndex(cell.text for cell in needs.names.values())
     for table, cell in list(unlisted.values())[:_LISTED]:
         if (hint := index.hint(cell.text)) or complete:

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..._support.compiled import Array
+from ..._support.names import name_key
 from ...qap.instance import Instance, check_size
 from ...qap.site import InvalidValue
 from ..cells import Cell
 from ..reading import Reading, Used, total_of
 from .assign_roles import Roles, Told, assign_roles
-from .build_matrices import as_matrix, distance_matrix
+from .build_matrices import Door, as_matrix, distance_matrix
 from .choose_objectives import sort_out
 from .drop_totals import without_totals
 from .find_routes import ROUTES, ROUTES_IN_CELLS
-from .find_slips import find_slips
+from .find_slips import find_slips, query_unlisted
 from .find_table import find_table
 from .name_facilities import name_facilities, unmatched
 from .open_sheets import ranges_on
@@ -76,7 +77,7 @@ def _read(
     rooms = Records(roles.locations, "location", reading) if roles.locations else None
     needs = Records(roles.facilities, "facility", reading) if roles.facilities else None
     listed = needs.names if needs else {}
-    locations, routes = _site(roles, rooms, reading)
+    locations, routes, doors = _site(roles, rooms, reading)
 
     kinds, placements = sort_out(roles, set(locations), set(listed), reading)
     if not kinds:
@@ -87,7 +88,9 @@ def _read(
     real = {name: _surely_real(table, amounts[name]) for name, table in kinds.items()}
     for name, table in tables.items():
         others = [keys for other, keys in real.items() if other != name]
-        known = set(listed).union(*others, locations if name in placements else ())
+        known = {*listed, *(door.cell.key for door in doors)}.union(
+            *others, locations if name in placements else ()
+        )
         if table.form not in (ROUTES, ROUTES_IN_CELLS):  # a last step rightly gets the sum
             amounts[name] = without_totals(table, amounts[name], known)
     facilities = _with_listed(
@@ -101,6 +104,20 @@ def _read(
             _check_placements(table, facilities, locations)
         matrix = np.nan_to_num(as_matrix(table, amounts[name], facilities, columns, add_up=True))
         matrices[name] = _note(table, name, role, matrix, reading)
+    arguments = _arguments(rooms, needs)
+    for door in doors:
+        _pin_door(door, facilities, [matrices[name] for name in kinds], arguments)
+        reading.guess(f"{door.cell.text!r} is a door, and stays in the location of its name")
+    if len(facilities) > len(locations):
+        if needs:
+            query_unlisted(list(kinds.values()), needs, reading, complete=True)
+        cause = f"{path}: {len(facilities)} facilities do not fit on {len(locations)} locations"
+        advice = [
+            f"If {t.sheet.source} is a list, {t.advice}"
+            for t in kinds.values()
+            if t.top and not t.certain
+        ]
+        raise ValueError(". ".join([cause, *reading.warnings(), *advice]))
     try:
         instance = Instance(
             routes,
@@ -110,7 +127,7 @@ def _read(
             facilities=[cell.text for cell in facilities.values()],
             objectives=list(kinds),
             placements={name: matrices[name] for name in placements},
-            **_arguments(rooms, needs),
+            **arguments,
             **geometry,
         )
     except InvalidValue as error:
@@ -125,12 +142,14 @@ def _read(
     return instance
 
 
-def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names, Array | None]:
+def _site(
+    roles: Roles, rooms: Records | None, reading: Reading
+) -> tuple[Names, Array | None, list[Door]]:
     """The locations, and the distances between them unless coordinates give those."""
     if roles.distances is None:
         assert rooms
         reading.guess(f"The distances come from the coordinates in {rooms.sheet.source}")
-        return rooms.names, None
+        return rooms.names, None, []
     table = find_table(*roles.distances)
     amounts = without_totals(table, read_amounts(table, None), set(rooms.names if rooms else ()))
     if rooms and not table.named and len(rooms.names) == len(table.top):
@@ -140,9 +159,10 @@ def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names,
         check_size(len(names), 1)
     except ValueError as error:
         raise ValueError(f"{table.sheet.source}: {error}") from None
-    matrix = _note(table, table.sheet.name, "distances", distance_matrix(table, amounts), reading)
+    matrix, doors = distance_matrix(table, amounts)
+    _note(table, table.sheet.name, "distances", matrix, reading)
     if not rooms:
-        return names, matrix
+        return names, matrix, doors
     for sheet, own, other, where in (
         (rooms.sheet, rooms.names, names, table.sheet),
         (table.sheet, names, rooms.names, rooms.sheet),
@@ -151,7 +171,24 @@ def _site(roles: Roles, rooms: Records | None, reading: Reading) -> tuple[Names,
             raise unmatched(sheet, own[key], other, f"in {where.name!r}")
     place_of = {key: place for place, key in enumerate(names)}
     order = [place_of[key] for key in rooms.names]
-    return rooms.names, matrix[np.ix_(order, order)]
+    return rooms.names, matrix[np.ix_(order, order)], doors
+
+
+def _pin_door(door: Door, facilities: Names, flows: list[Array], arguments: dict[str, Any]) -> None:
+    """Pin the facility with the door's name to the door. Its flows must all go one way."""
+    key = door.cell.key
+    if key not in facilities:
+        raise door.refusal
+    place = list(facilities).index(key)
+    if any((flow.T if door.is_entry else flow)[place].any() for flow in flows):
+        raise door.refusal
+    allowed = arguments.setdefault("allowed", {})
+    for name, places in allowed.items():
+        if name_key(name) == key and isinstance(places, str) and name_key(places) != key:
+            raise ValueError(f"{name!r} is a door, so it cannot be allowed in {places!r}")
+    allowed[facilities[key].text] = [f"location {door.cell.text}"]
+    if arguments.get("present"):
+        arguments["present"] = {facilities[key].text: door.cell.text} | arguments["present"]
 
 
 def _take_names(table: Table, names: Names) -> None:
