@@ -43,7 +43,8 @@ function shape(parent, tag, attributes, text) {
 function fill(table, headings, rows, numbersFrom = Infinity) {
   table.replaceChildren();
   [headings, ...rows].forEach((cells, line) => {
-    const row = table.insertRow();
+    // A browser repeats the rows of a thead on each printed page.
+    const row = (line ? (table.tBodies[0] ?? table.createTBody()) : table.createTHead()).insertRow();
     cells.forEach((text, column) => {
       const cell = row.appendChild(document.createElement(line ? "td" : "th"));
       cell.textContent = text;
@@ -66,11 +67,11 @@ function label(parent, kind, size, x, y, text) {
 function drawPlan(at, agreement) {
   const plan = byId("drawing"), [width, height] = drawing.box, sought = byId("find").value.trim().toLowerCase();
   plan.replaceChildren();
+  const [floors, rooms, links, labels] = ["floors", "rooms", "links", "labels"].map((id) => shape(plan, "g", { id, class: id }));
   for (const [name, x, y, across, down] of drawing.floors) {
-    shape(plan, "rect", { class: "floor", x, y, width: across, height: down, rx: 6 });
-    shape(plan, "text", { class: "floor-name", x: x + 12, y: y + 22 }, name);
+    shape(floors, "rect", { class: "floor", x, y, width: across, height: down, rx: 6 });
+    shape(floors, "text", { class: "floor-name", x: x + 12, y: y + 22 }, name);
   }
-  const [rooms, links, labels] = ["rooms", "links", "labels"].map((name) => shape(plan, "g", { class: name }));
   const tenants = new Map(at.map((i, f) => [i, f]));
   drawing.centres.forEach(([x, y], i) => {
     const f = tenants.get(i), empty = f === undefined, name = empty ? "" : facilities[f];
@@ -87,14 +88,55 @@ function drawPlan(at, agreement) {
     label(labels, "location", 10, x, y + height / 2 - 6, [drawing.locations[i], note].filter(Boolean).join(" \u00b7 "));
   });
   const heaviest = (scene.links[byId("flow").selectedIndex] ?? []).slice(0, byId("lines").value);
-  for (const [f, g, amount] of heaviest) {
-    // A slight bow keeps the lines along one corridor apart.
-    const [[x, y], [u, v]] = [drawing.centres[at[f]], drawing.centres[at[g]]];
-    const bow = Math.min(1 / 6, 80 / Math.hypot(u - x, v - y));
-    const d = `M${x},${y}Q${(x + u) / 2 + (v - y) * bow},${(y + v) / 2 - (u - x) * bow} ${u},${v}`;
-    const line = shape(links, "path", { class: "link", d, "stroke-width": 1.5 + (9 * amount) / heaviest[0][2] });
+  const lines = heaviest.map(([f, g, amount]) => ({ f, g, amount, width: 1.5 + (9 * amount) / heaviest[0][2] }));
+  for (const { f, g, amount, width } of lines) {
+    const line = shape(links, "path", { class: "link", d: curve(at[f], at[g]), "stroke-width": width });
     shape(line, "title", {}, `${facilities[f]} and ${facilities[g]}: ${number(amount)}`);
   }
+  document.querySelectorAll(".sheet").forEach((sheet, floor) => drawSheet(sheet, floor, lines, at));
+}
+
+// The line between two locations. A slight bow keeps the lines along one corridor apart.
+function curve(i, j) {
+  const [[x, y], [u, v]] = [drawing.centres[i], drawing.centres[j]];
+  const bow = Math.min(1 / 6, 80 / Math.hypot(u - x, v - y));
+  return `M${x},${y}Q${(x + u) / 2 + (v - y) * bow},${(y + v) / 2 - (u - x) * bow} ${u},${v}`;
+}
+
+const isInside = ([, left, top, width, height], x, y) => x >= left && x <= left + width && y >= top && y <= top + height;
+const floorOf = drawing.centres.map(([x, y]) => drawing.floors.findIndex((frame) => isInside(frame, x, y)));
+
+// One floor's printed page. A line to another floor ends at a number, which a list explains.
+function drawSheet(sheet, floor, lines, at) {
+  const [links, markers, list] = [".sheet-links", ".markers", ".elsewhere"].map((name) => sheet.querySelector(name));
+  for (const part of [links, markers, list]) part.replaceChildren();
+  const spots = edgeSpots(drawing.floors[floor]);
+  for (const { f, g, amount, width } of lines) {
+    const [here, there] = floorOf[at[f]] === floor ? [f, g] : [g, f];
+    if (floorOf[at[here]] !== floor) continue;
+    let d = curve(at[f], at[g]);
+    if (floorOf[at[there]] !== floor) {
+      const [x, y] = drawing.centres[at[here]], distance = ([u, v]) => Math.hypot(u - x, v - y);
+      spots.sort((a, b) => distance(a) - distance(b));
+      const [u, v] = spots.length > 1 ? spots.shift() : spots[0];
+      d = `M${x},${y}L${u},${v}`;
+      const place = `${drawing.floors[floorOf[at[there]]][0] || "another floor"}, ${locations[at[there]]}`;
+      list.appendChild(document.createElement("li")).textContent = `${facilities[here]} and ${facilities[there]} (${place}): ${number(amount)}`;
+      shape(markers, "circle", { class: "marker", cx: u, cy: v, r: 7 });
+      shape(markers, "text", { class: "marker-number", x: u, y: v + 3.5 }, list.children.length);
+    }
+    shape(links, "path", { class: "sheet-link", d, "stroke-width": width });
+  }
+  const flow = lines.length ? `Lines show the heaviest flows of ${byId("flow").value}.` : "No flow is shown.";
+  sheet.querySelector(".shown").textContent = `${flow}${list.children.length ? " Numbered lines go to another floor:" : ""}`;
+}
+
+// Points along the bottom and the sides of a floor's frame, far enough apart for a number each.
+function edgeSpots([, left, top, width, height]) {
+  const spots = [];
+  for (let x = left + 23; x < left + width - 22; x += 16) spots.push([x, top + height - 7]);
+  for (let y = top + 36; y < top + height - 7; y += 16) spots.push([left + 7, y], [left + width - 7, y]);
+  return spots;
 }
 
 function showCosts(row) {
