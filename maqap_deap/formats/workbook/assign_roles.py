@@ -99,7 +99,8 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
         elif roles.dictated:
             reading.leave_out(sheet.source, "it is not among the flows that were named")
         else:
-            roles.candidates[sheet.name] = sheet, Wanted(f"{sheet.name}={sheet.name}")
+            wanted = Wanted(f"{sheet.name}={sheet.name}", one_of_several=len(rest) > 1)
+            roles.candidates[sheet.name] = sheet, wanted
     return roles
 
 

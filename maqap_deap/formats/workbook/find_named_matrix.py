@@ -5,7 +5,7 @@ from collections import Counter
 from ..cells import Cell, readings_of
 from ..rows import Row, words_of
 from ..sheets import Sheet
-from .table import RATING, Table, Wanted
+from .table import RATING, Table, Wanted, are_steps
 
 
 def has_names_on_both_edges(sheet: Sheet) -> bool:
@@ -64,8 +64,10 @@ def named_matrix(sheet: Sheet, wanted: Wanted) -> Table:
     table.certain = bool(side_keys & {cell.key for cell in table.top})
     if texts and top and not table.certain:  # it may be a list with further columns
         # A first column that never repeats a name is more likely to number the rows.
-        is_step = len(texts) < 2 or len(side_keys) < len(table.side)
-        first = [header[edge]] if is_step and edge in header else []
+        first = [header[edge]] if edge in header else []
+        is_unique = len(side_keys) == len(table.side)
+        if first and is_unique and len(texts) > 1 and not are_steps(first[0], texts[0]):
+            first = []
         table.advice = wanted.advice([cell.text for cell in (*first, *texts, table.top[-1])])
     refuse_repeats(table)
     return table

@@ -51,7 +51,7 @@ def _find_columns(sheet: Sheet, headings: list[str]) -> tuple[Row, list[Row], li
         missing = next(heading for heading in headings if name_key(heading) not in there)
         raise sheet.error(
             closest[min(closest)],
-            f"there is no column {missing.strip()!r}; this row has {', '.join(there.values()):.200}",
+            f"there is no column {missing.strip()!r}, only {', '.join(there.values()):.200}",
         )
     header = sheet.rows[-len(body) - 1]
     # Several columns may have one heading, as in Step,Step,Step. They are taken from left to right.

@@ -27,7 +27,7 @@ def _shape(grid: str | Sequence[int]) -> tuple[int, int]:
     if isinstance(grid, str):
         match = re.fullmatch(r"(\d+) *[xX\N{MULTIPLICATION SIGN}] *(\d+)", grid.strip())
         sides = [int(side) for side in match.groups()] if match else ()
-    elif isinstance(grid, Sequence):
+    elif isinstance(grid, tuple | list):
         sides = grid
     whole = all(isinstance(side, Integral) and not isinstance(side, bool) for side in sides)
     if len(sides) != 2 or not whole or min(sides) < 1:

@@ -5,7 +5,7 @@ import re
 from ..._support.names import name_key
 from ..cells import NOTHING, Cell
 from ..rows import Row
-from .table import RATING, Table, Wanted
+from .table import RATING, Table, Wanted, are_steps
 
 _MOST_CHOICES = 10  # columns of numbers; a table with more is hardly a list
 _DISTANCE = re.compile(r"dist(?!ri)|entfernung|^(?:length|km|m|metres|meters|feet|ft|miles)\b")
@@ -94,7 +94,8 @@ class ListColumns:
     def _columns_of_names(self, amount: int) -> list[int]:
         """The unused columns that may hold names. They serve only to warn, and are never read.
 
-        Such a column stands between the columns that are used, or it repeats one of their names.
+        Such a column stands between the columns that are used, or repeats one of their names, or
+        has a heading such as "Step 3" after "Step 2".
         """
         names = {cell.key for i in self._ends for cell in self._cells[i]} - set(NOTHING)
         numbered, headed = any(map(str.isdigit, names)), self._table.headed
@@ -109,7 +110,8 @@ class ListColumns:
                 continue
             # Beside the headings from and to, a number that equals a name does so by chance.
             repeats = any(c.key in names and not (headed and c.is_amount) for c in cells)
-            if repeats or min(used) < i < max(used):
+            is_step = are_steps(self._header[i], self._header[self._ends[1]])
+            if repeats or is_step or min(used) < i < max(used):
                 found.append(i)
         return found
 
@@ -118,7 +120,8 @@ class ListColumns:
         start, end = self._ends
         further = self._columns_of_names(amount)
         columns = [start, *(i for i in further if i < end), end, *(i for i in further if i > end)]
-        if further and not self._table.headed and _are_ids(self._cells[start]):
+        is_step = self._table.headed or are_steps(self._header[start], self._header[end])
+        if further and not is_step and _are_ids(self._cells[start]):
             columns.remove(start)
         return self._wanted.advice([self._header[i].text for i in (*columns, amount)])
 

@@ -167,8 +167,9 @@ def _site(
         (rooms.sheet, rooms.names, names, table.sheet),
         (table.sheet, names, rooms.names, rooms.sheet),
     ):
-        for key in [key for key in own if key not in other][:1]:
-            raise unmatched(sheet, own[key], other, f"in {where.name!r}")
+        if stray := next((cell for key, cell in own.items() if key not in other), None):
+            error = unmatched(sheet, stray, other, f"in {where.name!r}")
+            raise ValueError(f"{error}. Check this too: {doors[0].refusal}") if doors else error
     place_of = {key: place for place, key in enumerate(names)}
     order = [place_of[key] for key in rooms.names]
     return rooms.names, matrix[np.ix_(order, order)], doors

@@ -15,6 +15,7 @@ from ..sheets import Sheet
 MARKS = {"x", "n/a", "na", "n.a.", "nan", "-", "--", "/", "\\", "*", "\N{EN DASH}", "\N{EM DASH}"}
 DIAGONAL_MARKS = MARKS | {"#n/a", *INFINITE}
 RATING = re.compile(r"([aeioux])(?:[ /(-]{0,2}\d[\d, ]*\)?)?")  # perhaps with codes for reasons
+_PLACEHOLDERS = ("FROM", "TO", "AMOUNT")
 
 
 class Entry(NamedTuple):
@@ -31,16 +32,17 @@ class Wanted(NamedTuple):
     distances: bool = False
     columns: str | None = None  # the text after the colon in TABLE:COLUMN,COLUMN,...
     route_separator: str | None = None
+    one_of_several: bool = False  # whether a --flow for this table alone would leave others out
 
-    def advice(self, headings: Sequence[str] = ("FROM", "TO", "AMOUNT")) -> str:
+    def advice(self, headings: Sequence[str] = _PLACEHOLDERS) -> str:
         """Tell the user how to name a list's columns, with these headings as the example."""
-        heading_first = ""
+        first = "give each objective a --flow, and " if self.one_of_several else ""
         if not all(headings):
-            heading_first, headings = "give each column a heading, and ", ("FROM", "TO", "AMOUNT")
+            first, headings = f"give each column a heading, {first or 'and '}", _PLACEHOLDERS
         columns = ",".join(f'"{text}"' if "," in text else text for text in headings)
         flag = "--distances" if self.distances else "--flow"
         return (
-            f"{heading_first}name the columns of names in their order and then the amount, "
+            f"{first}name the columns of names in their order and then the amount, "
             f"as in {flag} {quoted(f'{self.argument}:{columns}')}"
         )
 
@@ -110,6 +112,11 @@ class Table:
         self.remarks.leave_out(
             f"{self.sheet.source}, cell {cell.address}: {what}", reason, loud=loud
         )
+
+
+def are_steps(one: Cell, other: Cell) -> bool:
+    """Whether two headings differ only in a number, as "Step 1" and "Step 2" do."""
+    return bool(one.key) and re.sub(r"\d+", "", one.key) == re.sub(r"\d+", "", other.key)
 
 
 def _keys(cells: list[Cell]) -> list[str]:
