@@ -68,6 +68,11 @@ def test_the_sliders_pick_as_the_command_does(show):
         assert f"{layout.costs.cost['staff']:,}" in page.inner_text("#costs")
     assert page.locator(".floor").count() == 3 and "schematic" not in page.inner_text("body")
     assert page.locator(".link").count() == 8 and "%" in page.locator(".labels").text_content()
+    page.select_option("#flow", "staff")
+    assert all("flows of staff" in text for text in page.locator(".shown").all_text_contents())
+    # A line between two floors is drawn, and explained, on the page of each.
+    assert page.locator(".sheet-link").count() == 8 + page.locator(".elsewhere li").count() / 2
+    assert page.locator("#moves thead th").count() == 3
     page.select_option("#flow", "(none)")
     assert page.locator(".link").count() == 0
 
