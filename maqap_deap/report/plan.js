@@ -131,11 +131,11 @@ function drawSheet(sheet, floor, lines, at) {
   sheet.querySelector(".shown").textContent = `${flow}${list.children.length ? " Numbered lines go to another floor:" : ""}`;
 }
 
-// Points along the bottom and the sides of a floor's frame, far enough apart for a number each.
+// Points around a floor's rooms, far enough apart for a number each.
 function edgeSpots([, left, top, width, height]) {
   const spots = [];
-  for (let x = left + 23; x < left + width - 22; x += 16) spots.push([x, top + height - 7]);
-  for (let y = top + 36; y < top + height - 7; y += 16) spots.push([left + 7, y], [left + width - 7, y]);
+  for (let x = left + 23; x < left + width - 22; x += 16) spots.push([x, top + 32], [x, top + height - 7]);
+  for (let y = top + 44; y < top + height - 7; y += 16) spots.push([left + 7, y], [left + width - 7, y]);
   return spots;
 }
 

@@ -67,7 +67,6 @@ def test_a_route_in_one_cell_counts_a_repeated_leg_twice(tmp_path, separator):
         (STEPS, None, ROUTED),
         (LINKS, "Load", LINKED),
         ("From,Via,To,n\nA,B,C,2\n", None, {"A>B": 2, "B>C": 2}),
-        ("Id,Sender,Receiver,n\nL1,A,B,2\nL2,B,C,3\n", None, {"A>B": 2, "B>C": 3}),
     ],
 )
 def test_the_flag_in_the_warning_reads_the_list_rightly(tmp_path, text, columns, expected):
@@ -94,6 +93,7 @@ def test_check_says_which_columns_it_took_and_remarks_get_no_warning(tmp_path):
         ("Route,n\nA-B,1\n", "Route,n", {"route_separator": ">"}, "is '>' the separator"),
         (LINKS, None, {}, "parts=parts:Sender,Receiver,Load"),
         (STEPS, None, {"grid": (4, 0)}, "rows and of columns"),
+        ("Id,Sender,Receiver,n\nL1,A,B,2\nL2,B,C,3\n", None, {}, "parts:Sender,Receiver,n"),
         (STEPS, None, {"grid": 20}, "rows and of columns"),
         (STEPS, None, {"grid": "50x50"}, "2 to 2,000 locations"),
     ],
