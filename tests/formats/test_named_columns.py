@@ -103,6 +103,11 @@ def test_refusals(tmp_path, text, columns, options, message):
         load(tmp_path, text, columns, **options)
 
 
+def test_a_square_list_that_is_read_as_a_matrix_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="its diagonal is not empty"):
+        load(tmp_path, "Link,Sender,Receiver,Load\n1,1,2,5\n2,4,1,7\n3,1,3,2\n4,3,4,1\n")
+
+
 def test_a_blank_between_two_steps_gets_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="cell B2: the route skips"):
         assert flows_of(load(tmp_path, "a,b,c,n\nA,,C,2\n", "a,b,c,n")) == {"A>C": 2}

@@ -6,10 +6,10 @@ from ..cells import Cell
 from ..rows import Row, keys_in, least_readings, without_column, words_of
 from ..sheets import Sheet
 from .find_named_matrix import refuse_repeats
-from .table import DIAGONAL_MARKS, MARKS, Table
+from .table import DIAGONAL_MARKS, MARKS, Table, Wanted
 
 
-def bare_matrix(sheet: Sheet) -> Table | None:
+def bare_matrix(sheet: Sheet, wanted: Wanted) -> Table | None:
     rows = [row for row in sheet.rows if len(row) > 1 or _is_number(row[min(row)])]  # no titles
     columns = sorted(set().union(*rows))
     n, first = len(columns), columns[0]
@@ -26,10 +26,16 @@ def bare_matrix(sheet: Sheet) -> Table | None:
         full = all(len(row) == n for row in rows)
         if numbered and not _count_up(names):
             return None
-        if _has_empty_diagonal(rows[1:], columns) or (
-            full and not numbered and not _could_be_a_list(rows[1:])
-        ):
-            return _table(sheet, "matrix, named along the top", names, rows[1:], columns)
+        empty_diagonal = _has_empty_diagonal(rows[1:], columns)
+        if empty_diagonal or (full and not numbered and not _could_be_a_list(rows[1:])):
+            table = _table(sheet, "matrix, named along the top", names, rows[1:], columns)
+            if not empty_diagonal and n > 2:
+                table.remarks.warn(
+                    f"{sheet.source} is read as a matrix, but its diagonal is not empty. If it is "
+                    f"a matrix, write its names down the side too. "
+                    f"If it is a list, {wanted.advice()}"
+                )
+            return table
     if len(rows) == n - 1 and all(first in row and not row[first].is_amount for row in rows):
         names = [row[first] for row in rows]
         rows = [without_column(row, first) for row in rows]

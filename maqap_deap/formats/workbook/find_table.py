@@ -11,7 +11,8 @@ from .table import Table, Wanted
 def find_table(sheet: Sheet, wanted: Wanted) -> Table:
     if table := list_by_named_columns(sheet, wanted):
         return table
-    table = headed_list(sheet, wanted) or list_by_its_shape(sheet, wanted) or bare_matrix(sheet)
+    table = headed_list(sheet, wanted) or list_by_its_shape(sheet, wanted)
+    table = table or bare_matrix(sheet, wanted)
     if table is None and not has_names_on_both_edges(sheet):
         table = list_by_its_names(sheet, wanted)
     table = table or named_matrix(sheet, wanted)

@@ -168,8 +168,9 @@ def _site(
         (table.sheet, names, rooms.names, rooms.sheet),
     ):
         if stray := next((cell for key, cell in own.items() if key not in other), None):
-            error = unmatched(sheet, stray, other, f"in {where.name!r}")
-            raise ValueError(f"{error}. Check this too: {doors[0].refusal}") if doors else error
+            mismatch = unmatched(sheet, stray, other, f"in {where.name!r}")
+            more = f". Check this too: {doors[0].refusal}" if doors else ""
+            raise ValueError(f"{mismatch}{more}")
     place_of = {key: place for place, key in enumerate(names)}
     order = [place_of[key] for key in rooms.names]
     return rooms.names, matrix[np.ix_(order, order)], doors
