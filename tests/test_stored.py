@@ -168,7 +168,7 @@ def test_a_pickled_tuning_of_release_3():
 
 
 def test_a_result_of_version_3_can_be_searched_on():
-    layout = read_front(SAMPLES / "result-3").pick(seconds=0.01)
+    layout = read_front(SAMPLES / "result-3", with_instance=True).pick(seconds=0.01)
     costs = mq.load(ROOT / "data/district-hospital").evaluate(layout.permutation)
     assert tuple(layout.costs.cost) == costs
 
