@@ -15,14 +15,15 @@ from ._support.checks import look_up
 from ._support.terminal import notify
 from .formats.python_file import running_files_once
 from .report.tables import as_text
-from .solver.checking import Contender
-from .study.contenders import resolve
+from .study.contenders import Contender, Given, resolve
+from .study.execution.in_worker import Jobs
 from .study.execution.missing_runs import run_missing
 from .study.execution.racing import run_race
 from .study.execution.workers import Workers, start_workers
 from .study.judging.findings import Findings
-from .study.plan import Plan, exclusive
-from .study.planning import Jobs, Source, Testbed, seeds_from
+from .study.plan import PLAN_FILE, Plan, exclusive
+from .study.planning import Testbed, seeds_from
+from .study.targets import KnownFront, Source
 from .study.tuning.tuner import Tuner
 
 
@@ -62,12 +63,14 @@ def load_study(
         scheduler: A Dask address or client to use instead.
     """
     path = Path(folder).expanduser()
+    if not (path / PLAN_FILE).is_file():
+        raise ValueError(f"{path} holds no study: it has no {PLAN_FILE}")
     with start_workers(jobs, scheduler) as workers:
-        return Study(Plan.read(path), path, workers)
+        return Study(Plan.read(path / PLAN_FILE), path, workers)
 
 
 def compare(
-    contenders: Mapping[str, Any] | Iterable[Any],
+    contenders: Mapping[str, Given] | Iterable[Given],
     instances: Iterable[Source] | Source | None = None,
     *,
     runs: int = 10,
@@ -77,10 +80,10 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    fronts: Mapping[str, Any] | None = None,
+    fronts: Mapping[str, KnownFront] | None = None,
     population: int | None = None,
     maximise: bool | None = None,
-    tune: Mapping[str, Any] | bool | None = None,
+    tune: Mapping[str, object] | bool | None = None,
     tuning_runs: int = 100,
     race: bool = False,
 ) -> Study:
@@ -128,7 +131,7 @@ def compare(
 
 
 def _tuners(
-    contenders: dict[str, Contender], tune: Any, testbed: Testbed, runs: int, seed: int
+    contenders: dict[str, Contender], tune: object, testbed: Testbed, runs: int, seed: int
 ) -> dict[str, Tuner]:
     if tune is None or tune is False:
         return {}
@@ -176,7 +179,8 @@ def run_study(
     plan: Plan, work: Jobs, folder: Path, workers: Workers, *, keep: bool, race: bool = False
 ) -> Study:
     """Unless we are to `keep` the folder, it goes when the study does."""
-    if (folder / "study.json").exists() and (changes := plan.changes_since(Plan.read(folder))):
+    plan_file = folder / PLAN_FILE
+    if plan_file.exists() and (changes := plan.changes_since(Plan.read(plan_file))):
         notify(
             f"Changed since the last study in {folder}: {', '.join(changes)}. "
             "Runs from before the change are kept, but not used."
@@ -184,7 +188,7 @@ def run_study(
     if race:
         plan = run_race(plan, folder, work, workers)
     else:
-        plan.write(folder)
+        plan.write(plan_file)
         run_missing(plan, folder, work, workers)
     study = Study(plan, folder, workers)
     for doubt in study.doubts():

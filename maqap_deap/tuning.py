@@ -14,7 +14,8 @@ from .report.tuning_page import as_code, notes_on, write_tuning
 from .solver.algorithm import Algorithm
 from .solver.script import Script
 from .study.contenders import as_contender
-from .study.planning import Source, Testbed, seeds_from
+from .study.planning import Testbed, seeds_from
+from .study.targets import Source
 from .study.tuning.tuner import Tuner
 
 _FINAL_RUNS, _LEAST_FINAL_RUNS = 20, 5  # over all instances, and on each
@@ -37,7 +38,7 @@ class Tuned:
 
 def tune(
     contender: Script | Algorithm | str,
-    space: Mapping[str, Any] | None = None,
+    space: Mapping[str, object] | None = None,
     instances: Iterable[Source] | Source | None = None,
     *,
     runs: int = 100,
@@ -104,7 +105,7 @@ def tune(
     text = "\n\n".join(filter(None, [as_code(tuner), notes, verdict]))
     if out is None and study is None:
         rmtree(folder, ignore_errors=True)
-    return Tuned(dict(tuner.winner.settings), winner, tuner.trials(), study, text)
+    return Tuned(dict(tuner.winner.settings), winner.runs, tuner.trials(), study, text)
 
 
 def _verdict(study: Study, tuner: Tuner) -> str:

@@ -201,7 +201,7 @@ def generate(
 def _configured(name: str, **sizes: int | None) -> "mq.Algorithm | mq.Script":
     from ..study.contenders import as_contender
 
-    contender = as_contender(name)
+    contender = as_contender(name).runs
     given: dict[str, Any] = {size: value for size, value in sizes.items() if value is not None}
     if isinstance(contender, mq.Algorithm):
         return replace(contender, **given)

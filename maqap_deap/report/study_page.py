@@ -61,7 +61,7 @@ def _fronts(study: Findings, indicator: str, order: list[str]) -> dict[str, Any]
     """For each instance of two objectives, the front of each contender's median run."""
     drawn = {}
     for instance, runs in study.scores.groupby("instance", sort=False):
-        if study.plan.instances[instance]["objectives"] == 2:
+        if len(study.plan.instances[instance].objectives) == 2:
             medians = {}
             for name in order:
                 by_score = runs[indicator][runs["algorithm"] == name].to_numpy().argsort()

@@ -1,15 +1,12 @@
 """What tuning found: in words, as code to paste, and on a page."""
 
 from collections import Counter
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from .._support.files import write_beside_if_locked
-from ..solver.algorithm import Algorithm
-from ..solver.script import Script, label_of
+from ..solver.script import label_of
 from ..study.tuning.space import Choice, Range, is_literal
 from ..study.tuning.tuner import Tuner
 from . import charts
@@ -26,29 +23,22 @@ _PREFIXES = {
 def as_code(tuner: Tuner) -> str:
     """The winner, ready to paste."""
     winner = tuner.contender(tuner.winner)
-    if isinstance(winner, Script):
-        first, settings = [winner.name], winner.settings | tuner.winner.settings
-    else:
-        first, usual = [repr(str(winner.name))] * winner.is_named, Algorithm()
-        settings = {field.name: getattr(winner, field.name) for field in fields(winner)[1:]}
-        settings = {
-            name: value for name, value in settings.items() if value != getattr(usual, name)
-        }
+    first, settings = winner.arguments()
     arguments = [
         *first,
         *(f"{name}={_code(tuner, name, value)}" for name, value in settings.items()),
     ]
-    return f"mq.{type(winner).__name__}({', '.join(arguments)})"
+    return f"mq.{type(winner.runs).__name__}({', '.join(arguments)})"
 
 
-def _code(tuner: Tuner, name: str, value: Any) -> str:
+def _code(tuner: Tuner, name: str, value: object) -> str:
     if is_literal(value):
         return repr(value)
-    if getattr(value, "__qualname__", "<").isidentifier():  # a function with a name of its own
+    own_name = getattr(value, "__qualname__", "")
+    if own_name.isidentifier():  # a function that is defined at the top of its module
         module = getattr(value, "__module__", None) or ""
         return (
-            next((x for start, x in _PREFIXES.items() if module.startswith(start)), "")
-            + value.__qualname__
+            next((x for start, x in _PREFIXES.items() if module.startswith(start)), "") + own_name
         )
     choice = tuner.space.get(name)
     if isinstance(choice, Choice) and (label := choice.proposal_of(value)) is not None:
@@ -82,8 +72,9 @@ def write_tuning(tuner: Tuner, stem: Path, verdict: str = "") -> Path:
     entries = list(tuner.testbed.entries.values())
     column, label = "loss", "loss over the instances (less is better)"
     if len(entries) == 1:
-        larger = entries[0]["objectives"] > 1 or entries[0].get("maximise") == [True]
-        column, label = "score", "hypervolume" if entries[0]["objectives"] > 1 else "best value"
+        several = len(entries[0].objectives) > 1
+        larger = several or entries[0].maximise[0]
+        column, label = "score", "hypervolume" if several else "best value"
         label += f" ({'more' if larger else 'less'} is better)"
     failed = [candidate for candidate in tuner.candidates if candidate.error]
     sound = trials[~trials["candidate"].isin([candidate.number for candidate in failed])]

@@ -15,16 +15,6 @@ from .script_run import BanditUsage
 
 
 @dataclass(frozen=True)
-class Program:
-    """Stands where a study has an instance."""
-
-    maximise: bool | None  # None if the user has not said, and then less is better
-    name = "score"
-    objectives = ("score",)
-    n_objectives = 1
-
-
-@dataclass(frozen=True)
 class ProgramResult:
     score: float
     seconds: float

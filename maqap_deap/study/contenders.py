@@ -1,72 +1,222 @@
-"""The many ways to name a contender, each turned into an `Algorithm` or a `Script`."""
+"""The contenders of a study: an `Algorithm` or a `Script`, behind one interface."""
 
+import os
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Self, TypeAlias
 
+from .._compat.revisions import revisions_of_loop
 from .._support.user_files import name_of
 from ..algorithms.names import LOOPS, parse
 from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
+from ..selection.directions import weight_vectors
 from ..solver.algorithm import OPERATORS, Algorithm
-from ..solver.checking import Contender
-from ..solver.script import Script
+from ..solver.script import Script, defaults_of, label_of
 from .identity.fingerprint import fingerprint
-from .identity.value_parts import NSGA3_REVISION
+from .plan import ContenderEntry, Traits
 
-_PARTS = (*OPERATORS, "setup")
+Given: TypeAlias = str | Algorithm | Script | Callable[..., object]  # what a user may write
+Settings: TypeAlias = dict[str, Any]  # by name
+
+TRAIT_NAMES = {"mate": "crossover", "mutate": "mutation", "select": "selection"}
+_FUNCTIONS = (*OPERATORS, "setup")
 _RATES = ("mutation_rate", "crossover_rate")
 
 
+class Contender(ABC):
+    """What a study and its tuning ask of a contender."""
+
+    is_script: ClassVar[bool]
+    runs: Algorithm | Script  # what `solve` takes
+
+    @property
+    @abstractmethod
+    def has_users_code(self) -> bool: ...
+
+    @abstractmethod
+    def entry(self, on_problems: bool) -> ContenderEntry:
+        """Its entry in the plan of a study, which may be one `on_problems` of the user's."""
+
+    @abstractmethod
+    def population(self, n_objectives: int) -> int | None:
+        """Its size, as far as we know it."""
+
+    @abstractmethod
+    def settings(self) -> Settings:
+        """All that tuning may change, with the present values."""
+
+    @abstractmethod
+    def with_settings(self, settings: Settings) -> Self: ...
+
+    @abstractmethod
+    def arguments(self) -> tuple[list[str], Settings]:
+        """How a user writes it: the code of any first argument, and the keyword arguments."""
+
+    def with_defaults(self, **defaults: int | None) -> Self:
+        """With the study's values for the fields of an `Algorithm` that it leaves open."""
+        return self
+
+
+@dataclass(frozen=True)
+class AlgorithmContender(Contender):
+    is_script = False
+    runs: Algorithm
+
+    @property
+    def has_users_code(self) -> bool:
+        return any(getattr(self.runs, name) is not None for name in _FUNCTIONS)
+
+    def entry(self, on_problems: bool) -> ContenderEntry:
+        algorithm = self.runs
+        keeps_own_crossover = algorithm.name in LOOPS or not algorithm.is_named
+        changed = self.arguments()[1]
+        words = [
+            f"{name}={name_of(value) if callable(value) else value}"
+            for name, value in changed.items()
+        ]
+        return ContenderEntry(
+            key=fingerprint(self._key_parts()),
+            description=", ".join([algorithm.name, *words]),
+            keeps_own_crossover=keeps_own_crossover,
+            traits=self._traits(on_problems and keeps_own_crossover),
+        )
+
+    def _key_parts(self) -> list[object]:
+        """A new field must add nothing while it has its default, or stored runs are not found."""
+        algorithm, name = self.runs, parse(self.runs.name)
+        names_a_bandit = algorithm.mate is None and not name.crossover and name.mating != "random"
+        may_have_bandit = bool(names_a_bandit or bandit_in(algorithm.mate) or algorithm.setup)
+        parts: list[object] = [
+            tuple(name),
+            [float(getattr(algorithm, rate)) for rate in _RATES],
+            [getattr(algorithm, function) for function in _FUNCTIONS],
+            *revisions_of_loop(name.loop, may_have_bandit, algorithm.archive),
+        ]
+        if algorithm.population:
+            parts.append(algorithm.population)
+        return parts
+
+    def _traits(self, keeps_own_crossover: bool) -> Traits:
+        name, settings = parse(self.runs.name), self.settings()
+        traits = {TRAIT_NAMES.get(each, each): _trait(value) for each, value in settings.items()}
+        if self.runs.mate is None:
+            mating = name.mating if name.crossover else "-".join(name[1:])
+            traits["crossover"] = ["the problem's own", ""] if keeps_own_crossover else [mating] * 2
+        del traits["name"]
+        return {"loop": [name.loop] * 2} | traits
+
+    def population(self, n_objectives: int) -> int:
+        return self.runs.population or len(weight_vectors(n_objectives))
+
+    def settings(self) -> Settings:
+        return {each.name: getattr(self.runs, each.name) for each in fields(Algorithm)}
+
+    def with_settings(self, settings: Settings) -> Self:
+        return type(self)(replace(self.runs, **settings))
+
+    def arguments(self) -> tuple[list[str], Settings]:
+        usual = Algorithm(self.runs.name)
+        changed = {name: x for name, x in self.settings().items() if x != getattr(usual, name)}
+        return [repr(str(self.runs.name))] if self.runs.is_named else [], changed
+
+    def with_defaults(self, **defaults: int | None) -> Self:
+        return self.with_settings(
+            {name: value for name, value in defaults.items() if getattr(self.runs, name) is None}
+        )
+
+
+@dataclass(frozen=True)
+class ScriptContender(Contender):
+    is_script = True
+    runs: Script
+
+    @property
+    def has_users_code(self) -> bool:
+        return True
+
+    def entry(self, on_problems: bool) -> ContenderEntry:
+        script = self.runs
+        traits = {name: _trait(value) for name, value in self.settings().items()}
+        return ContenderEntry(
+            key=fingerprint(["script", script.function, sorted(script.settings.items())]),
+            description=repr(script),
+            is_script=True,
+            traits=traits | {"loop": _trait(script.function)},
+        )
+
+    def population(self, n_objectives: int) -> None:
+        return None
+
+    def settings(self) -> Settings:
+        return defaults_of(self.runs) | self.runs.settings
+
+    def with_settings(self, settings: Settings) -> Self:
+        return type(self)(Script(self.runs.function, **self.runs.settings | settings))
+
+    def arguments(self) -> tuple[list[str], Settings]:
+        return [self.runs.name], self.runs.settings
+
+
+def _trait(value: object) -> list[str]:
+    return ["the default" if value is None else label_of(value), fingerprint(value)]
+
+
 def resolve(
-    contenders: Mapping[str, Any] | Iterable[Any],
+    contenders: Mapping[str, Given] | Iterable[Given],
     population: int | None = None,
     *,
     programs: bool = False,
 ) -> dict[str, Contender]:
-    """`population` serves the algorithms that name none themselves. In a study of whole
-    `programs`, a function is a script."""
+    """The contenders by name. `population` is for the algorithms that do not set their own. In a
+    study of whole `programs`, a function is a script. Otherwise it is a crossover."""
     if isinstance(contenders, Mapping):
-        pairs = [(str(name), contender) for name, contender in contenders.items()]
+        pairs = [(str(name), given) for name, given in contenders.items()]
+    elif isinstance(contenders, str | os.PathLike) or not isinstance(contenders, Iterable):
+        raise ValueError(
+            "a comparison needs at least two contenders, in a list or a dictionary, "
+            f"not {contenders!r:.60}"
+        )
     else:
-        listed = [contenders] if isinstance(contenders, str | Contender) else contenders
-        pairs = [(_default_name(contender), contender) for contender in listed]
+        pairs = [(_default_name(given), given) for given in contenders]
     if len(pairs) < 2:
         raise ValueError("a comparison needs at least two contenders")
     check_distinct("contenders", [name for name, _ in pairs])
-    resolved = {name: as_contender(contender, programs=programs) for name, contender in pairs}
-    for name, contender in resolved.items():
-        if isinstance(contender, Algorithm) and not contender.population:
-            resolved[name] = replace(contender, population=population)
-    return resolved
+    resolved = {name: as_contender(given, programs=programs) for name, given in pairs}
+    return {name: each.with_defaults(population=population) for name, each in resolved.items()}
 
 
-def as_contender(given: Any, *, programs: bool = False) -> Contender:
+def as_contender(given: Given, *, programs: bool = False) -> Contender:
     if isinstance(given, str) and ":" in given:
         given = import_named(given)
     if isinstance(given, Script):
-        return given
+        return ScriptContender(given)
     if programs:
         if callable(given) and not bandit_in(given):
-            return Script(given)
+            return ScriptContender(Script(given))
         raise ValueError(
             f"{given!r:.60} needs instances to run on. Without them, a contender is a Script: "
             "a whole program that returns its score"
         )
+    return AlgorithmContender(_as_algorithm(given))
+
+
+def _as_algorithm(given: object) -> Algorithm:
     if isinstance(given, str):
         return Algorithm(given)
     if isinstance(given, Algorithm):
         return given
+    if not callable(given):
+        raise ValueError(
+            "a contender must be an algorithm's name, a crossover, a bandit, an Algorithm or a "
+            f"Script, not {given!r:.60}"
+        )
     if isinstance(bandit_in(given), BanditMutate):
         return Algorithm("nsga3", mutate=given)
-    if callable(given):
-        return Algorithm("nsga3", mate=given)
-    raise ValueError(
-        "a contender must be an algorithm's name, a crossover, a bandit, an Algorithm or a "
-        f"Script, not {given!r:.60}"
-    )
+    return Algorithm("nsga3", mate=given)
 
 
 def check_distinct(kind: str, names: list[str]) -> None:
@@ -75,47 +225,9 @@ def check_distinct(kind: str, names: list[str]) -> None:
             raise ValueError(f"two {kind} are called {name!r}; give each a name of its own")
 
 
-def has_own_code(contender: Contender) -> bool:
-    return isinstance(contender, Script) or any(
-        getattr(contender, part) is not None for part in _PARTS
-    )
-
-
-def identify(contender: Contender) -> dict[str, Any]:
-    """A key that changes when the contender's results may, and a description for people."""
-    if isinstance(contender, Script):
-        key = fingerprint(["script", contender.function, sorted(contender.settings.items())])
-        return {"key": key, "description": repr(contender), "bare": False, "script": True}
-    parts = [getattr(contender, part) for part in _PARTS]
-    rates = [float(getattr(contender, rate)) for rate in _RATES]
-    words = [contender.name]
-    for field in (*_PARTS, *_RATES, "population", "archive"):
-        if (value := getattr(contender, field)) != getattr(Algorithm(), field):
-            words.append(f"{field}={name_of(value) if callable(value) else value}")
-    further = [*_revisions(contender), *filter(None, [contender.population])]
-    return {
-        "key": fingerprint([tuple(parse(contender.name)), rates, parts, *further]),
-        "description": ", ".join(words),
-        # On a Problem, that means the problem's own crossover.
-        "bare": contender.name in LOOPS or not contender.is_named,
-    }
-
-
-def _revisions(algorithm: Algorithm) -> list[str]:
-    """What has changed a built-in algorithm's results for a seed since release 0.1."""
-    name = parse(algorithm.name)
-    if name.loop == "memetic":
-        return [f"annealing, cohesion and an archive of {algorithm.archive}"]
-    if name.loop in ("nsga3", "ga"):  # ga thins its hall of fame by NSGA-III
-        return [NSGA3_REVISION]
-    named = algorithm.mate is None and not name.crossover and name.mating != "random"
-    learns = named or bandit_in(algorithm.mate) or algorithm.setup
-    return ["a lone copy is no success"] if learns and name.loop in ("moead", "moead-dra") else []
-
-
-def _default_name(contender: Any) -> str:
-    if isinstance(contender, str):
-        return contender.rpartition(":")[2]
-    if isinstance(contender, Script):
-        return repr(contender).removeprefix("Script(").removesuffix(")")
-    return str(contender.name) if isinstance(contender, Algorithm) else name_of(contender)
+def _default_name(given: Given) -> str:
+    if isinstance(given, str):
+        return given.rpartition(":")[2]
+    if isinstance(given, Script):
+        return repr(given).removeprefix("Script(").removesuffix(")")
+    return str(given.name) if isinstance(given, Algorithm) else name_of(given)

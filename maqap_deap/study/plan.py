@@ -1,88 +1,140 @@
-"""A study's folder. docs/formats.md describes it.
+"""What a study consists of, and where its files lie. docs/formats.md describes the folder.
 
-A run's file is named after everything that decides its result, so a changed instance, operator
-or budget finds no file, and the earlier runs stay where they are.
+A run's file is named after everything that decides its result. So a changed instance, operator or
+budget finds no file, and the earlier runs stay where they are.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 from filelock import FileLock, Timeout
 
+from .._compat.studies import upgrade_plan
 from .._support.files import read_json, write_json
+from ..analysis.race import Race
 
-_VERSION = 3
-_KIND = "maqap-study"
+# What a contender is made of. For each thing, such as "loop": a label for people, and a key that
+# tells two values with one label apart.
+Traits: TypeAlias = dict[str, list[str]]
+Label: TypeAlias = str | float | None  # a setting's value, as a table shows it
+
+PLAN_FILE = "study.json"
+_KIND, _VERSION = "maqap-study", 4
 
 
-@dataclass(frozen=True)
+class RunName(NamedTuple):
+    instance: str
+    contender: str
+    seed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstanceEntry:
+    key: str  # changes when the instance does
+    kind: Literal["instance", "problem", "program"]
+    objectives: list[str]
+    maximise: list[bool]  # by objective
+    front: list[list[float]] | None = None  # the known front, if the user gave one
+    locations: int | None = None  # of an Instance
+    repeats: int | None = None  # of a noisy Problem
+    direction_assumed: bool = False  # for programs: the user has not said `maximise`
+
+    @property
+    def signs(self) -> list[int]:
+        """By objective: the factor that turns it into a cost."""
+        return [-1 if larger else 1 for larger in self.maximise]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContenderEntry:
+    key: str  # changes when the contender does
+    description: str
+    is_script: bool = False
+    keeps_own_crossover: bool = False  # on a Problem, it runs that problem's `mate`
+    traits: Traits = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
-    """What a study consists of. Instances and contenders are keyed by name."""
-
-    instances: dict[str, dict[str, Any]]  # key, objectives, any known front, and more
-    contenders: dict[str, dict[str, Any]]  # key, description, and whether its name is bare
+    instances: dict[str, InstanceEntry]  # by name
+    contenders: dict[str, ContenderEntry]  # by name
     seeds: list[int]
     evaluations: int | None
     seconds: float | None
-    versions: dict[str, str]
-    race: dict[str, Any] | None = None  # the fields of its `Race`
-    tuned: dict[str, dict[str, Any]] | None = None  # by contender: the settings that tuning chose
+    versions: dict[str, str]  # by library
+    race: Race | None = None
+    tuned: dict[str, dict[str, Label]] | None = None  # by contender: what tuning chose
 
-    def seeds_of(self, contender: str) -> list[int]:
-        """In a race, those of the rounds that it has run in."""
-        return self.seeds[: self.race["runs"][contender]] if self.race else self.seeds
+    def runs(self) -> list[RunName]:
+        """All the runs, seed by seed, so that a study that is stopped early is balanced. In a race,
+        a contender has those of the rounds that it took part in."""
+        return [
+            RunName(instance, contender, seed)
+            for done, seed in enumerate(self.seeds)
+            for instance in self.instances
+            for contender in self.contenders
+            if not self.race or done < self.race.runs[contender]
+        ]
 
-    def run_file(self, folder: Path, instance: str, contender: str, seed: int) -> Path:
+    def run_file(self, folder: Path, run: RunName) -> Path:
+        instance, contender = self.instances[run.instance], self.contenders[run.contender]
+        own = "own" if instance.kind != "instance" and contender.keeps_own_crossover else ""
         limits = f"e{self.evaluations or 0}-s{self.seconds or 0}"
-        entry = self.contenders[contender]
-        own = "own" if "maximise" in self.instances[instance] and entry["bare"] else ""
-        name = f"{entry['key']}{own}-{limits}-{seed}.npz"
-        return folder / "runs" / self.instances[instance]["key"] / name
+        return folder / "runs" / instance.key / f"{contender.key}{own}-{limits}-{run.seed}.npz"
 
-    def signs(self, instance: str) -> list[int]:
-        return signs_of(self.instances[instance])
+    def changes_since(self, earlier: Self) -> list[str]:
+        """What makes the runs of the `earlier` plan useless for this one."""
+        same_budget = (self.evaluations, self.seconds) == (earlier.evaluations, earlier.seconds)
+        return [
+            *([] if same_budget else ["the budget"]),
+            *_changed("instance", self.instances, earlier.instances),
+            *_changed("contender", self.contenders, earlier.contenders),
+        ]
 
-    def changes_since(self, earlier: "Plan") -> list[str]:
-        """What makes the earlier plan's runs of no use to this one."""
-        budgets = [(plan.evaluations, plan.seconds) for plan in (self, earlier)]
-        changes = ["the budget"] if budgets[0] != budgets[1] else []
-        for kind in ("instance", "contender"):
-            now, then = getattr(self, f"{kind}s"), getattr(earlier, f"{kind}s")
-            shared = [name for name in now if name in then]
-            changes += [
-                f"{kind} {name!r}" for name in shared if now[name]["key"] != then[name]["key"]
-            ]
-        return changes
-
-    def write(self, folder: Path) -> None:
-        write_json(folder / "study.json", _KIND, _VERSION, asdict(self))
+    def write(self, path: Path) -> None:
+        write_json(path, _KIND, _VERSION, asdict(self))
 
     @classmethod
-    def read(cls, folder: Path) -> "Plan":
-        path = folder / "study.json"
-        if not path.is_file():
-            raise ValueError(f"{folder} holds no study: it has no study.json")
+    def read(cls, path: Path) -> Self:
         document = read_json(path, _KIND, _VERSION)
-        document = {"race": None, "tuned": None} | document  # new in version 3
         try:
-            return cls(**{name: document[name] for name in cls.__dataclass_fields__})
+            return cls._of(document if document["version"] == _VERSION else upgrade_plan(document))
         except KeyError as error:
             raise ValueError(f"{path} is damaged: it has no {error}") from None
+        except (TypeError, AttributeError) as error:
+            raise ValueError(f"{path} is damaged: {error}") from None
+
+    @classmethod
+    def _of(cls, stored: dict[str, Any]) -> Self:
+        known = {each.name: stored[each.name] for each in fields(cls) if each.name in stored}
+        known["instances"] = {name: InstanceEntry(**x) for name, x in stored["instances"].items()}
+        known["contenders"] = {
+            name: ContenderEntry(**x) for name, x in stored["contenders"].items()
+        }
+        known["race"] = stored["race"] and Race(**stored["race"])
+        return cls(**known)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return asdict(self) | {"version": _VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(self._of(state if "version" in state else upgrade_plan(state))))
 
 
-def signs_of(instance: dict[str, Any]) -> list[int]:
-    """By objective: what turns it into a cost."""
-    return [
-        -1 if larger else 1 for larger in instance.get("maximise", [0] * instance["objectives"])
-    ]
+def _changed(
+    kind: str,
+    now: Mapping[str, InstanceEntry | ContenderEntry],
+    then: Mapping[str, InstanceEntry | ContenderEntry],
+) -> list[str]:
+    return [f"{kind} {name!r}" for name in now if name in then and now[name].key != then[name].key]
 
 
 @contextmanager
 def exclusive(folder: Path) -> Iterator[None]:
-    """The system drops this lock when its holder dies, so `kill -9` leaves none behind."""
+    """Lock a study's folder. The system drops the lock when we die, even by `kill -9`."""
     if folder.is_file():
         raise ValueError(f"{folder} is a file; a study needs a folder")
     folder.mkdir(parents=True, exist_ok=True)

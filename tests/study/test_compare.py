@@ -22,7 +22,7 @@ from maqap_deap.analysis.indicators import Scorer
 from maqap_deap.cli import main
 from maqap_deap.study.execution import missing_runs as runs
 from maqap_deap.study.judging import scoring
-from maqap_deap.study.run_file import decode_run, encode_run, snapshots_of
+from maqap_deap.study.run_file import result_arrays, snapshots_of
 
 INSTANCE, SETTINGS = "mqap12-3fl-n25uni", {"runs": 3, "evaluations": 400}
 AWKWARD = "a<b & c_1"
@@ -240,7 +240,7 @@ def test_progress_ends_at_the_score_and_the_report_opens_with_it(tmp_path):
 def test_stored_snapshots_score_as_the_runs_fronts_did(m):
     instance = mq.load(f"mqap12-{m}fl-n25uni")
     result = mq.solve(instance, evaluations=3000)
-    stored = snapshots_of(decode_run(encode_run(result, "x", {}), None))
+    stored = snapshots_of(result_arrays(result))
     scorer = Scorer([result.objectives])
     for (evaluations, exact), (when, rough) in zip(result.snapshots, stored, strict=True):
         assert when == evaluations

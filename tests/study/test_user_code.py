@@ -18,10 +18,15 @@ from hypothesis import strategies as st
 import maqap_deap as mq
 from maqap_deap._support.user_files import DEPENDENCIES, is_users_file
 from maqap_deap.study import planning
-from maqap_deap.study.contenders import has_own_code, identify, resolve
+from maqap_deap.study.contenders import AlgorithmContender, resolve
 from maqap_deap.study.execution.shipping import ship
 from maqap_deap.study.identity.fingerprint import fingerprint
 from maqap_deap.study.identity.loaded_files import digest, watching
+
+
+def identify(algorithm):
+    return AlgorithmContender(algorithm).entry(on_problems=False)
+
 
 OPERATOR = """
 import functools, numba, numpy as np
@@ -49,8 +54,8 @@ def load(folder, source=OPERATOR, neighbour="def value(): return 66"):
     (folder / "ops.py").write_text(source)
     (folder / "neighbour.py").write_text(neighbour)
     try:
-        algorithm = resolve(["nsga3", f"{folder}/ops.py:crossover"])["crossover"]
-        return identify(algorithm)["key"], ship(algorithm).pickled
+        algorithm = resolve(["nsga3", f"{folder}/ops.py:crossover"])["crossover"].runs
+        return identify(algorithm).key, ship(algorithm).pickled
     finally:
         sys.path.remove(str(folder))
         del sys.modules["neighbour"]
@@ -80,7 +85,7 @@ def test_what_a_bandit_has_learnt_is_no_change(small):
 
 
 def test_names_of_one_algorithm_share_their_runs():
-    keys = [identify(mq.Algorithm(n))["key"] for n in ("nsga3", "nsga3-ts-avg-v1", "nsga3-ts-v2")]
+    keys = [identify(mq.Algorithm(n)).key for n in ("nsga3", "nsga3-ts-avg-v1", "nsga3-ts-v2")]
     assert keys[0] == keys[1] != keys[2]
 
 
@@ -144,7 +149,7 @@ WRAPPERS = [logged, Decorator, registered, functools.cache, lambda f: mq.BanditM
 def test_contenders_that_differ_in_one_place_get_different_keys(boxes, holder, wrappers, values):
     def key(value):
         mate = functools.reduce(lambda x, wrap: wrap(x), [*boxes, holder, *wrappers], value)
-        return identify(mq.Algorithm(mate=mate))["key"]
+        return identify(mq.Algorithm(mate=mate)).key
 
     assert key(values[0]) == key(values[0]) != key(values[1])
 
@@ -205,7 +210,7 @@ def test_modules_that_are_imported_late_travel_too(tmp_path, project, kind):
     source, helper = HELPERS[kind]
     (tmp_path / "ops.py").write_text(source)
     (tmp_path / helper).write_text("def f(a, b): return b, a")
-    payload = ship(resolve(["nsga3", "ops.py:mine"])["mine"])
+    payload = ship(resolve(["nsga3", "ops.py:mine"])["mine"].runs)
     project()
     (tmp_path / helper).unlink()
     with watching(payload.sources):
@@ -287,12 +292,12 @@ def test_what_a_simulator_writes_is_no_input(tmp_path, project):
 
 def test_a_description_names_only_what_was_changed():
     changed = mq.Algorithm("nsga2", mate=tools.cxOrdered, mutation_rate=0.5)
-    assert identify(changed)["description"] == "nsga2, mate=cxOrdered, mutation_rate=0.5"
+    assert identify(changed).description == "nsga2, mate=cxOrdered, mutation_rate=0.5"
 
 
 def test_an_algorithm_has_code_of_its_own_only_with_an_operator():
-    assert not has_own_code(mq.Algorithm("nsga2", population=10))
-    assert has_own_code(mq.Algorithm("nsga2", mate=tools.cxOrdered))
+    assert not AlgorithmContender(mq.Algorithm("nsga2", population=10)).has_users_code
+    assert AlgorithmContender(mq.Algorithm("nsga2", mate=tools.cxOrdered)).has_users_code
 
 
 def test_draws_from_the_global_generators_are_no_change():

@@ -1,86 +1,119 @@
-"""One run of a study, as a worker does it."""
+"""One run of a study, as a worker process does it."""
 
+from abc import ABC, abstractmethod
 from contextlib import suppress
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
 
 import numpy as np
-from deap import base
 
 from ...engine.budget import Budget
 from ...engine.problem import Problem
 from ...engine.process import seeded
 from ...qap.instance import Instance
-from ...solver.checking import Contender, population_size
-from ...solver.program import Program, run_program
+from ...solver.program import run_program
 from ...solver.result import Result
 from ...solver.runner import Request
-from ...solver.script import Script
 from ...solver.solve import run
+from ..contenders import Contender
 from ..identity.loaded_files import watching
-from ..planning import Job
-from ..run_file import encode_program, encode_run
+from ..plan import RunName
+from ..run_file import StoredRun, encode_run, program_arrays, result_arrays
+from .shipping import Payload
 
-_SCRIPTS_POPULATION = 100  # a guess, for warming up only
-
-
-def run_job(
-    job: Job, name: str, evaluations: int | None, seconds: float | None, seed: int
-) -> bytes:
-    """The content of the run's file."""
-    if isinstance(job.target, Program):
-        with watching(job.payload.sources) as files:
-            (_, _, script), _ = job.payload.unpack(seed)
-            outcome = run_program(script, seed)
-        return encode_program(outcome, name, seed, files)
-    with watching(job.payload.sources) as files:
-        if seconds:
-            _warm_up(job, seconds)
-        result = _solve(job, evaluations, seconds, seed)
-        noisy = _is_noisy(result, seed)
-    return encode_run(result, name, files, noisy)
+_SCRIPTS_POPULATION = 100  # a guess, which only the warm-up uses
 
 
-def _unpack(job: Job, seed: int) -> tuple[Instance | Problem, Contender]:
-    """Anew for each run, so that no state carries over."""
-    (problem, own_map, contender), toolboxes = job.payload.unpack(seed)
-    if isinstance(job.target, Instance):
-        return job.target, contender
-    problem.toolbox.map = own_map or map
-    problem.original = _original_among(toolboxes, problem.toolbox)
-    return problem, contender
+@dataclass(frozen=True)
+class Job(ABC):
+    """One contender on one instance, for any seed."""
+
+    payload: Payload
+    has_users_code: bool
+
+    def run(self, name: RunName, evaluations: int | None, seconds: float | None) -> bytes:
+        """Returns the content of the run's file."""
+        with watching(self.payload.sources) as files:
+            arrays = self._arrays(name.seed, Budget.of(evaluations, seconds))
+        if files:
+            arrays["files"] = np.array(list(files.items()), str)
+        return encode_run(arrays, name)
+
+    @abstractmethod
+    def _arrays(self, seed: int, budget: Budget) -> StoredRun: ...
 
 
-def _original_among(toolboxes: list[base.Toolbox], copied: base.Toolbox) -> base.Toolbox | None:
-    """The toolbox that a problem was made from has come along if the user's code refers to it."""
-    others = (toolbox for toolbox in toolboxes if toolbox is not copied)
-    return next((x for x in others if vars(x).get("evaluate") is copied.evaluate), None)
+Jobs: TypeAlias = dict[tuple[str, str], Job]  # by instance and contender
 
 
-def _solve(job: Job, evaluations: int | None, seconds: float | None, seed: int) -> Result:
-    problem, contender = _unpack(job, seed)
-    return run(contender, Request(problem, None, Budget.of(evaluations, seconds)), seed)
+class ProgramJob(Job):
+    instance_name: ClassVar[str] = "score"  # a study of programs has no instance to take one from
+
+    def _arrays(self, seed: int, budget: Budget) -> StoredRun:
+        contender, _ = self.payload.unpack(seed)
+        return program_arrays(run_program(contender.runs, seed))
 
 
-def _warm_up(job: Job, seconds: float) -> None:
-    """Let imports, compilers and caches do their first work off the clock: for a few matings
-    however long they take, and then for a moment more, so that every operator gets a turn."""
-    problem, contender = _unpack(job, 0)
-    size = (
-        _SCRIPTS_POPULATION
-        if isinstance(contender, Script)
-        else population_size(problem, contender)
-    )
-    with suppress(ValueError):  # such as nothing feasible yet; a real fault will come again
-        if job.own_code:
-            _solve(job, size + 20, None, seed=0)
-        _solve(job, 5 * size, seconds / 10, seed=0)
+class _SolvingJob(Job):
+    def _arrays(self, seed: int, budget: Budget) -> StoredRun:
+        if budget.limits()["seconds"]:
+            self._warm_up(budget.seconds)
+        result = self._solve(seed, budget)
+        arrays = result_arrays(result)
+        if self._is_noisy(result, seed):
+            arrays["noisy"] = np.array(True)
+        return arrays
 
+    @abstractmethod
+    def _unpack(self, seed: int) -> tuple[Instance | Problem, Contender]:
+        """Fresh copies for each run, so that no state carries over from another."""
 
-def _is_noisy(result: Result, seed: int) -> bool:
-    """Whether one more evaluation of the first solution gives other values."""
-    problem = result.instance
-    if isinstance(problem, Instance) or problem.repeats:
+    def _is_noisy(self, result: Result, seed: int) -> bool:
         return False
-    with seeded(seed + 1), suppress(ValueError):  # a script may call it with further arguments
-        values, failed = problem.evaluate_again(problem.toolbox, result.individuals[0], 1)
-        return not failed and not np.allclose(values, result.objectives[0], rtol=1e-9, atol=0)
-    return False
+
+    def _solve(self, seed: int, budget: Budget) -> Result:
+        problem, contender = self._unpack(seed)
+        return run(contender.runs, Request(problem, None, budget), seed)
+
+    def _warm_up(self, seconds: float) -> None:
+        """Let imports, compilers and caches do their first work before the clock starts.
+
+        The first short run makes a few matings, however long they take. The second lasts a moment
+        longer, so that every operator gets a turn.
+        """
+        problem, contender = self._unpack(0)
+        size = contender.population(problem.n_objectives) or _SCRIPTS_POPULATION
+        with suppress(ValueError):  # such as nothing feasible yet; a real fault will come again
+            if self.has_users_code:
+                self._solve(0, Budget.of(size + 20, None))
+            self._solve(0, Budget.of(5 * size, seconds / 10))
+
+
+@dataclass(frozen=True)
+class InstanceJob(_SolvingJob):
+    instance: Instance
+
+    def _unpack(self, seed: int) -> tuple[Instance, Contender]:
+        return self.instance, self.payload.unpack(seed)[0]
+
+
+class ProblemJob(_SolvingJob):
+    def _unpack(self, seed: int) -> tuple[Problem, Contender]:
+        (problem, own_map, contender), toolboxes = self.payload.unpack(seed)
+        problem.toolbox.map = own_map or map
+        # The toolbox that the problem was made from has come along if the user's code uses it.
+        others = (toolbox for toolbox in toolboxes if toolbox is not problem.toolbox)
+        evaluate = problem.toolbox.evaluate
+        problem.original = next((x for x in others if vars(x).get("evaluate") is evaluate), None)
+        return problem, contender
+
+    def _is_noisy(self, result: Result, seed: int) -> bool:
+        """Whether one more evaluation of the first solution gives other values."""
+        problem = result.instance
+        assert isinstance(problem, Problem)
+        if problem.repeats:
+            return False
+        with seeded(seed + 1), suppress(ValueError):  # a script may call it with more arguments
+            values, failed = problem.evaluate_again(problem.toolbox, result.individuals[0], 1)
+            return not failed and not np.allclose(values, result.objectives[0], rtol=1e-9, atol=0)
+        return False

@@ -3,34 +3,20 @@
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
 
 from ..._support.files import write_atomically
 from ..._support.terminal import notify, track
 from ..identity.loaded_files import digest
-from ..plan import Plan
-from ..planning import Jobs
-from ..run_file import files_loaded_by, is_stored
-from .in_worker import run_job
+from ..plan import Plan, RunName
+from ..run_file import is_stored, read_run
+from .in_worker import Jobs
 from .workers import Failure, Workers
-
-
-class RunName(NamedTuple):
-    instance: str
-    contender: str
-    seed: int
 
 
 def run_missing(plan: Plan, folder: Path, jobs: Jobs, workers: Workers) -> None:
     """Raises at the end if any run has failed."""
-    # Seed by seed, so that a study that is stopped early is still a balanced one.
-    runs = [
-        RunName(instance, contender, seed)
-        for seed in plan.seeds
-        for instance, contender in jobs
-        if seed in plan.seeds_of(contender)
-    ]
-    wanted = len({plan.run_file(folder, *run) for run in runs})
+    runs = plan.runs()
+    wanted = len({plan.run_file(folder, run) for run in runs})
     missing = missing_runs(plan, folder, jobs, runs)
     if len(missing) < wanted and not plan.race:  # a race finds its own earlier rounds
         notify(f"{wanted - len(missing):,} of {wanted:,} runs are already in {folder}.")
@@ -51,8 +37,8 @@ def run_missing(plan: Plan, folder: Path, jobs: Jobs, workers: Workers) -> None:
 def missing_runs(
     plan: Plan, folder: Path, jobs: Jobs, runs: Iterable[RunName]
 ) -> dict[Path, RunName]:
-    wanted = {plan.run_file(folder, *run): run for run in runs}
-    _set_aside_stale([path for path, run in wanted.items() if jobs[run[:2]].own_code])
+    wanted = {plan.run_file(folder, run): run for run in runs}
+    _set_aside_stale([path for path, run in wanted.items() if jobs[run[:2]].has_users_code])
     return {path: run for path, run in wanted.items() if not is_stored(path)}
 
 
@@ -63,9 +49,7 @@ def carry_out(
     tasks = (
         (
             path,
-            partial(
-                run_job, jobs[run[:2]], run.contender, plan.evaluations, plan.seconds, run.seed
-            ),
+            partial(jobs[run[:2]].run, run, plan.evaluations, plan.seconds),
         )
         for path, run in runs.items()
     )
@@ -81,7 +65,9 @@ def _set_aside_stale(paths: list[Path]) -> None:
     """Rename the runs that loaded a file which has changed since."""
     now, changed = cache(digest), set()
     for path in filter(is_stored, paths):
-        if stale := {file for file, then in files_loaded_by(path).items() if now(file) != then}:
+        if stale := {
+            file for file, then in read_run(path, ["files"]).get("files", ()) if now(file) != then
+        }:
             changed |= stale
             path.replace(path.with_suffix(f".{digest(str(path))}.stale"))
     if changed:

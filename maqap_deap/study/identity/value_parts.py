@@ -9,35 +9,13 @@ import cloudpickle
 from deap import creator
 from numba.extending import is_jitted
 
+from ..._compat.revisions import NSGA3_INTERCEPTS, revisions_of_code
 from ..._support.functions import names_in
 from ...bandit.base import Bandit
 from ...engine.pools import is_pool
 from ...selection.nsga3 import sel_nsga3
 from ..execution.shipping import CACHE, global_generators, is_own_generator
 from .user_modules import imported_by, is_users_function, is_users_module
-
-# Code that uses these names gets a key that release 0.1 never gave. That release kept no record
-# of the files that a run opened, and its BanditMate had another default reward.
-_UNTRUSTED_IN_0_1 = {
-    "BanditMate",
-    "__import__",
-    "import_module",
-    "run_path",
-    "exec",
-    "eval",
-    "open",
-    "read_text",
-    "read_bytes",
-    "read_csv",
-    "read_excel",
-    "read_json",
-    "load",
-    "loadtxt",
-    "genfromtxt",
-    "fromfile",
-}
-# Release 0.2 had DEAP's rule for the intercepts, so whatever calls `sel_nsga3` gets a new key.
-NSGA3_REVISION = "any positive intercepts"
 
 
 def parts_of(value: Any) -> Any:
@@ -92,7 +70,7 @@ def _function_parts(function: FunctionType) -> list[Any]:
     defaults = function.__defaults__, function.__kwdefaults__
     if not is_users_function(function):
         nameless = [function.__code__, defaults] if "<" in function.__code__.co_qualname else []
-        revised = [NSGA3_REVISION] if function is sel_nsga3 else []
+        revised = [NSGA3_INTERCEPTS] if function is sel_nsga3 else []
         return [function.__module__, function.__qualname__, closure, *nameless, *revised]
     names, space = names_in(function.__code__), function.__globals__
     used = {name: space[name] for name in names if name in space}
@@ -102,8 +80,7 @@ def _function_parts(function: FunctionType) -> list[Any]:
     further: list[Any] = [
         text for _, text in imported_by(function).values() if text and text not in siblings
     ]
-    further += sorted(names & _UNTRUSTED_IN_0_1)
-    further += [NSGA3_REVISION] if names & {"sel_nsga3", "make_toolbox"} else []
+    further += revisions_of_code(names)
     made = {name: vars(creator)[name] for name in sorted(names & vars(creator).keys())}
     further += [kind for kind in made.values() if isinstance(kind, creator.MetaCreator)]
     return parts + further

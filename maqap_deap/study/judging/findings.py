@@ -1,21 +1,21 @@
 """A study's stored runs, judged."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
+from ..._compat.studies import upgrade_pickled_study
 from ..._support.checks import look_up
-from ...analysis.race import Race
 from ...analysis.statistics import LABELS, Judgement, judge
 from ..execution.workers import Workers
 from ..plan import Plan
-from ..run_file import decode_run
+from ..run_file import StoredRun, read_run
 from .differences import differences
 from .notes import doubts, remarks
 from .scoring import STRETCHES, finished_runs, score_instances
 
-_KINDS = {"mate": "usage", "mutate": "mutations"}
+_KINDS: dict[str, Literal["usage", "mutations"]] = {"mate": "usage", "mutate": "mutations"}
 
 
 class Findings:
@@ -41,7 +41,7 @@ class Findings:
                 for seed, run, curve in zip(seeds, entry["runs"], entry["progress"], strict=True):
                     number = seed - plan.seeds[0] + 1
                     names = {"instance": instance, "algorithm": algorithm, "run": number}
-                    rows.append(names | {"seed": seed} | run)
+                    rows.append({**names, "seed": seed, **run})
                     self._curves.append((names, curve))
         self.scores = pd.DataFrame(rows)
         self.releases = sorted(set(self.scores.pop("release")))
@@ -49,14 +49,14 @@ class Findings:
         self.indicators = (["best"] if single else []) + [name for name in LABELS if name != "best"]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_from_release_0_1(state) if "_plan" in state else state)
+        vars(self).update(upgrade_pickled_study(state))
 
     def judgement(self, indicator: str | None = None, *, method: str = "rank-sum") -> Judgement:
         """The ranking, the tests and the verdict together, by `indicator` and `method`."""
         indicator = indicator or self.indicators[0]
         look_up("indicator", indicator, dict.fromkeys(self.indicators))
         if self.plan.race and (indicator, method) == (self.indicators[0], "rank-sum"):
-            return Race(**self.plan.race).judgement(self.scores, indicator)
+            return self.plan.race.judgement(self.scores, indicator)
         return judge(self.scores, indicator, method=method)
 
     def ranking(self, indicator: str | None = None, *, method: str = "rank-sum") -> pd.DataFrame:
@@ -109,10 +109,10 @@ class Findings:
         mean = pd.concat(frames).groupby(level=0).mean()
         return mean.set_axis(pd.RangeIndex(1, len(mean) + 1, name="generation"))
 
-    def stored_runs(self, instance: str, algorithm: str) -> list[dict[str, Any]]:
+    def stored_runs(self, instance: str, algorithm: str) -> list[StoredRun]:
         """The arrays of each run of `algorithm` on `instance`, in the order of the seeds."""
         paths = look_up("algorithm", algorithm, look_up("instance", instance, self._files))
-        return [decode_run(path.read_bytes(), path) for path in paths]
+        return list(map(read_run, paths))
 
     def notes(self, best: str) -> list[str]:
         """What a reader must know beside a verdict in which `best` ranks first."""
@@ -132,25 +132,11 @@ class Findings:
 
     def _shortfall(self) -> list[str]:
         plan = self.plan
-        if plan.race and not Race(**plan.race).is_over:
-            return [f"This race is unfinished, after {max(plan.race['runs'].values())} runs."]
-        planned = len(plan.instances) * sum(len(plan.seeds_of(name)) for name in plan.contenders)
+        if plan.race and not plan.race.is_over:
+            return [f"This race is unfinished, after {max(plan.race.runs.values())} runs."]
+        planned = len(plan.runs())
         if len(self.scores) == planned:
             return []
         return [
             f"This study is unfinished: {len(self.scores):,} of its {planned:,} runs are judged."
         ]
-
-
-def _from_release_0_1(state: dict[str, Any]) -> dict[str, Any]:
-    """That release had no snapshots, and had summed the usage over the instances already."""
-    usage: dict[str, Any] = {}
-    for (algorithm, operator), uses in state["_usage"].iterrows():
-        usage.setdefault(algorithm, {"usage": {}, "mutations": {}})["usage"][operator] = list(uses)
-    return {name: state[name] for name in ("folder", "scores", "_files")} | {
-        "plan": state["_plan"],
-        "releases": state["_releases"],
-        "indicators": ["igd_plus", "hypervolume", "epsilon"],
-        "_scored": {"all": usage},
-        "_curves": [],
-    }

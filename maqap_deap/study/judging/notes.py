@@ -1,15 +1,10 @@
 """What a reader must know beside a study's verdict."""
 
-from typing import Any, TypeAlias
-
 from ..plan import Plan
-
-Scored: TypeAlias = dict[
-    str, dict[str, Any]
-]  # by instance and contender, as `score_instances` gives
+from .scoring import ContenderScores, RunScores, StudyScores
 
 
-def doubts(plan: Plan, scored: Scored) -> list[str]:
+def doubts(plan: Plan, scored: StudyScores) -> list[str]:
     """Signs that the verdict may be false. These are warnings too."""
     noisy = [
         name for name, entries in scored.items() if any(x.get("noisy") for x in entries.values())
@@ -21,7 +16,7 @@ def doubts(plan: Plan, scored: Scored) -> list[str]:
     ]
     for name, entry in plan.contenders.items():
         cells = [entries[name] for entries in scored.values() if name in entries]
-        if entry.get("script") and cells and all(map(_runs_are_alike, cells)):
+        if entry.is_script and cells and all(map(_runs_are_alike, cells)):
             lines.append(
                 f"Every run of {name} gave the same result. If it seeds a generator itself, those "
                 "are one run and prove nothing: draw from random or numpy.random, which we seed."
@@ -29,14 +24,14 @@ def doubts(plan: Plan, scored: Scored) -> list[str]:
     return lines
 
 
-def _runs_are_alike(cell: dict[str, Any]) -> bool:
+def _runs_are_alike(cell: ContenderScores) -> bool:
     runs = [
         (run["igd_plus"], curve) for run, curve in zip(cell["runs"], cell["progress"], strict=True)
     ]
     return len(runs) > 2 and all(run == runs[0] for run in runs)
 
 
-def remarks(plan: Plan, scored: Scored) -> list[str]:
+def remarks(plan: Plan, scored: StudyScores) -> list[str]:
     lines = []
     if plan.race:
         lines.append(
@@ -44,19 +39,19 @@ def remarks(plan: Plan, scored: Scored) -> list[str]:
             "worse, after the runs in the table."
         )
     for name, instance in plan.instances.items():
-        if instance.get("programs"):
+        if instance.kind == "program":
             lines.append("These scripts keep their own budgets: see that each does as much work.")
-            if not instance["told"]:
+            if instance.direction_assumed:
                 lines.append("A lower score counts as better; maximise=True says otherwise.")
-        if repeats := instance.get("repeats"):
+        if repeats := instance.repeats:
             lines.append(
                 f"On {name}, a result counts with the mean of {repeats} fresh evaluations."
             )
     for name, entry in plan.contenders.items():
-        runs = [run for entries in scored.values() for run in entries.get(name, {}).get("runs", ())]
+        runs = [run for entries in scored.values() for run in entries.get(name, {}).get("runs", [])]
         if failures := sum(run.get("failures", 0) for run in runs):
             lines.append(f"{failures:,} evaluations of {name} failed, and ranked last.")
-        if entry.get("script") and (
+        if entry.is_script and (
             spent := [run["evaluations"] for run in runs if _ended_early(run, plan)]
         ):
             lines.append(
@@ -66,7 +61,7 @@ def remarks(plan: Plan, scored: Scored) -> list[str]:
     return lines
 
 
-def _ended_early(run: dict[str, Any], plan: Plan) -> bool:
-    limits = [(run.get(kind), getattr(plan, kind)) for kind in ("evaluations", "seconds")]
+def _ended_early(run: RunScores, plan: Plan) -> bool:
+    limits = [(run.get("evaluations", 0), plan.evaluations), (run["seconds"], plan.seconds)]
     left = [spent < limit for spent, limit in limits if limit]
     return bool(left) and all(left)

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypedDict
 
 import numpy as np
 
@@ -15,37 +16,64 @@ from ..._support.files import read_json, write_json
 from ..._support.terminal import track
 from ...analysis.indicators import Scorer
 from ..execution.workers import Failure, Workers
-from ..plan import Plan
-from ..run_file import decode_run, is_stored, snapshots_of
+from ..plan import InstanceEntry, Plan
+from ..run_file import StoredRun, decode_run, is_stored, snapshots_of
 
 RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the seeds
+Curve: TypeAlias = dict[str, list[float]]  # by column of `progress()`, a value for each snapshot
+Usage: TypeAlias = dict[str, list[float]]  # by operator, its uses in each hundredth of the runs
 
 _KIND, _VERSION = "maqap-scores", 3
-_FACTS = ("evaluations", "seconds", "failures", "release")  # that a run's row takes from its file
-STRETCHES = 100  # of a run, in which operator usage is summarised
+STRETCHES = 100  # a run is cut into this many parts, to show how the operators' usage changes
+
+
+class RunScores(TypedDict, total=False):
+    """A run's row in `Study.scores`, without the columns that name it."""
+
+    igd_plus: float
+    hypervolume: float
+    epsilon: float
+    evaluations: int
+    seconds: float
+    failures: int
+    release: str
+    best: float  # with one objective
+    maximise: bool  # with one objective
+
+
+class ContenderScores(TypedDict, total=False):
+    """One contender's runs on one instance, in the order of the seeds."""
+
+    runs: list[RunScores]
+    progress: list[Curve]
+    noisy: bool
+    usage: Usage
+    mutations: Usage
+
+
+InstanceScores: TypeAlias = dict[str, ContenderScores]  # by contender
+StudyScores: TypeAlias = dict[str, InstanceScores]  # by instance
 
 
 def finished_runs(plan: Plan, folder: Path) -> dict[str, dict[str, dict[int, Path]]]:
-    """By instance, contender and seed: the files of the runs to judge. Those are of the seeds that
-    every contender has finished, as far as it is in the race. One that has nothing is left out."""
-    stored = {
-        (instance, contender, seed): path
+    """The files of the runs to judge, by instance, contender and seed.
+
+    A seed counts on an instance once all the contenders that are to run it have done so. A
+    contender without any stored run is left out.
+    """
+    paths = {run: plan.run_file(folder, run) for run in plan.runs()}
+    stored = {run for run, path in paths.items() if is_stored(path)}
+    started = [name for name in plan.contenders if name in {run.contender for run in stored}]
+    gaps = {(run.instance, run.seed) for run in paths.keys() - stored if run.contender in started}
+    files: dict[str, dict[str, dict[int, Path]]] = defaultdict(lambda: defaultdict(dict))
+    for run, path in paths.items():
+        if run in stored and (run.instance, run.seed) not in gaps:
+            files[run.instance][run.contender][run.seed] = path
+    finished = {
+        instance: {name: files[instance][name] for name in started}
         for instance in plan.instances
-        for contender in plan.contenders
-        for seed in plan.seeds_of(contender)
-        if is_stored(path := plan.run_file(folder, instance, contender, seed))
+        if len(files[instance]) == len(started) > 1
     }
-    started = {contender for _, contender, _ in stored}
-    seeds = {name: plan.seeds_of(name) for name in plan.contenders if name in started}
-    finished = {}
-    for instance in plan.instances if len(seeds) > 1 else ():
-        gaps = {s for name in seeds for s in seeds[name] if (instance, name, s) not in stored}
-        files = {
-            name: {s: stored[instance, name, s] for s in seeds[name] if s not in gaps}
-            for name in seeds
-        }
-        if all(files.values()):
-            finished[instance] = files
     if not finished:
         raise ValueError(f"{folder} has too few finished runs to compare; run the study again")
     return finished
@@ -53,20 +81,22 @@ def finished_runs(plan: Plan, folder: Path) -> dict[str, dict[str, dict[int, Pat
 
 def score_instances(
     plan: Plan, folder: Path, files: dict[str, RunFiles], workers: Workers
-) -> dict[str, dict[str, Any]]:
-    """By instance and contender: each run's scores and progress, and the operators' usage."""
-    kept = {name: folder / "scores" / f"{_digest(files[name], plan, name)}.json" for name in files}
+) -> StudyScores:
+    """Score the runs, or read the scores that an earlier call has kept."""
+    kept = {
+        name: folder / "scores" / f"{_digest(files[name], plan.instances[name])}.json"
+        for name in files
+    }
     scores = {}
     for name, path in kept.items():
         with suppress(ValueError):  # missing or damaged: they can be computed again
             scores[name] = read_json(path, _KIND, _VERSION)["contenders"]
     missing = [name for name in files if name not in scores]
 
-    def tasks() -> Iterator[tuple[str, Any]]:
+    def tasks() -> Iterator[tuple[str, Callable[[], InstanceScores]]]:
         for name in missing:
             contents = {path: path.read_bytes() for paths in files[name].values() for path in paths}
-            front = plan.instances[name]["front"]
-            yield name, partial(_score, files[name], contents, front, np.array(plan.signs(name)))
+            yield name, partial(_score, files[name], contents, plan.instances[name])
 
     for name, outcome in track(workers.run(tasks()), "Scoring", len(missing)):
         if isinstance(outcome, Failure):
@@ -76,8 +106,8 @@ def score_instances(
     return {name: scores[name] for name in files}
 
 
-def _digest(files: RunFiles, plan: Plan, instance: str) -> str:
-    terms = [_VERSION, plan.instances[instance]["front"], plan.signs(instance), list(files)]
+def _digest(files: RunFiles, instance: InstanceEntry) -> str:
+    terms = [_VERSION, instance.front, instance.signs, list(files)]
     digest = hashlib.sha256(json.dumps(terms).encode())
     for paths in files.values():
         for path in paths:
@@ -85,50 +115,55 @@ def _digest(files: RunFiles, plan: Plan, instance: str) -> str:
     return digest.hexdigest()[:16]
 
 
-def _score(
-    files: RunFiles, contents: dict[Path, bytes], front: Any, signs: Array
-) -> dict[str, Any]:
+def _score(files: RunFiles, contents: dict[Path, bytes], instance: InstanceEntry) -> InstanceScores:
     runs = {path: decode_run(content, path) for path, content in contents.items()}
+    signs = np.array(instance.signs)
     fronts = [run["objectives"] * signs for run in runs.values()]
-    scorer = Scorer(fronts, None if front is None else np.array(front) * signs)
-    scored = {path: _score_run(run, scorer, signs) for path, run in runs.items()}
+    scorer = Scorer(fronts, None if instance.front is None else np.array(instance.front) * signs)
     return {
-        contender: {
-            "runs": [scored[path][0] for path in paths],
-            "progress": [scored[path][1] for path in paths],
-            "noisy": any("noisy" in runs[path] for path in paths),
-            "usage": _usage([runs[path] for path in paths], "operators", "usage"),
-            "mutations": _usage([runs[path] for path in paths], "mutations", "mutation_usage"),
-        }
+        contender: _score_contender([runs[path] for path in paths], scorer, signs)
         for contender, paths in files.items()
     }
 
 
-def _score_run(
-    run: dict[str, Any], scorer: Scorer, signs: Array
-) -> tuple[dict[str, Any], dict[str, list[float]]]:
-    """Its scores, and its progress by column."""
+def _score_contender(runs: list[StoredRun], scorer: Scorer, signs: Array) -> ContenderScores:
+    rows, curves = zip(*(_score_run(run, scorer, signs) for run in runs), strict=True)
+    return ContenderScores(
+        runs=list(rows),
+        progress=list(curves),
+        noisy=any("noisy" in run for run in runs),
+        usage=_usage((run["operators"], run["usage"]) for run in runs),
+        mutations=_usage((x["mutations"], x["mutation_usage"]) for x in runs if "mutations" in x),
+    )
+
+
+def _score_run(run: StoredRun, scorer: Scorer, signs: Array) -> tuple[RunScores, Curve]:
     costs = run["objectives"] * signs
-    row: dict[str, Any] = scorer.scores(costs)
-    row |= {key: run[key].item() for key in _FACTS if key in run}
+    scores = scorer.scores(costs)
+    row = RunScores(
+        igd_plus=scores["igd_plus"], hypervolume=scores["hypervolume"], epsilon=scores["epsilon"]
+    )
+    for fact in ("evaluations", "seconds", "failures", "release"):
+        if fact in run:
+            row[fact] = run[fact].item()
     snapshots = [*snapshots_of(run), (row.get("evaluations", 0), costs)]
-    progress: dict[str, list[Any]] = {
+    curve: Curve = {
         "evaluations": [evaluations for evaluations, _ in snapshots],
         "igd_plus": scorer.curve([front for _, front in snapshots], row["igd_plus"]),
     }
     if len(signs) == 1:
-        progress["best"] = [float(front.min() * signs[0]) for _, front in snapshots]
-        row |= {"best": progress["best"][-1], "maximise": bool(signs[0] < 0)}
-    return row, progress if "snapshots" in run else {}
+        curve["best"] = [float(front.min() * signs[0]) for _, front in snapshots]
+        row["best"], row["maximise"] = curve["best"][-1], bool(signs[0] < 0)
+    return row, curve if "snapshots" in run else {}
 
 
-def _usage(runs: list[dict[str, Any]], names: str, table: str) -> dict[str, list[float]]:
-    """Each operator's uses in each hundredth of the generations, summed over the runs."""
+def _usage(tables: Iterable[tuple[Array, Array]]) -> Usage:
+    """Add up the runs' tables. Each is the operators' names, and their uses by generation."""
     totals: dict[str, Array] = {}
-    for run in (run for run in runs if names in run):
-        generations = len(run[table])
+    for names, table in tables:
+        generations = len(table)
         edges = np.linspace(0, generations, STRETCHES + 1)
-        for operator, uses in zip(run[names].tolist(), run[table].T, strict=True):
+        for operator, uses in zip(names.tolist(), table.T, strict=True):
             so_far = np.interp(edges, np.arange(generations + 1), np.r_[0, uses.cumsum()])
             totals[operator] = totals.get(operator, 0) + np.diff(so_far)
     return {operator: uses.round(3).tolist() for operator, uses in totals.items()}

@@ -2,21 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
-from ...solver.algorithm import Algorithm
-from ...solver.checking import Contender
-from ...solver.script import Script, defaults_of, label_of
+from ...solver.script import label_of
+from ..contenders import Contender
+from ..plan import Label
 
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
 
-Settings: TypeAlias = dict[str, Any]
-
 _EDGE = 0.05  # the share of a range, at either end, that counts as its edge
-_DIGITS = 3  # of a proposed real number, so that what we print is what ran
+_DIGITS = 3  # we round a proposed real number to these, so that we print just what ran
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Range:
             return IntDistribution(int(self.low), int(self.high), log=self.by_ratios)
         return FloatDistribution(self.low, self.high, log=self.by_ratios)
 
-    def value_of(self, proposed: Any) -> float:
+    def value_of(self, proposed: float) -> float:
         if self.whole:
             return proposed
         size = proposed if self.by_ratios else self.high - self.low
@@ -44,12 +42,12 @@ class Range:
         return min(max(rounded, self.low), self.high)
 
     def proposal_of(self, value: Any) -> Any:
-        """None for a value that it lacks."""
+        """The value as Optuna would propose it, or None if it lies outside the range."""
         fits = isinstance(value, Integral if self.whole else Real)
         return value if fits and self.low <= value <= self.high else None
 
-    def label(self, value: Any) -> Any:
-        """The start's value may be anything."""
+    def label(self, value: Any) -> Label:
+        """The value as a table shows it. The start's value need not be a number."""
         if is_literal(value):
             return value
         return float(value) if isinstance(value, Real) else label_of(value)
@@ -63,66 +61,65 @@ class Range:
 
 @dataclass(frozen=True)
 class Choice:
-    values: dict[str, Any]  # by label
-    keys: list[Any]  # under which the user's space has them
+    values: dict[str, object]  # by label
+    keys: list[object]  # the key or place of each value in the user's space
 
     def distribution(self) -> "BaseDistribution":
         from optuna.distributions import CategoricalDistribution
 
         return CategoricalDistribution(list(self.values))
 
-    def value_of(self, proposed: Any) -> Any:
+    def value_of(self, proposed: str) -> object:
         return self.values[proposed]
 
-    def proposal_of(self, value: Any) -> str | None:
+    def proposal_of(self, value: object) -> str | None:
         return next((label for label, each in self.values.items() if _are_same(each, value)), None)
 
-    def label(self, value: Any) -> Any:
+    def label(self, value: Any) -> Label:
         if (label := self.proposal_of(value)) is None:
             return value if is_literal(value) else label_of(value)
         return value if is_literal(value) and label == str(value) else label
 
-    def is_at_edge(self, value: Any) -> bool:
+    def is_at_edge(self, value: object) -> bool:
         return False
 
 
 Space: TypeAlias = dict[str, Range | Choice]
 
 
-def is_literal(value: Any) -> bool:
+def is_literal(value: object) -> TypeGuard[Label]:
     return value is None or type(value) in (bool, int, float, str)
 
 
-def _are_same(one: Any, other: Any) -> bool:
+def _are_same(one: object, other: object) -> bool:
     return one is other or (
         type(one) is type(other) and (is_literal(one) or type(one) is tuple) and one == other
     )
 
 
-def space_of(given: Any, contender: Contender, largest_population: float) -> Space:
-    """None or True stands for an algorithm's population and rates."""
+def space_of(given: object, contender: Contender, largest_population: float) -> Space:
+    """The space that the user has `given`. None or True means an algorithm's size and rates."""
+    settings, name = contender.settings(), contender.runs.name
     if given is None or given is True:
-        if isinstance(contender, Script):
-            raise ValueError(
-                f'to tune {contender.name}, give a space such as {{"size": (10, 200)}}'
-            )
-        given = {"population": (4, max(5, int(min(400, largest_population))))}
-        # At a rate of 0, the user wants to do without that operator.
-        given |= {
-            rate: (0.0, 1.0)
-            for rate in ("crossover_rate", "mutation_rate")
-            if getattr(contender, rate)
-        }
+        if contender.is_script:
+            raise ValueError(f'to tune {name}, give a space such as {{"size": (10, 200)}}')
+        # A rate of 0 stays: the user wants to do without that operator.
+        rates = {rate: (0.0, 1.0) for rate in ("crossover_rate", "mutation_rate") if settings[rate]}
+        given = {"population": (4, max(5, int(min(400, largest_population)))), **rates}
     if not isinstance(given, Mapping):
         raise ValueError(f"a space is a dictionary of ranges and choices, not {given!r:.60}")
-    if isinstance(contender, Algorithm):
-        known = [field.name for field in fields(Algorithm)]
-        if unknown := [name for name in given if name not in known]:
-            raise ValueError(
-                f"unknown setting {unknown[0]!r}; an Algorithm has {', '.join(known)}. "
-                "To tune a loop of your own, give it as Script(function)"
-            )
-    return {name: _dimension(name, values) for name, values in given.items()}
+    unknown = [setting for setting in given if setting not in settings]
+    if unknown and contender.is_script:
+        raise ValueError(
+            f"tuning starts from the script's own {unknown[0]!r}, but {name} has no such "
+            f"default; check the name, or give one as Script({name}, {unknown[0]}=...)"
+        )
+    if unknown:
+        raise ValueError(
+            f"unknown setting {unknown[0]!r}; an Algorithm has {', '.join(settings)}. "
+            "To tune a loop of your own, give it as Script(function)"
+        )
+    return {setting: _dimension(setting, values) for setting, values in given.items()}
 
 
 def _dimension(name: str, given: Any) -> Range | Choice:
@@ -143,22 +140,3 @@ def _dimension(name: str, given: Any) -> Range | Choice:
         f"the space of {name!r} must be two numbers (low, high), a list of choices or a dictionary "
         f"of named choices, not {given!r:.60}"
     )
-
-
-def starting_settings(contender: Contender, space: Space, usual_population: int | None) -> Settings:
-    if isinstance(contender, Algorithm):
-        known = vars(contender) | {"population": contender.population or usual_population}
-    else:
-        known = defaults_of(contender) | contender.settings
-    for name in [name for name in space if name not in known][:1]:
-        raise ValueError(
-            f"tuning starts from the script's own {name!r}, but {contender.name} has no such "
-            f"default; check the name, or give one as Script({contender.name}, {name}=...)"
-        )
-    return {name: known[name] for name in space}
-
-
-def with_settings(contender: Contender, settings: Settings) -> Contender:
-    if isinstance(contender, Script):
-        return Script(contender.function, **contender.settings | settings)
-    return replace(contender, **settings)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,13 @@ import pandas as pd
 from ..._support.checks import whole_number
 from ..._support.compiled import Array
 from ..._support.terminal import progress_bar
-from ...solver.algorithm import Algorithm
-from ...solver.checking import Contender, population_size
-from ...solver.program import Program
-from ..execution.missing_runs import RunName, carry_out, missing_runs
+from ..contenders import Contender, Settings
+from ..execution.missing_runs import carry_out, missing_runs
 from ..execution.workers import Workers
-from ..plan import signs_of
+from ..plan import Label, RunName
 from ..planning import Testbed
-from ..run_file import decode_run
-from .space import Settings, space_of, starting_settings, with_settings
+from ..run_file import read_run
+from .space import space_of
 from .tuning_score import TuningScore
 
 if TYPE_CHECKING:
@@ -53,7 +51,7 @@ class Candidate:
 
 class Tuner:
     def __init__(
-        self, start: Contender, space: Any, testbed: Testbed, runs: int, seed: int
+        self, start: Contender, space: object, testbed: Testbed, runs: int, seed: int
     ) -> None:
         """Bad input is refused here."""
         self.start, self.testbed = start, testbed
@@ -62,22 +60,22 @@ class Tuner:
         self._trials = whole_number("the runs for tuning", runs, _LEAST_TRIALS * count) // count
         self._seed = whole_number("seed", seed, 0)
         self._next_seed = self._seed + _SEEDS_FROM
-        self.candidates = [Candidate(0, starting_settings(start, self.space, self._usual_size()))]
+        self.candidates = [Candidate(0, self._starting_settings())]
         self._scorers: dict[str, TuningScore] = {}
-        self._rows: list[dict[str, Any]] = []
+        self._rows: list[dict[str, object]] = []
         self.winner = self.candidates[0]
 
-    def _usual_size(self) -> int | None:
-        if not isinstance(self.start, Algorithm):
-            return None
-        targets = [x for x in self.testbed.targets.values() if not isinstance(x, Program)]
-        sizes = {population_size(target, self.start) for target in targets}
-        return sizes.pop() if len(sizes) == 1 else None
+    def _starting_settings(self) -> Settings:
+        settings = self.start.settings()
+        sizes = {self.start.population(len(x.objectives)) for x in self.testbed.entries.values()}
+        if len(sizes) == 1 and None not in sizes:
+            settings["population"] = sizes.pop()  # the default, as a number
+        return {name: settings[name] for name in self.space}
 
     def contender(self, candidate: Candidate) -> Contender:
-        return with_settings(self.start, candidate.settings) if candidate.number else self.start
+        return self.start.with_settings(candidate.settings) if candidate.number else self.start
 
-    def labels(self, candidate: Candidate) -> dict[str, Any]:
+    def labels(self, candidate: Candidate) -> dict[str, Label]:
         return {name: self.space[name].label(value) for name, value in candidate.settings.items()}
 
     def trials(self) -> pd.DataFrame:
@@ -166,7 +164,7 @@ class Tuner:
         for instance, entry in self.testbed.entries.items():
             found = [front for run, front in fronts.items() if run.instance == instance]
             if found and instance not in self._scorers:
-                self._scorers[instance] = TuningScore(found, signs_of(entry))
+                self._scorers[instance] = TuningScore(found, entry.signs)
         return [
             self._record(candidate, seed, phase, fronts)
             for candidate, seed in zip(batch, seeds, strict=True)
@@ -201,9 +199,9 @@ class Tuner:
                 candidate = self.candidates[int(run.contender)]
                 candidate.error = candidate.error or failures[run].report()
             else:
-                path = plan.run_file(self._folder, *run)
-                stored = decode_run(path.read_bytes(), path, ["objectives"])
-                fronts[run] = stored["objectives"] * plan.signs(run.instance)
+                path = plan.run_file(self._folder, run)
+                stored = read_run(path, ["objectives"])
+                fronts[run] = stored["objectives"] * plan.instances[run.instance].signs
         return fronts
 
     def _record(
