@@ -78,7 +78,8 @@ def write_tuning(tuner: Tuner, stem: Path, verdict: str = "") -> Path:
         label += f" ({'more' if larger else 'less'} is better)"
     failed = [candidate for candidate in tuner.candidates if candidate.error]
     sound = trials[~trials["candidate"].isin([candidate.number for candidate in failed])]
-    means = sound.groupby(["candidate", "seed"])[column].mean().reset_index("seed")[column]
+    trial = sound.index // len(entries)  # each trial has a row for each instance
+    means = sound.groupby(["candidate", trial])[column].mean().droplevel(1)
     groups = [
         "winner" if n == tuner.winner.number else "others" if n else "start" for n in means.index
     ]

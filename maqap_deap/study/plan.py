@@ -37,6 +37,7 @@ class InstanceEntry:
     kind: Literal["instance", "problem", "program"]
     objectives: list[str]
     maximise: list[bool]  # by objective
+    seed_offset: int = 0  # is added to each of the plan's seeds
     front: list[list[float]] | None = None  # the known front, if the user gave one
     locations: int | None = None  # of an Instance
     repeats: int | None = None  # of a noisy Problem
@@ -61,7 +62,7 @@ class ContenderEntry:
 class Plan:
     instances: dict[str, InstanceEntry]  # by name
     contenders: dict[str, ContenderEntry]  # by name
-    seeds: list[int]
+    seeds: list[int]  # those of the first instance
     evaluations: int | None
     seconds: float | None
     versions: dict[str, str]  # by library
@@ -72,9 +73,9 @@ class Plan:
         """All the runs, seed by seed, so that a study that is stopped early is balanced. In a race,
         a contender has those of the rounds that it took part in."""
         return [
-            RunName(instance, contender, seed)
+            RunName(instance, contender, seed + entry.seed_offset)
             for done, seed in enumerate(self.seeds)
-            for instance in self.instances
+            for instance, entry in self.instances.items()
             for contender in self.contenders
             if not self.race or done < self.race.runs[contender]
         ]

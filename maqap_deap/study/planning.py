@@ -1,6 +1,7 @@
 """From what the user asked for to a study's plan, and the jobs that carry it out."""
 
 import platform
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -53,7 +54,10 @@ class Testbed:
             raise ValueError(
                 f"there is a front for {strays[0]!r}, but the instances are {list(self.targets)}"
             )
-        self.entries = {name: each.entry(fronts.get(name)) for name, each in self.targets.items()}
+        self.entries = {
+            name: replace(target.entry(fronts.get(name)), seed_offset=_seed_offset(name, place))
+            for place, (name, target) in enumerate(self.targets.items())
+        }
 
     def check(self, contender: Contender) -> None:
         for target in self.targets.values():
@@ -92,6 +96,12 @@ class Testbed:
                     key = fingerprint([key, WARM_UP])
             entries[name] = replace(entry, key=key)
         return entries
+
+
+def _seed_offset(instance: str, place: int) -> int:
+    """The test takes the runs on different instances to be independent, so each instance needs
+    seeds of its own. They follow from its name, and so stay when other instances come and go."""
+    return zlib.crc32(instance.encode(errors="replace")) if place else 0
 
 
 def seeds_from(seed: int, runs: int) -> range:

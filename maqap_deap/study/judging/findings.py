@@ -39,7 +39,7 @@ class Findings:
             for algorithm, entry in entries.items():
                 seeds = finished[instance][algorithm]
                 for seed, run, curve in zip(seeds, entry["runs"], entry["progress"], strict=True):
-                    number = seed - plan.seeds[0] + 1
+                    number = seed - plan.instances[instance].seed_offset - plan.seeds[0] + 1
                     names = {"instance": instance, "algorithm": algorithm, "run": number}
                     rows.append({**names, "seed": seed, **run})
                     self._curves.append((names, curve))

@@ -14,6 +14,12 @@ def doubts(plan: Plan, scored: StudyScores) -> list[str]:
         "verdict may be wrong. Problem(..., repeats=20) judges each result afresh."
         for name in noisy
     ]
+    if len(scored) > 1 and not any(entry.seed_offset for entry in plan.instances.values()):
+        lines.append(
+            "An earlier release made this study, with the same seeds on every instance. So its "
+            "p-values over all instances may be too small, most of all if the instances are alike. "
+            "The tests on each instance hold. Run the study again for a sound verdict."
+        )
     for name, entry in plan.contenders.items():
         cells = [entries[name] for entries in scored.values() if name in entries]
         if entry.is_script and cells and all(map(_runs_are_alike, cells)):

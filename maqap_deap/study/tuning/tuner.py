@@ -181,7 +181,7 @@ class Tuner:
                 candidate.error = str(error)
         plan, jobs = self.testbed.prepare(contenders, seeds)
         runs = [
-            RunName(instance, str(candidate.number), seed)
+            self._run_name(instance, candidate, seed)
             for candidate, seed in zip(batch, seeds, strict=True)
             for instance in plan.instances
             if not candidate.error
@@ -204,18 +204,30 @@ class Tuner:
                 fronts[run] = stored["objectives"] * plan.instances[run.instance].signs
         return fronts
 
+    def _run_name(self, instance: str, candidate: Candidate, seed: int) -> RunName:
+        offset = self.testbed.entries[instance].seed_offset
+        return RunName(instance, str(candidate.number), seed + offset)
+
     def _record(
         self, candidate: Candidate, seed: int, phase: str, fronts: dict[RunName, Array]
     ) -> float:
         losses = []
         for instance in self.testbed.targets:
             score = loss = math.nan
-            if (front := fronts.get(RunName(instance, str(candidate.number), seed))) is not None:
+            run = self._run_name(instance, candidate, seed)
+            if (front := fronts.get(run)) is not None:
                 score = self._scorers[instance].score(front)
                 losses.append(loss := self._scorers[instance].loss(score))
             self._rows.append(
-                {"candidate": candidate.number, "phase": phase, "instance": instance, "seed": seed}
-                | {"score": score, "loss": loss, "error": candidate.error if front is None else ""}
+                {
+                    "candidate": candidate.number,
+                    "phase": phase,
+                    "instance": instance,
+                    "seed": run.seed,
+                    "score": score,
+                    "loss": loss,
+                    "error": candidate.error if front is None else "",
+                }
             )
         candidate.losses.append(_FAILED if candidate.error else float(np.mean(losses)))
         return candidate.losses[-1]

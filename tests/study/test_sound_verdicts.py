@@ -1,0 +1,60 @@
+"""The assumptions that a study's verdict rests on."""
+
+import random
+import shutil
+
+import pytest
+from helpers import ROOT, sphere, spheres
+
+import maqap_deap as mq
+
+pytestmark = pytest.mark.usefixtures("inline_workers")
+
+
+def search(toolbox, skip=0):
+    """Random search. `skip` only throws draws away, so all such contenders are equally good."""
+    for _ in range(skip):
+        random.random()
+    while True:
+        toolbox.evaluate(toolbox.individual())
+
+
+EQUAL = {"a": mq.Script(search), "b": mq.Script(search, skip=1000)}
+
+
+def problems(*names):
+    return [mq.Problem(spheres(lambda x, k=name: k and sphere(x)), name) for name in names]
+
+
+def test_each_instance_has_its_own_seeds_which_the_contenders_share():
+    scores = mq.compare(EQUAL, problems("x", "y", "z"), runs=2, evaluations=5).scores
+    assert scores.seed.nunique() == 6
+    assert set(scores.groupby(["instance", "run"]).seed.nunique()) == {1}
+    assert set(scores.query("instance == 'x'").seed) == {1, 2}
+    assert set(scores.run) == {1, 2}
+
+
+def test_solve_repeats_a_run_from_its_seed_column():
+    first, second = problems("x", "y")
+    row = mq.compare(EQUAL, [first, second], runs=1, evaluations=5).scores.iloc[-1]
+    assert mq.solve(second, EQUAL["b"], evaluations=5, seed=row.seed).objectives[0, 0] == row.best
+
+
+def test_a_further_instance_leaves_the_others_runs_valid(tmp_path, capsys):
+    for names in ("x", "xz", "xyz"):
+        mq.compare(EQUAL, problems(*names), runs=1, evaluations=5, out=tmp_path)
+    said = capsys.readouterr().err
+    assert "2 of 4 runs are already" in said
+    assert "4 of 6 runs are already" in said
+
+
+def test_tuning_gives_each_instance_its_own_seeds():
+    space = {"skip": (0, 50)}
+    tuned = mq.tune(EQUAL["a"], space, problems("x", "y"), runs=8, final_runs=1, evaluations=5)
+    assert tuned.trials.seed.is_unique
+
+
+def test_a_stored_study_with_shared_seeds_says_what_to_doubt(tmp_path):
+    study = mq.load_study(shutil.copytree(ROOT / "tests/stored/study-3", tmp_path / "old"))
+    assert "the same seeds on every instance" in repr(study)
+    assert set(study.scores.seed) == {1, 2, 3, 4, 5, 6}
