@@ -16,10 +16,10 @@ from ._support.terminal import notify
 from .formats.python_file import running_files_once
 from .report.tables import as_text
 from .study.contenders import Contender, Given, resolve
+from .study.execution.executor import Executor
 from .study.execution.in_worker import Jobs
-from .study.execution.missing_runs import run_missing
 from .study.execution.racing import run_race
-from .study.execution.workers import Workers, start_workers
+from .study.execution.workers import start_workers
 from .study.judging.findings import Findings
 from .study.plan import PLAN_FILE, Plan, exclusive
 from .study.planning import Testbed, seeds_from
@@ -121,13 +121,13 @@ def compare(
         if not (tuners and tuners[name].space):  # tuning may mend settings that cannot run
             testbed.check(contender)
     plan, work = testbed.prepare(resolved, seeds)
-    with opened(out, jobs, scheduler) as (folder, workers):
+    with opened(out, jobs, scheduler) as executor:
         if tuners:
-            _tune_all(tuners, folder, workers, pages=out is not None)
+            _tune_all(tuners, executor, pages=out is not None)
             winners = {name: tuner.contender(tuner.winner) for name, tuner in tuners.items()}
             plan, work = testbed.prepare(winners, seeds)
             plan = replace(plan, tuned={name: x.labels(x.winner) for name, x in tuners.items()})
-        return run_study(plan, work, folder, workers, keep=out is not None, race=race)
+        return run_study(plan, work, executor, keep=out is not None, race=race)
 
 
 def _tuners(
@@ -147,27 +147,27 @@ def _tuners(
     return {name: Tuner(contenders[name], spaces[name], testbed, runs, seed) for name in contenders}
 
 
-def _tune_all(tuners: dict[str, Tuner], folder: Path, workers: Workers, pages: bool) -> None:
+def _tune_all(tuners: dict[str, Tuner], executor: Executor, pages: bool) -> None:
     from .report.tuning_page import notes_on, write_tuning
 
     for place, (name, tuner) in enumerate(tuners.items(), 1):
-        tuner.search(folder, workers)
+        tuner.search(executor)
         for note in notes_on(tuner):
             notify(f"Tuning {name}: {note}")
         if pages and tuner.space:
-            write_tuning(tuner, folder / f"tuning-{place}")
+            write_tuning(tuner, executor.folder / f"tuning-{place}")
 
 
 @contextmanager
 def opened(
     out: str | os.PathLike[str] | None, jobs: int | None, scheduler: Any
-) -> Iterator[tuple[Path, Workers]]:
+) -> Iterator[Executor]:
     """The study's folder, locked, and its workers."""
     with start_workers(jobs, scheduler) as workers:
         folder = Path(tempfile.mkdtemp(prefix="maqap-") if out is None else out).expanduser()
         try:
             with exclusive(folder):
-                yield folder, workers
+                yield Executor(folder, workers)
         except ConnectionError as error:
             raise ConnectionError(
                 f"{error} The finished runs are kept in {folder}; with that as `out`, the same "
@@ -176,9 +176,10 @@ def opened(
 
 
 def run_study(
-    plan: Plan, work: Jobs, folder: Path, workers: Workers, *, keep: bool, race: bool = False
+    plan: Plan, work: Jobs, executor: Executor, *, keep: bool, race: bool = False
 ) -> Study:
     """Unless we are to `keep` the folder, it goes when the study does."""
+    folder = executor.folder
     plan_file = folder / PLAN_FILE
     if plan_file.exists() and (changes := plan.changes_since(Plan.read(plan_file))):
         notify(
@@ -186,11 +187,11 @@ def run_study(
             "Runs from before the change are kept, but not used."
         )
     if race:
-        plan = run_race(plan, folder, work, workers)
+        plan = run_race(plan, work, executor)
     else:
         plan.write(plan_file)
-        run_missing(plan, folder, work, workers)
-    study = Study(plan, folder, workers)
+        executor.run_all(plan, work)
+    study = Study(plan, folder, executor.workers)
     for doubt in study.doubts():
         warnings.warn(doubt, stacklevel=3)
     if keep:

@@ -79,8 +79,9 @@ def tune(
         raise ValueError("the space is empty, so there is nothing to tune")
     usual = max(_LEAST_FINAL_RUNS, _FINAL_RUNS // len(testbed.targets))
     seeds = seeds_from(seed, usual if final_runs is None else final_runs)
-    with opened(out, jobs, scheduler) as (folder, workers):
-        tuner.search(folder, workers)
+    with opened(out, jobs, scheduler) as executor:
+        folder = executor.folder
+        tuner.search(executor)
         winner, study = tuner.contender(tuner.winner), None
         verdict = "The start cannot run, so there is nothing to set the winner against."
         if not tuner.candidates[0].error:
@@ -93,7 +94,7 @@ def tune(
                 },
             )
             try:
-                study = run_study(plan, work, folder, workers, keep=out is not None)
+                study = run_study(plan, work, executor, keep=out is not None)
                 verdict = _verdict(study, tuner)
             except ValueError as error:
                 verdict = f"The winner could not be set against the start. {error}"

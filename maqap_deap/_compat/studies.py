@@ -4,13 +4,16 @@ from typing import Any, TypeAlias
 
 Fields: TypeAlias = dict[str, Any]
 
+# A race of release 0.3 kept nothing of its 5% for carrying on. We grant it 1% more.
+_UNSPENT_IN_0_3 = 0.01
+
 
 def upgrade_plan(plan: Fields) -> Fields:
     """The fields of a plan of version 1 to 3, as those of version 4."""
     return plan | {
         "instances": {name: _instance(entry) for name, entry in plan["instances"].items()},
         "contenders": {name: _contender(entry) for name, entry in plan["contenders"].items()},
-        "race": plan.get("race"),
+        "race": plan.get("race") and plan["race"] | {"unspent": _UNSPENT_IN_0_3},
     }
 
 

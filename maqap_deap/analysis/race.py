@@ -1,7 +1,8 @@
 """A race: look at the scores after each round, and drop the contenders that are shown to be worse.
 
-Each look is a chance of a false verdict, so the looks share the 5% between them. The early ones
-take little, and do not depend on the most runs allowed, so a race can be carried on with more.
+Each look is a chance of a false verdict, so all the looks share one 5%. A look takes a share of
+what the earlier looks have left, and never all of it. So a race can be carried on any number of
+times, and its levels still add up to less than 5%.
 """
 
 import math
@@ -12,29 +13,45 @@ import pandas as pd
 
 from .statistics import ALPHA, Judgement, Standing, judge_at
 
-_GROWTH = 1.5  # each round ends at this many times the runs of the one before
-_FIRST_LEVEL, _DECAY = 0.15 * ALPHA, 0.7  # the early looks' levels, which add up to half of ALPHA
+_GROWTH = 1.5  # each round raises the number of runs by half: 6, 9, 14, 21
+_EARLY_SHARE = 0.15  # of the unspent level, for a look that has more rounds planned after it
+_LAST_SHARE = 2 / 3  # of the unspent level, for the look at the most runs that the user allows
 
 
 @dataclass
 class Race:
-    """Plain values, which a study stores as they are."""
+    """The state of a race. It consists of plain values, which a study stores as they are."""
 
-    looks: list[int]  # the runs at the end of each round
-    runs: dict[str, int]  # by contender: how many it has had on each instance
+    looks: list[int]  # the runs at the end of each round, whether done or planned
+    runs: dict[str, int]  # by contender: how many runs it has had on each instance
     # Best first: each contender's name, p-value and decision, at the last look that it was in.
     standing: list[Standing] = field(default_factory=list)
+    unspent: float = ALPHA  # what the looks so far have left of the 5%
+    evidence: str | None = None  # a digest of the results that those looks saw
 
     @classmethod
     def of(cls, contenders: list[str], instances: int, most_runs: int) -> Self:
-        """The first look comes as soon as a contender that wins every run is significant."""
-        pairs, runs, looks = math.comb(len(contenders), 2), 1, []
-        while math.comb(2 * runs, runs) ** instances < int(2 * pairs / _FIRST_LEVEL):
-            runs += 1
-        while runs * math.sqrt(_GROWTH) < most_runs:
-            looks.append(runs)
+        race = cls([], dict.fromkeys(contenders, 0))
+        race.plan_rounds(instances, most_runs)
+        return race
+
+    def plan_rounds(self, instances: int, most_runs: int) -> None:
+        """Plan the rounds from here up to `most_runs`. The rounds that are done stay."""
+        done = max(self.runs.values())
+        self.looks = [runs for runs in self.looks if runs <= done]
+        runs = max(self._fewest_runs(instances), math.ceil(done * _GROWTH))
+        while runs * math.sqrt(_GROWTH) < most_runs:  # or it would lie too close to the last look
+            self.looks.append(runs)
             runs = math.ceil(runs * _GROWTH)
-        return cls([*looks, most_runs], dict.fromkeys(contenders, 0))
+        if most_runs > done:
+            self.looks.append(most_runs)
+
+    def _fewest_runs(self, instances: int) -> int:
+        """With fewer runs, even a contender that lost every one could not be dropped."""
+        pairs, runs = math.comb(len(self.runs), 2), 1
+        while math.comb(2 * runs, runs) ** instances < int(2 * pairs / (_EARLY_SHARE * ALPHA)):
+            runs += 1
+        return runs
 
     @property
     def remaining(self) -> list[str]:
@@ -51,9 +68,10 @@ class Race:
 
     def look(self, scores: pd.DataFrame, column: str) -> None:
         """Judge those that remain, now that the `scores` have the round's runs."""
-        look, remaining = self.looks.index(max(self.runs.values())), self.remaining
-        levels = [_FIRST_LEVEL * _DECAY**early for early in range(len(self.looks) - 1)]
-        level = [*levels, ALPHA - sum(levels)][look]
+        is_last = max(self.runs.values()) == self.looks[-1]
+        level = self.unspent * (_LAST_SHARE if is_last else _EARLY_SHARE)
+        self.unspent -= level
+        remaining = self.remaining
         ranking = judge_at(scores[scores["algorithm"].isin(remaining)], column, level=level).ranking
         self.standing = [
             *(
@@ -64,7 +82,8 @@ class Race:
         ]
 
     def judgement(self, scores: pd.DataFrame, column: str) -> Judgement:
-        """With the decisions that were made. IGD+ changes as runs are added, and they must not."""
+        """The verdict, with the decisions that the looks made. They are not made again from the
+        `scores`, because every run's IGD+ changes when runs are added."""
         judgement = judge_at(scores, column, standing=self.standing)
         judgement.ranking["runs"] = pd.Series(self.runs)
         return judgement

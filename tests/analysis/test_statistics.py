@@ -258,11 +258,13 @@ def test_a_race_drops_the_clear_losers_first_and_ends_when_one_is_left():
     assert judgement.ranking.decision.tolist() == ["best", "worse", "worse"]
 
 
-def test_the_last_look_spends_what_the_others_have_left():
+def test_the_last_look_spends_two_thirds_of_what_the_others_have_left():
     values = np.array([[np.arange(10), np.arange(10) + 1]])
     race, judgement = raced(values * 1.0 + [[[0], [2]]])
     plain = judge(scores(values + np.array([[[0], [2]]])), "igd_plus").ranking.p_holm["b"]
-    assert race.looks == [6, 10] and judgement.ranking.p_holm["b"] == pytest.approx(plain / 0.85)
+    assert race.looks == [6, 10] and judgement.ranking.p_holm["b"] == pytest.approx(
+        plain / 0.85 * 1.5
+    )
 
 
 def test_the_normal_approximation_allows_for_ties_as_scipy_does(monkeypatch):

@@ -20,7 +20,7 @@ from filelock import FileLock
 import maqap_deap as mq
 from maqap_deap.analysis.indicators import Scorer
 from maqap_deap.cli import main
-from maqap_deap.study.execution import missing_runs as runs
+from maqap_deap.study.execution import executor
 from maqap_deap.study.judging import scoring
 from maqap_deap.study.run_file import result_arrays, snapshots_of
 
@@ -182,7 +182,7 @@ def test_the_same_command_carries_on_after_a_signal(tmp_path, how):
 
 
 def test_a_dask_cluster_with_threads_and_a_worker_killed(study, tmp_path, monkeypatch):
-    write, loopback = runs.write_atomically, {"host": "127.0.0.1", "dashboard_address": None}
+    write, loopback = executor.write_atomically, {"host": "127.0.0.1", "dashboard_address": None}
     with (
         LocalCluster(n_workers=2, threads_per_worker=2, **loopback) as cluster,
         Client(cluster, set_as_default=False) as client,
@@ -194,7 +194,7 @@ def test_a_dask_cluster_with_threads_and_a_worker_killed(study, tmp_path, monkey
             while victims:
                 os.kill(victims.pop(), signal.SIGKILL)
 
-        monkeypatch.setattr(runs, "write_atomically", write_and_kill)
+        monkeypatch.setattr(executor, "write_atomically", write_and_kill)
         random.seed(99)
         remote = mq.compare(
             contenders(), [INSTANCE], **SETTINGS, scheduler=cluster.scheduler_address
@@ -265,7 +265,7 @@ def test_a_report_file_that_excel_holds_open_loses_nothing(folder, monkeypatch):
 
 
 def test_a_lost_scheduler_gives_one_message_and_keeps_the_runs(tmp_path, monkeypatch):
-    write = runs.write_atomically
+    write = executor.write_atomically
     options = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -279,7 +279,7 @@ def test_a_lost_scheduler_gives_one_message_and_keeps_the_runs(tmp_path, monkeyp
             write(path, content)
             cluster.sync(cluster.scheduler.close)
 
-        monkeypatch.setattr(runs, "write_atomically", write_and_lose)
+        monkeypatch.setattr(executor, "write_atomically", write_and_lose)
         with pytest.raises(
             ConnectionError, match="scheduler .* is lost. The finished runs are kept"
         ):

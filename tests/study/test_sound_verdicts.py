@@ -7,6 +7,7 @@ import pytest
 from helpers import ROOT, sphere, spheres
 
 import maqap_deap as mq
+from maqap_deap.analysis import race
 
 pytestmark = pytest.mark.usefixtures("inline_workers")
 
@@ -58,3 +59,39 @@ def test_a_stored_study_with_shared_seeds_says_what_to_doubt(tmp_path):
     study = mq.load_study(shutil.copytree(ROOT / "tests/stored/study-3", tmp_path / "old"))
     assert "the same seeds on every instance" in repr(study)
     assert set(study.scores.seed) == {1, 2, 3, 4, 5, 6}
+
+
+def noisy(centre):
+    return random.gauss(centre, 1)
+
+
+RACERS = {name: mq.Script(noisy, centre=x) for name, x in {"a": 0, "b": 0.01, "far": 9}.items()}
+
+
+def test_a_race_spends_less_than_five_percent_however_often_it_is_carried_on(tmp_path, monkeypatch):
+    levels, judge_at = [], race.judge_at
+
+    def recording(*arguments, **options):
+        levels.append(options.get("level", 0))
+        return judge_at(*arguments, **options)
+
+    monkeypatch.setattr(race, "judge_at", recording)
+    monkeypatch.setattr(mq.Study, "report", lambda _: None)
+    for runs in (7, 8, 8, 9, 14):
+        study = mq.compare(RACERS, runs=runs, race=True, out=tmp_path)
+    assert study.ranking().runs.to_dict() == {"a": 14, "b": 14, "far": 7}
+    assert sum(level > 0 for level in levels) == 4
+    assert sum(levels) < 0.05
+
+
+def test_a_drop_stands_after_another_study_in_the_folder_and_with_fewer_runs(tmp_path):
+    first = mq.compare(RACERS, runs=7, race=True, out=tmp_path).ranking()
+    mq.compare(RACERS, runs=2, out=tmp_path)
+    assert mq.compare(RACERS, runs=3, race=True, out=tmp_path).ranking().equals(first)
+
+
+def test_a_further_contender_starts_a_new_race(tmp_path, capsys):
+    mq.compare(dict(list(RACERS.items())[:2]), runs=3, race=True, out=tmp_path)
+    assert "new race" not in capsys.readouterr().err
+    mq.compare(RACERS, runs=3, race=True, out=tmp_path)
+    assert "This is a new race" in capsys.readouterr().err

@@ -9,7 +9,7 @@ from helpers import sphere, spheres
 
 import maqap_deap as mq
 from maqap_deap.cli import main
-from maqap_deap.study.execution import missing_runs as runs
+from maqap_deap.study.execution import executor
 
 
 def bowl(x=9.0, size=10, shape="flat"):
@@ -30,7 +30,7 @@ def test_a_seed_gives_one_result_for_any_number_of_workers_and_after_a_kill(tmp_
     def tune(**options):
         return mq.tune(mq.Script(bowl), SPACE, runs=24, final_runs=4, **options)
 
-    write, written = runs.write_atomically, []
+    write, written = executor.write_atomically, []
 
     def write_a_few(path, content):
         written.append(path)
@@ -38,7 +38,7 @@ def test_a_seed_gives_one_result_for_any_number_of_workers_and_after_a_kill(tmp_
             raise KeyboardInterrupt
         write(path, content)
 
-    monkeypatch.setattr(runs, "write_atomically", write_a_few)
+    monkeypatch.setattr(executor, "write_atomically", write_a_few)
     with pytest.raises(KeyboardInterrupt):
         tune(jobs=1, out=tmp_path)
     resumed = tune(jobs=2, out=tmp_path)

@@ -1,27 +1,80 @@
 """Run a study in rounds, as a race."""
 
+import hashlib
+import json
 from dataclasses import replace
 from pathlib import Path
 
+from ..._support.terminal import notify
 from ...analysis.race import Race
 from ..judging.findings import Findings
 from ..plan import PLAN_FILE, Plan
+from ..run_file import is_stored, read_run
+from .executor import Executor
 from .in_worker import Jobs
-from .missing_runs import run_missing
-from .workers import Workers
 
 
-def run_race(plan: Plan, folder: Path, jobs: Jobs, workers: Workers) -> Plan:
-    """Returns the plan with the race's outcome. Each look sees only the runs of the rounds so far,
-    even if more are stored, so carrying a race on repeats its earlier decisions."""
-    race = Race.of(list(plan.contenders), len(plan.instances), len(plan.seeds))
-    replace(plan, race=race).write(folder / PLAN_FILE)
+def run_race(plan: Plan, jobs: Jobs, executor: Executor) -> Plan:
+    """Carry on the race that the folder holds, or else start one. Returns the plan with the race's
+    outcome."""
+    folder, most_runs = executor.folder, len(plan.seeds)
+    race = _stored_race(plan, jobs, executor)
+    if race:
+        race.plan_rounds(len(plan.instances), most_runs)
+    else:
+        race = Race.of(list(plan.contenders), len(plan.instances), most_runs)
+    plan = _with_race(plan, race)
+    plan.write(folder / PLAN_FILE)
     while not race.is_over:
         race.start_round()
-        plan = replace(plan, race=race)
-        run_missing(plan, folder, jobs, workers)
-        findings = Findings(plan, folder, workers)
+        executor.run_all(plan, jobs)
+        findings = Findings(plan, folder, executor.workers)
         race.look(findings.scores, findings.indicators[0])
-        plan = replace(plan, race=race)
+        race.evidence = _evidence(plan, folder)
+        # Another study in this folder would overwrite the plan, so the race has a file of its own.
+        plan.write(_race_file(plan, folder))
         plan.write(folder / PLAN_FILE)
     return plan
+
+
+def _with_race(plan: Plan, race: Race) -> Plan:
+    first = plan.seeds[0]
+    return replace(plan, race=race, seeds=list(range(first, first + race.looks[-1])))
+
+
+def _stored_race(plan: Plan, jobs: Jobs, executor: Executor) -> Race | None:
+    """The race that earlier calls ran with this plan, if the results that it saw are still true."""
+    folder = executor.folder
+    files = [path for path in (_race_file(plan, folder), folder / PLAN_FILE) if path.exists()]
+    earlier = Plan.read(files[0]) if files else None
+    if not earlier or not earlier.race or not earlier.race.standing:
+        return None
+    if _race_file(earlier, folder) == _race_file(plan, folder):
+        so_far = _with_race(plan, earlier.race)
+        seen = earlier.race.evidence or _evidence(so_far, folder)
+        executor.run_all(so_far, jobs)  # makes stale runs again
+        if _evidence(so_far, folder) == seen:
+            return earlier.race
+    notify(
+        f"This is a new race, because it differs from the last one in {folder} in its contenders, "
+        "instances, budget, seed or results. It reuses stored runs, but no earlier decision, and "
+        "has its own 5% chance of a false verdict."
+    )
+    return None
+
+
+def _race_file(plan: Plan, folder: Path) -> Path:
+    """Named after all that makes two calls the same race, which the number of runs does not."""
+    terms = [
+        sorted([x.key, x.seed_offset, x.maximise, x.front or []] for x in plan.instances.values()),
+        sorted([name, entry.key] for name, entry in plan.contenders.items()),
+        [plan.seeds[0], plan.evaluations, plan.seconds],
+    ]
+    return folder / "races" / f"{hashlib.sha256(json.dumps(terms).encode()).hexdigest()[:16]}.json"
+
+
+def _evidence(plan: Plan, folder: Path) -> str:
+    digest = hashlib.sha256()
+    for path in filter(is_stored, sorted(plan.run_file(folder, run) for run in plan.runs())):
+        digest.update(read_run(path, ["objectives"])["objectives"].tobytes())
+    return digest.hexdigest()[:16]

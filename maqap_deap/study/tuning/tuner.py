@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,8 +14,7 @@ from ..._support.checks import whole_number
 from ..._support.compiled import Array
 from ..._support.terminal import progress_bar
 from ..contenders import Contender, Settings
-from ..execution.missing_runs import carry_out, missing_runs
-from ..execution.workers import Workers
+from ..execution.executor import Executor
 from ..plan import Label, RunName
 from ..planning import Testbed
 from ..run_file import read_run
@@ -86,13 +84,13 @@ class Tuner:
         )
         return ours.join(settings.rename(columns=lambda x: f"setting {x}" if x in ours else x))
 
-    def search(self, folder: Path, workers: Workers) -> None:
+    def search(self, executor: Executor) -> None:
         if not self.space:
             return
         racing = int(self._trials * _RACE_SHARE)
         with progress_bar() as bar, _optuna_quiet():
             task = bar.add_task("Tuning", total=self._trials * len(self.testbed.targets))
-            self._folder, self._workers = folder, workers
+            self._executor = executor
             self._advance: Callable[[int], None] = lambda runs: bar.advance(task, runs)
             self._propose(self._trials - racing)
             self._race(racing)
@@ -186,10 +184,10 @@ class Tuner:
             for instance in plan.instances
             if not candidate.error
         ]
-        missing = missing_runs(plan, self._folder, jobs, runs)
+        missing = self._executor.missing(plan, jobs, runs)
         self._advance(len(batch) * len(plan.instances) - len(missing))
         failures = {}
-        for run, failure in carry_out(plan, jobs, missing, self._workers):
+        for run, failure in self._executor.carry_out(plan, jobs, missing):
             self._advance(1)
             if failure:
                 failures[run] = failure
@@ -199,7 +197,7 @@ class Tuner:
                 candidate = self.candidates[int(run.contender)]
                 candidate.error = candidate.error or failures[run].report()
             else:
-                path = plan.run_file(self._folder, run)
+                path = plan.run_file(self._executor.folder, run)
                 stored = read_run(path, ["objectives"])
                 fronts[run] = stored["objectives"] * plan.instances[run.instance].signs
         return fronts
