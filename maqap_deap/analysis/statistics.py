@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from .._support.checks import look_up
 from .._support.compiled import Array
 from .friedman import against_the_first, friedman
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
-from .verdict_text import verdict
+from .verdict_text import Evidence, verdict
 
 ALPHA = 0.05
 LABELS = {
@@ -27,13 +27,19 @@ _METHODS = {"rank-sum": "rank-sum tests", "paper": "Friedman's test"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Judgement:
-    """`ranking` has a row for each algorithm, best first, and `tests` one for each instance and
-    algorithm but the best. `sentence` is the verdict in words."""
+    """What `judge` returns.
+
+    Attributes:
+        ranking: A row for each algorithm, best first, with the columns of `Study.ranking`.
+        tests: A row for each instance and each algorithm but the best, as in `Study.tests`.
+        sentence: The verdict in words.
+        friedman_p: The p-value of Friedman's test under `method="paper"`, and otherwise None.
+    """
 
     ranking: pd.DataFrame
     tests: pd.DataFrame
     sentence: str
-    friedman_p: float | None  # under the paper's method only
+    friedman_p: float | None
 
     def __repr__(self) -> str:
         return self.sentence
@@ -45,11 +51,26 @@ def judge(
     """Say which algorithm is best, which are worse beyond chance, and by how much.
 
     Args:
-        scores: A row for each run, with `instance`, `algorithm`, `run` and `column`.
+        scores: A row for each run, with the columns `instance`, `algorithm`, `run` and `column`.
+            The runs must be independent, so each instance needs seeds of its own.
         column: The score to judge by.
-        maximise: Whether larger is better. By default no, except for a study's `hypervolume`,
-            and for its `best` where its column `maximise` says so.
+        maximise: Whether a larger score is better. By default it is not, with two exceptions for
+            the scores of a study: `hypervolume`, and `best` where the column `maximise` is true.
         method: "rank-sum", or "paper" for Friedman's test and Holm's procedure.
+
+    Returns:
+        The ranking, the tests on each instance, and the verdict in words.
+
+    Raises:
+        ValueError: If a column or a score is missing, a run stands twice, or there are fewer than
+            two algorithms.
+
+    Example:
+        >>> import pandas as pd
+        >>> scores = pd.DataFrame({"algorithm": ["old"] * 5 + ["new"] * 5})
+        >>> scores["cost"] = [12, 14, 13, 15, 12, 9, 10, 8, 11, 9]
+        >>> mq.judge(scores, "cost").ranking["decision"].to_dict()
+        {'new': 'best', 'old': 'worse'}
     """
     return judge_at(scores, column, maximise, method)
 
@@ -63,8 +84,12 @@ def judge_at(
     level: float = ALPHA,
     standing: Sequence[Standing] = (),
 ) -> Judgement:
-    """As `judge`, for a race. A look at a lower `level` scales its p-values up, so that 0.05 is
-    still their mark. A `standing` gives the order and the decisions, which are then only sized."""
+    """As `judge`, with two further arguments for a race.
+
+    A look tests at a `level` below 0.05. Its p-values are multiplied by 0.05 / level, so that a
+    reader can still compare them with 0.05. A `standing` holds decisions that are already made:
+    we then keep its order and its p-values, and compute only the sizes of the differences.
+    """
     described = look_up("method", method, _METHODS)
     runs = _runs(scores, column, maximise)
     by_cell, instances = (
@@ -103,16 +128,40 @@ def judge_at(
 
     medians = by_cell[["score", "loss"]].median()
     ranking["gap"] = _gaps(medians["loss"].unstack()[order])
-    label = LABELS.get(column, column)
-    sentence = verdict(ranking, medians["score"].unstack(), label, described, max(wins[0].sizes))
-    return Judgement(ranking, tests, sentence, friedman_p)
+    evidence = Evidence(
+        label=LABELS.get(column, column),
+        method=described,
+        medians=medians["score"].unstack(),
+        runs=max(wins[0].sizes),
+        identical=_identical(runs, order),
+        unused_seed=_unused_seed(scores, runs),
+    )
+    return Judgement(ranking, tests, verdict(ranking, evidence), friedman_p)
+
+
+def _identical(runs: pd.DataFrame, order: list[str]) -> list[list[str]]:
+    """The groups of algorithms whose scores are equal run by run, on every instance."""
+    by_results: dict[frozenset[tuple[object, ...]], list[str]] = {}
+    for name in order:
+        own = runs.loc[runs["algorithm"] == name, ["instance", "run", "score"]]
+        by_results.setdefault(frozenset(own.itertuples(index=False, name=None)), []).append(name)
+    return [names for names in by_results.values() if len(names) > 1]
+
+
+def _unused_seed(scores: pd.DataFrame, runs: pd.DataFrame) -> int | None:
+    """The `seed` with which a further study shares no run with this one. The first instance has
+    that argument's own seeds, and the others have larger ones."""
+    if "seed" not in scores or scores["seed"].dtype.kind not in "iu":
+        return None
+    return int(scores["seed"].groupby(runs["instance"].to_numpy()).max().min()) + 1
 
 
 def _ranks(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Each algorithm's rank on each instance, by its mean; and the algorithms, best first."""
     means = runs.groupby(["instance", "algorithm"], sort=False)["bounded"].mean().unstack()
     means = means.loc[runs["instance"].unique(), runs["algorithm"].unique()]
-    for i, j in np.argwhere(means.isna().to_numpy())[:1]:
+    if len(gaps := np.argwhere(means.isna().to_numpy())):
+        i, j = gaps[0]
         raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
     # Equal scores summed in another order must still tie.
     ranks = means.map(lambda mean: float(f"{mean:.12g}")).rank(axis=1)
@@ -121,8 +170,9 @@ def _ranks(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return ranks, list(keys.sort_values(["rank", "loss", "place"], kind="stable").index)
 
 
-def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:
-    """The instance, algorithm, score and loss of each run, checked; and the loss made finite."""
+def _runs(scores: pd.DataFrame, column: str, maximise: bool | None) -> pd.DataFrame:
+    """The scores, checked. `loss` is the score with the sign that makes less better, and `bounded`
+    is that loss without infinities."""
     if not isinstance(scores, pd.DataFrame):
         raise ValueError(f"scores must be a DataFrame, not {scores!r:.60}")
     for name in ("algorithm", column):
@@ -132,20 +182,20 @@ def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:
         {"instance": scores.get("instance", "all"), "algorithm": scores["algorithm"]}
     )
     runs = runs.astype(object).assign(score=pd.to_numeric(scores[column], errors="coerce"))
-    for row, place in np.argwhere(runs.isna().to_numpy())[:1]:
+    if len(gaps := np.argwhere(runs.isna().to_numpy())):
+        row, place = gaps[0]
         name = ("instance", "algorithm", column)[place]
         raise ValueError(f"row {row + 1} of the scores has {scores[name][row]!r} as its {name}")
-    if "run" in scores:
-        for row in np.flatnonzero(
-            runs[["instance", "algorithm"]].assign(run=scores["run"]).duplicated()
-        )[:1]:
-            raise ValueError(
-                f"row {row + 1} of the scores repeats run {scores['run'][row]} of "
-                f"{runs['algorithm'][row]!r} on {runs['instance'][row]!r}; each may count once"
-            )
+    runs["run"] = scores.get("run", runs.groupby(["instance", "algorithm"], sort=False).cumcount())
+    if len(repeated := np.flatnonzero(runs.duplicated(["instance", "algorithm", "run"]))):
+        row = repeated[0]
+        raise ValueError(
+            f"row {row + 1} of the scores repeats run {runs['run'][row]} of "
+            f"{runs['algorithm'][row]!r} on {runs['instance'][row]!r}; each may count once"
+        )
     if runs["algorithm"].nunique() < 2:
         raise ValueError("a verdict needs the scores of at least two algorithms")
-    larger: Any = maximise
+    larger: pd.Series | bool | None = maximise
     if maximise is None:
         larger = scores.get("maximise", False) if column == "best" else column == "hypervolume"
     runs["score"] = runs["score"].astype(float)
@@ -154,8 +204,8 @@ def _runs(scores: Any, column: str, maximise: bool | None) -> pd.DataFrame:
 
 
 def _bounded(losses: pd.Series) -> pd.Series:
-    """One infinite run would hide all others from a mean. So it counts as lying as far beyond the
-    instance's finite runs as those lie apart."""
+    """One infinite loss would make a mean infinite, whatever the other runs gave. So we replace it
+    by the worst finite loss plus the range: among losses from 3 to 5, infinity counts as 7."""
     finite = losses[np.isfinite(losses)]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     margin = high - low or abs(high) or 1
@@ -163,10 +213,13 @@ def _bounded(losses: pd.Series) -> pd.Series:
 
 
 def _over_all_instances(wins: list[PairwiseWins]) -> tuple[Array, Array]:
-    """Each other contender's effect and p-value against the first. That one was picked from the
-    data, so the correction is for all pairs, and not only for those that it is in."""
+    """The effect and the p-value of each further contender against the first.
+
+    The data decided which contender is first. So Holm's correction must cover all pairs of
+    contenders, and not only the pairs that hold the first.
+    """
     k = len(wins[0].sizes)
-    p = [p_value(wins, i, j) for i, j in combinations(range(k), 2)]  # the first's pairs lead
+    p = [p_value(wins, i, j) for i, j in combinations(range(k), 2)]  # (0, j) come first
     return np.array([effect_size(wins, j, 0) for j in range(1, k)]), holm(np.array(p))[: k - 1]
 
 
@@ -184,8 +237,11 @@ def _instance_by_instance(
 
 
 def _decisions(effect: Array, p_holm: Array, tests: pd.DataFrame) -> list[str]:
-    """A contender is `mixed` when significant results point both ways. One test on a single
-    instance decides nothing alone, so chance has one 5% to spend, not two."""
+    """A contender is `mixed` when significant results point both ways.
+
+    One significant test on one instance is not enough for any decision. Otherwise the tests by
+    instance would add their own 5% of false verdicts to that of the overall test.
+    """
     sure, ahead = (
         c.to_numpy().reshape(-1, len(effect))
         for c in (tests["p_holm"] < ALPHA, tests["effect"] > 0.5)
@@ -197,8 +253,8 @@ def _decisions(effect: Array, p_holm: Array, tests: pd.DataFrame) -> list[str]:
 
 
 def _gaps(medians: pd.DataFrame) -> Array:
-    """How far each column's loss lies above the first's, in percent of the larger in size, as the
-    median over the instances."""
+    """For each column: the median over the instances of 100 (a - b) / max(|a|, |b|), where a is
+    that column's loss and b is the first column's."""
     losses = medians.to_numpy()
     first, size = losses[:, :1], np.maximum(abs(losses), abs(losses[:, :1]))
     with np.errstate(all="ignore"):

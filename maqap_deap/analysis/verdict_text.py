@@ -1,66 +1,108 @@
 """A verdict in words."""
 
 import math
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import pandas as pd
 
-_SIZED = 3  # the closest rivals, whose distance from the best is put into words
+_SIZED = 3  # how many of the closest rivals get a sentence on the size of their difference
 _MOST_RUNS = 300  # that we would advise
+_SMALL_EFFECT = 0.64  # Vargha and Delaney (2000) call an effect below this one small
+_Z = NormalDist().inv_cdf
 
 
-def verdict(
-    ranking: pd.DataFrame, medians: pd.DataFrame, label: str, method: str, runs: int
-) -> str:
-    """`medians` has the median score by instance (rows) and algorithm (columns), over so many
-    `runs`."""
-    best, instances = ranking.index[0], len(medians)
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """What a verdict rests on."""
+
+    label: str  # of the score
+    method: str  # in words
+    medians: pd.DataFrame  # the median score, by instance (rows) and algorithm (columns)
+    runs: int  # on each instance
+    identical: list[list[str]]  # groups of algorithms that have the same score in every run
+    unused_seed: int | None  # the first seed that no run has had, if the seeds are known
+
+
+def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
+    best = ranking.index[0]
     worse, mixed, undecided = (
         list(ranking.index[ranking["decision"] == decision])
         for decision in ("worse", "mixed", "undecided")
     )
-    basis = f"({label}; {method} on {instances} instance{'s' * (instances > 1)})"
+    sentences = [_identical(group) for group in evidence.identical]
+    sentences.append(_claim(best, worse, mixed, undecided, evidence))
+    # More runs cannot separate the best from its copies, so those get no size and no advice.
+    copies = [name for group in evidence.identical if best in group for name in group]
+    still_open = [name for name in undecided if name not in copies]
+    for rival in (worse or mixed or still_open[:1])[:_SIZED]:
+        sentences.append(_size(ranking, rival, evidence))
+    if still_open:
+        sentences.append(_next_step(ranking, still_open, evidence))
+    return " ".join(sentences)
+
+
+def _identical(names: list[str]) -> str:
+    return (
+        f"{listed(names)} gave identical results for every seed. Check that what differs between "
+        "them takes effect, unless they simply reach the optimum every time."
+    )
+
+
+def _claim(
+    best: str, worse: list[str], mixed: list[str], undecided: list[str], evidence: Evidence
+) -> str:
+    count = len(evidence.medians)
+    basis = f"({evidence.label}; {evidence.method} on {count} instance{'s' * (count > 1)})"
     if not worse and not mixed:
-        claim = f"The data cannot tell {_listed(list(ranking.index))} apart"
-    else:
-        caveats = [f"it loses to {_listed(mixed)} on some instance"] if mixed else []
-        caveats += [f"the data cannot tell it apart from {_listed(undecided)}"] if undecided else []
-        claim = f"{best} beats {_listed(worse)}" if worse else f"{best} ranks first"
-        claim += f"{', but ' if caveats else ''}{', and '.join(caveats)}"
-    sizes = [
-        _size(ranking, medians, name, label) for name in (worse or mixed or undecided[:1])[:_SIZED]
-    ]
-    advice = []
-    if undecided and method.startswith("Friedman"):
-        advice = ["This test needs more instances to decide."]
-    elif undecided:
-        advice = [_next_step(ranking, undecided, instances, runs)]
-    return " ".join([f"{claim} {basis}.", *sizes, *advice])
+        return f"The data cannot tell {listed([best, *undecided])} apart {basis}."
+    caveats = [f"it loses to {listed(mixed)} on some instance"] if mixed else []
+    caveats += [f"the data cannot tell it apart from {listed(undecided)}"] if undecided else []
+    claim = f"{best} beats {listed(worse)}" if worse else f"{best} ranks first"
+    return f"{claim}{', but ' if caveats else ''}{', and '.join(caveats)} {basis}."
 
 
-def _next_step(ranking: pd.DataFrame, undecided: list[str], instances: int, runs: int) -> str:
-    """How many runs would show the clearest of the open differences in four studies out of five,
-    if it is as large as it looks. The formula is Noether's (1987)."""
-    lead = (ranking["effect"][undecided] - 0.5).abs().max()
-    z = NormalDist().inv_cdf(1 - 0.025 / math.comb(len(ranking), 2)) + NormalDist().inv_cdf(0.8)
-    needed = z**2 / (6 * lead**2 * instances) if lead else math.inf
-    if needed > _MOST_RUNS:
-        return "What is left open is too small to find with more runs: take the simpler or quicker."
-    needed = 10 * math.ceil(max(needed, 2 * runs) / 10)
-    return f"To settle it, race them on new seeds: race=True, runs={needed}, and another seed."
-
-
-def _size(ranking: pd.DataFrame, medians: pd.DataFrame, rival: str, label: str) -> str:
-    best, gap = ranking.index[0], ranking["gap"][rival]
+def _size(ranking: pd.DataFrame, rival: str, evidence: Evidence) -> str:
+    best, gap, medians = ranking.index[0], ranking["gap"][rival], evidence.medians
     size = f"{abs(gap):.3g}% {'better' if gap >= 0 else 'worse'}"
     if len(medians) == 1:
         own, other = (f"{medians[name].iloc[0]:,.6g}" for name in (best, rival))
         size = f"{own} against {other}, or {size}"
     return (
         f"Against {rival}, {best} wins {1 - ranking['effect'][rival]:.0%} of the pairs of runs, "
-        f"and its median {label} is {size}."
+        f"and its median {evidence.label} is {size}."
     )
 
 
-def _listed(names: list[str]) -> str:
+def _next_step(ranking: pd.DataFrame, still_open: list[str], evidence: Evidence) -> str:
+    """Advice on the clearest of the open differences.
+
+    Its effect lies `lead` away from 0.5. With n runs on each of i instances, that has a standard
+    error of sqrt(1 / (6 n i)). Noether's formula (1987) then gives the runs that would show the
+    difference in four studies out of five, if it is as large as it looks.
+    """
+    if evidence.method.startswith("Friedman"):
+        return "This test needs more instances to decide."
+    instances, runs = len(evidence.medians), evidence.runs
+    lead = (ranking["effect"][still_open] - 0.5).abs().max()
+    z = _Z(1 - 0.025 / math.comb(len(ranking), 2)) + _Z(0.8)
+    needed = z**2 / (6 * lead**2 * instances) if lead else math.inf
+    opening = "To settle it"
+    if needed > _MOST_RUNS:
+        largest = 0.5 + lead + _Z(0.975) / math.sqrt(6 * runs * instances)
+        if largest < _SMALL_EFFECT:
+            return (
+                f"What is left open is small: with 95% confidence, neither side wins more than "
+                f"{largest:.0%} of the pairs of runs. Take the simpler or quicker."
+            )
+        opening = "These runs are too few to show how large the difference is. To find out"
+        needed = z**2 / (6 * (_SMALL_EFFECT - 0.5) ** 2 * instances)
+    advice = f"race=True, runs={10 * math.ceil(max(needed, 2 * runs) / 10)}"
+    if evidence.unused_seed is None:
+        return f"{opening}, race them with {advice}, on seeds that no run has had yet."
+    return f"{opening}, race them on new seeds: {advice}, seed={evidence.unused_seed}."
+
+
+def listed(names: list[str]) -> str:
+    """Such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(map(str, names[:-1])), *map(str, names[-1:])]))

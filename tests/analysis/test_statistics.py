@@ -234,7 +234,8 @@ def test_an_undecided_verdict_says_what_to_do_next():
         ).sentence
 
     # The effect is 0.68, for which Noether's formula asks 2.8^2 / (6 * 0.18^2) = 40.4 runs.
-    assert "race=True, runs=50" in sentence(2) and "too small to find" in sentence(0)
+    assert "race=True, runs=50" in sentence(2)
+    assert "too few to show how large" in sentence(0.001 * (-1) ** np.arange(10))
     assert "race" not in sentence(20)
 
 

@@ -3,6 +3,8 @@
 import random
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT, sphere, spheres
 
@@ -95,3 +97,28 @@ def test_a_further_contender_starts_a_new_race(tmp_path, capsys):
     assert "new race" not in capsys.readouterr().err
     mq.compare(RACERS, runs=3, race=True, out=tmp_path)
     assert "This is a new race" in capsys.readouterr().err
+
+
+def test_a_setting_without_effect_opens_the_verdict_with_identical():
+    contenders = {name: mq.Script(lambda _: noisy(0), _=name) for name in "ab"}
+    verdict = mq.compare(contenders | {"far": RACERS["far"]}).verdict()
+    assert verdict.startswith("a and b gave identical results for every seed.")
+    assert "a beats far" in verdict
+    assert "simpler" not in verdict
+    assert "race" not in verdict
+
+
+def interleaved(runs):
+    costs = np.arange(runs) + 0.1 * (-1) ** np.arange(runs)
+    scores = {"algorithm": ["a"] * runs + ["b"] * runs, "cost": [*range(runs), *costs]}
+    return mq.judge(pd.DataFrame(scores), "cost").sentence
+
+
+def test_only_many_runs_show_that_a_difference_is_small():
+    assert "too few to show" in interleaved(4)
+    assert "neither side wins more than 58%" in interleaved(100)
+
+
+def test_the_advised_seed_shares_no_run_with_the_study():
+    study = mq.compare(EQUAL, problems("x", "y"), runs=3, evaluations=5, seed=5)
+    assert study.verdict().endswith("seed=8.")
