@@ -14,7 +14,8 @@ _LIBRARIES = tuple(
     for folder in (
         sysconfig.get_path("stdlib"),
         site.getusersitepackages(),
-        *site.getsitepackages(),
+        # On Windows that list also has the environment's own folder, where a project may lie.
+        *(folder for folder in site.getsitepackages() if folder.endswith("-packages")),
         Path(__file__).parents[1],
     )
 )

@@ -195,11 +195,11 @@ def _runs(scores: pd.DataFrame, column: str, maximise: bool | None) -> pd.DataFr
         )
     if runs["algorithm"].nunique() < 2:
         raise ValueError("a verdict needs the scores of at least two algorithms")
-    larger: pd.Series | bool | None = maximise
+    larger = maximise
     if maximise is None:
         larger = scores.get("maximise", False) if column == "best" else column == "hypervolume"
     runs["score"] = runs["score"].astype(float)
-    runs["loss"] = np.where(larger, -runs["score"], runs["score"])
+    runs["loss"] = np.where(np.asarray(larger), -runs["score"], runs["score"])
     return runs.assign(bounded=runs.groupby("instance")["loss"].transform(_bounded))
 
 

@@ -68,7 +68,7 @@ class Evolution:
             generations = stack.enter_context(closing(loop(run, first)))
             for self._population in chain([first], generations if run.active() else []):
                 progress = self._record_generation()
-                if self._request.callback and self._request.callback(progress):
+                if self._request.report(progress):
                     break
 
     def _record_generation(self) -> float:

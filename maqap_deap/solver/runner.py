@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 from deap import base, tools
@@ -13,6 +13,8 @@ from ..engine.operators import Population
 from ..engine.problem import Problem
 from ..qap.instance import Instance
 
+Callback: TypeAlias = Callable[[float], bool | None]
+
 
 @dataclass(frozen=True)
 class Request:
@@ -22,8 +24,13 @@ class Request:
     toolbox: base.Toolbox | None
     budget: Budget
     stats: tools.Statistics | None = None
-    callback: Callable[[float], bool | None] | None = None
+    callback: Callback | None = None  # the user's
     jobs: int = 1
+    monitor: Callback | None = None  # a study's; unlike the user's, it changes no operator
+
+    def report(self, progress: float) -> bool:
+        """Tell the callbacks the share of the budget that is spent. Returns whether to stop."""
+        return any(call(progress) for call in (self.callback, self.monitor) if call)
 
 
 @dataclass(frozen=True, kw_only=True)

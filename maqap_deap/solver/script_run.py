@@ -78,7 +78,7 @@ class ScriptRun:
         if progress >= self._next_report:
             self._next_report = progress + 1 / _REPORTS
             self._snapshots.offer(progress, meter.evaluations, self._best.costs)
-            if self._request.callback and self._request.callback(min(progress, 1.0)):
+            if self._request.report(min(progress, 1.0)):
                 meter.stop()
 
     def _keeps_the_rules(self, individual: Any) -> bool:

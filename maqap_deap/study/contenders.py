@@ -16,7 +16,7 @@ from ..formats.python_file import import_named
 from ..selection.directions import weight_vectors
 from ..solver.algorithm import OPERATORS, Algorithm
 from ..solver.script import Script, defaults_of, label_of
-from .identity.fingerprint import fingerprint
+from .identity.fingerprint import Fingerprint, fingerprint
 from .plan import ContenderEntry, Traits
 
 Given: TypeAlias = str | Algorithm | Script | Callable[..., object]  # what a user may write
@@ -79,7 +79,7 @@ class AlgorithmContender(Contender):
             for name, value in changed.items()
         ]
         return ContenderEntry(
-            key=fingerprint(self._key_parts()),
+            **Fingerprint.of(self._key_parts())._asdict(),
             description=", ".join([algorithm.name, *words]),
             keeps_own_crossover=keeps_own_crossover,
             traits=self._traits(on_problems and keeps_own_crossover),
@@ -140,9 +140,10 @@ class ScriptContender(Contender):
 
     def entry(self, on_problems: bool) -> ContenderEntry:
         script = self.runs
+        parts = ["script", script.function, sorted(script.settings.items())]
         traits = {name: _trait(value) for name, value in self.settings().items()}
         return ContenderEntry(
-            key=fingerprint(["script", script.function, sorted(script.settings.items())]),
+            **Fingerprint.of(parts)._asdict(),
             description=repr(script),
             is_script=True,
             traits=traits | {"loop": _trait(script.function)},

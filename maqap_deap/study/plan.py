@@ -34,6 +34,7 @@ class RunName(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class InstanceEntry:
     key: str  # changes when the instance does
+    signatures: str = ""  # see Fingerprint
     kind: Literal["instance", "problem", "program"]
     objectives: list[str]
     maximise: list[bool]  # by objective
@@ -52,6 +53,7 @@ class InstanceEntry:
 @dataclass(frozen=True, kw_only=True)
 class ContenderEntry:
     key: str  # changes when the contender does
+    signatures: str = ""  # see Fingerprint
     description: str
     is_script: bool = False
     keeps_own_crossover: bool = False  # on a Problem, it runs that problem's `mate`
@@ -85,6 +87,9 @@ class Plan:
         own = "own" if instance.kind != "instance" and contender.keeps_own_crossover else ""
         limits = f"e{self.evaluations or 0}-s{self.seconds or 0}"
         return folder / "runs" / instance.key / f"{contender.key}{own}-{limits}-{run.seed}.npz"
+
+    def signatures(self, run: RunName) -> str:
+        return self.instances[run.instance].signatures + self.contenders[run.contender].signatures
 
     def changes_since(self, earlier: Self) -> list[str]:
         """What makes the runs of the `earlier` plan useless for this one."""

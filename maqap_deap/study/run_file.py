@@ -16,7 +16,7 @@ from ..solver.program import ProgramResult
 from ..solver.result import Result, uses_by_generation
 from .plan import RunName
 
-_VERSION = 3
+_VERSION = 4
 # Exact snapshots would take ten times the room of the result. So we divide each objective's range
 # into equal steps, and store the nearest step. The number of steps depends on the objectives.
 _STEPS = {1: 1, 2: 1023, 3: 255}
@@ -45,6 +45,12 @@ class StoredRun(TypedDict, total=False):
     failures: Array
     noisy: Array
     files: Array
+    read: Array
+    written: Array
+    signatures: Array
+    source: Array
+    random_state: Array
+    only_the_start: Array  # never in a file: it marks a repeat that was stopped early
 
 
 def is_stored(path: Path) -> bool:

@@ -24,7 +24,7 @@ from ..solver.script import Script, check_call
 from .contenders import Contender, check_distinct
 from .execution.in_worker import InstanceJob, Job, ProblemJob, ProgramJob
 from .execution.shipping import Payload, ship
-from .identity.fingerprint import fingerprint
+from .identity.fingerprint import Fingerprint, fingerprint
 from .plan import InstanceEntry
 
 Source: TypeAlias = Instance | Problem | str | os.PathLike[str]
@@ -96,7 +96,7 @@ class ProblemTarget(Target):
         }
         in_use = [(name, value) for name, value in options.items() if value]
         return InstanceEntry(
-            key=fingerprint([entries, problem.weights, *in_use]),
+            **Fingerprint.of([entries, problem.weights, *in_use])._asdict(),
             kind="problem",
             objectives=list(problem.objectives),
             maximise=[weight > 0 for weight in problem.weights],

@@ -286,7 +286,7 @@ def test_what_a_simulator_writes_is_no_input(tmp_path, project):
             simulate("state")
             if step == 0:
                 simulate("edited")
-    inputs = {file: then == digest(file) for file, then in files.items()}
+    inputs = {file: then == digest(file) for file, then in files.inputs.items()}
     assert inputs == {str(tmp_path / "data"): True, str(tmp_path / "edited"): False}
 
 

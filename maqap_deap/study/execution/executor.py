@@ -1,15 +1,17 @@
 """Carry out the runs of a plan that are not stored yet."""
 
-from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from ..._support.files import write_atomically
 from ..._support.terminal import notify, track
-from ..identity.loaded_files import digest
+from ...engine.budget import Budget
+from ..identity.repeatability import package_source
 from ..plan import Plan, RunName
-from ..run_file import is_stored, read_run
-from .in_worker import Jobs
+from ..run_file import is_stored
+from .in_worker import Jobs, Order
+from .stale_runs import Group, group_runs, set_aside, set_aside_changed, set_aside_unrepeated
 from .workers import Failure, Workers
 
 
@@ -18,12 +20,15 @@ class Executor:
 
     def __init__(self, folder: Path, workers: Workers) -> None:
         self.folder, self.workers = folder, workers
+        self._source = package_source()
+        self._current: set[Path] = set()  # the runs that this call has made or checked
 
     def run_all(self, plan: Plan, jobs: Jobs) -> None:
         """A run that fails does not stop the others. It raises a `ValueError` at the end."""
         runs = plan.runs()
         wanted = len({plan.run_file(self.folder, run) for run in runs})
-        missing = self.missing(plan, jobs, runs)
+        self.check_stored(plan, jobs, runs)
+        missing = self.missing(plan, runs)
         if len(missing) < wanted and not plan.race:  # a race would find its own earlier rounds
             notify(f"{wanted - len(missing):,} of {wanted:,} runs are already in {self.folder}.")
         reports: dict[str, str] = {}
@@ -39,38 +44,71 @@ class Executor:
             heading = f"{failed} of {wanted} runs failed{others}."
             raise ValueError("\n\n".join([heading, *reports.values()]))
 
-    def missing(self, plan: Plan, jobs: Jobs, runs: Iterable[RunName]) -> dict[Path, RunName]:
+    def check_stored(self, plan: Plan, jobs: Jobs, runs: Iterable[RunName]) -> bool:
+        """Repeat one stored run of each of these contenders on each of these instances, and set
+        aside the stale ones. Returns whether there were any.
+
+        The stored runs of other seeds are checked too. Otherwise new runs could join old ones that
+        other code has made, and a later check of one run would not hold for all.
+        """
+        pairs = {run[:2]: run for run in runs}.values()
+        stored = {path: each for run in pairs for path, each in self._unchecked(plan, run).items()}
+        self._current |= stored.keys()
+        set_aside_changed({path: plan.signatures(run) for path, run in stored.items()})
+        if plan.seconds:  # such a run depends on the machine's load
+            return False
+        groups = [
+            group
+            for group in group_runs({path: run for path, run in stored.items() if path.exists()})
+            if jobs[group.first[:2]].has_users_code or group.source != self._source
+        ]
+        return bool(set_aside_unrepeated(groups, partial(self._repeat, plan, jobs)))
+
+    def _unchecked(self, plan: Plan, run: RunName) -> dict[Path, RunName]:
+        """The stored runs that differ from this one only in their seeds."""
+        file = plan.run_file(self.folder, run)
+        stem = file.stem.rpartition("-")[0]
+        seeds = {path: path.stem[len(stem) + 1 :] for path in file.parent.glob(f"{stem}-*.npz")}
+        return {
+            path: run._replace(seed=int(seed))
+            for path, seed in sorted(seeds.items())
+            if seed.isdigit() and path not in self._current and is_stored(path)
+        }
+
+    def _repeat(
+        self, plan: Plan, jobs: Jobs, groups: list[Group]
+    ) -> Iterator[tuple[Group, bytes | Failure]]:
+        tasks = ((group, _task(plan, jobs, group.first, group.is_long)) for group in groups)
+        return track(self.workers.run(tasks), "Checking", len(groups))
+
+    def distrust(self, plan: Plan, runs: Iterable[RunName]) -> None:
+        """Set these runs aside, unless this call has made or checked them."""
+        paths = {plan.run_file(self.folder, run) for run in runs} - self._current
+        set_aside(filter(Path.exists, paths))
+
+    def missing(self, plan: Plan, runs: Iterable[RunName]) -> dict[Path, RunName]:
         """Those of the `runs` that are not stored, by the files that they will get."""
         wanted = {plan.run_file(self.folder, run): run for run in runs}
-        _set_aside_stale([path for path, run in wanted.items() if jobs[run[:2]].has_users_code])
+        unchecked = [path for path in wanted.keys() - self._current if is_stored(path)]
+        set_aside_changed({path: plan.signatures(wanted[path]) for path in unchecked})
         return {path: run for path, run in wanted.items() if not is_stored(path)}
 
     def carry_out(
         self, plan: Plan, jobs: Jobs, runs: dict[Path, RunName]
     ) -> Iterator[tuple[RunName, Failure | None]]:
         """Store each run as it finishes, and yield it with its failure, if any."""
-        tasks = (
-            (path, partial(jobs[run[:2]].run, run, plan.evaluations, plan.seconds))
-            for path, run in runs.items()
-        )
+        tasks = ((path, _task(plan, jobs, run)) for path, run in runs.items())
         for path, outcome in self.workers.run(tasks):
             if isinstance(outcome, Failure):
                 yield runs[path], outcome
             else:
                 write_atomically(path, outcome)
+                self._current.add(path)
                 yield runs[path], None
 
 
-def _set_aside_stale(paths: list[Path]) -> None:
-    """Rename the runs that loaded a file which has changed since."""
-    now, changed = cache(digest), set()
-    for path in filter(is_stored, paths):
-        files = read_run(path, ["files"]).get("files", ())
-        if stale := {file for file, then in files if now(file) != then}:
-            changed |= stale
-            path.replace(path.with_suffix(f".{digest(str(path))}.stale"))
-    if changed:
-        notify(
-            f"Changed since the runs that loaded them: {', '.join(sorted(changed))}. "
-            "Those runs are kept, but not used."
-        )
+def _task(
+    plan: Plan, jobs: Jobs, run: RunName, only_the_start: bool = False
+) -> Callable[[], bytes]:
+    budget = Budget.of(plan.evaluations, plan.seconds)
+    return partial(jobs[run[:2]].run, Order(run, budget, plan.signatures(run), only_the_start))

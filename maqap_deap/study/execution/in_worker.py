@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -13,15 +14,27 @@ from ...engine.process import seeded
 from ...qap.instance import Instance
 from ...solver.program import run_program
 from ...solver.result import Result
-from ...solver.runner import Request
+from ...solver.runner import Callback, Request
 from ...solver.solve import run
 from ..contenders import Contender
 from ..identity.loaded_files import watching
+from ..identity.repeatability import Start, package_source
 from ..plan import RunName
 from ..run_file import StoredRun, encode_run, program_arrays, result_arrays
 from .shipping import Payload
 
 _SCRIPTS_POPULATION = 100  # a guess, which only the warm-up uses
+_source_of_this_worker = cache(package_source)  # it does not import the package again
+
+
+@dataclass(frozen=True)
+class Order:
+    """Which run to make."""
+
+    name: RunName
+    budget: Budget
+    signatures: str
+    only_the_start: bool = False  # enough to compare it with a stored run
 
 
 @dataclass(frozen=True)
@@ -31,16 +44,21 @@ class Job(ABC):
     payload: Payload
     has_users_code: bool
 
-    def run(self, name: RunName, evaluations: int | None, seconds: float | None) -> bytes:
+    def run(self, order: Order) -> bytes:
         """Returns the content of the run's file."""
+        source = _source_of_this_worker()
         with watching(self.payload.sources) as files:
-            arrays = self._arrays(name.seed, Budget.of(evaluations, seconds))
-        if files:
-            arrays["files"] = np.array(list(files.items()), str)
-        return encode_run(arrays, name)
+            arrays = self._arrays(order)
+        arrays["source"] = np.array(source)
+        if self.has_users_code:
+            arrays["signatures"] = np.array(order.signatures)
+            arrays["files"] = np.array(list(files.inputs.items()), str)
+        if files.read or files.written:
+            arrays["read"], arrays["written"] = np.array(files.read), np.array(files.written)
+        return encode_run(arrays, order.name)
 
     @abstractmethod
-    def _arrays(self, seed: int, budget: Budget) -> StoredRun: ...
+    def _arrays(self, order: Order) -> StoredRun: ...
 
 
 Jobs: TypeAlias = dict[tuple[str, str], Job]  # by instance and contender
@@ -49,18 +67,23 @@ Jobs: TypeAlias = dict[tuple[str, str], Job]  # by instance and contender
 class ProgramJob(Job):
     instance_name: ClassVar[str] = "score"  # a study of programs has no instance to take one from
 
-    def _arrays(self, seed: int, budget: Budget) -> StoredRun:
-        contender, _ = self.payload.unpack(seed)
-        return program_arrays(run_program(contender.runs, seed))
+    def _arrays(self, order: Order) -> StoredRun:
+        contender, _ = self.payload.unpack(order.name.seed)
+        return program_arrays(run_program(contender.runs, order.name.seed))
 
 
 class _SolvingJob(Job):
-    def _arrays(self, seed: int, budget: Budget) -> StoredRun:
+    def _arrays(self, order: Order) -> StoredRun:
+        seed, budget = order.name.seed, order.budget
         if budget.limits()["seconds"]:
             self._warm_up(budget.seconds)
-        result = self._solve(seed, budget)
+        start = Start(budget.evaluations, order.only_the_start)
+        result = self._solve(seed, budget, start.follow)
         arrays = result_arrays(result)
-        if self._is_noisy(result, seed):
+        arrays["random_state"] = np.array(start.random_state)
+        if order.only_the_start:
+            arrays["only_the_start"] = np.array(True)
+        elif self._is_noisy(result, seed):
             arrays["noisy"] = np.array(True)
         return arrays
 
@@ -71,9 +94,9 @@ class _SolvingJob(Job):
     def _is_noisy(self, result: Result, seed: int) -> bool:
         return False
 
-    def _solve(self, seed: int, budget: Budget) -> Result:
+    def _solve(self, seed: int, budget: Budget, monitor: Callback | None = None) -> Result:
         problem, contender = self._unpack(seed)
-        return run(contender.runs, Request(problem, None, budget), seed)
+        return run(contender.runs, Request(problem, None, budget, monitor=monitor), seed)
 
     def _warm_up(self, seconds: float) -> None:
         """Let imports, compilers and caches do their first work before the clock starts.

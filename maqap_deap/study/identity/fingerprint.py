@@ -1,30 +1,44 @@
 """Noticing when a user's operator or problem has changed.
 
-Stored runs are found by these digests. So a description must change whenever it was incomplete,
-and should stay as it is otherwise.
+A stored run is found by such a digest. So if this code ever gives another digest for the same
+value, users' stored runs are all made again. What the digest misses is better caught in another
+way: by `Fingerprint.signatures`, or by repeating a stored run.
 """
 
 import hashlib
-from collections.abc import Iterator
-from types import FunctionType, ModuleType
-from typing import Any
+import inspect
+from collections.abc import Iterable, Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from .value_parts import parts_of
 
 _PLAIN = (bool, int, float, complex, str, bytes)
-# In parts. Shorter descriptions are repeated wherever their object recurs, as they were in
-# earlier releases, whose keys therefore stay.
+# A description with more parts than this is written once, and later referred to. A shorter one is
+# written out each time that its object occurs.
 _LONG = 200
 
 
-def fingerprint(value: Any) -> str:
-    """A digest of a value and all the user's code and data that it reaches.
+class Fingerprint(NamedTuple):
+    """Digests of a value, with all the user's code and data that it reaches.
 
-    Unlike a pickle's, it is the same in every process, and when only comments or lines move.
+    Unlike a pickle, they are the same in every process, and stay when only comments or lines move.
     """
-    return _digest(_Description().of(value))
+
+    key: str
+    signatures: str  # of the functions' parameters, whose names the key leaves out
+
+    @classmethod
+    def of(cls, value: object) -> Self:
+        description = _Description()
+        key = _digest(description.of(value))
+        return cls(key, _digest(repr(sorted(description.signatures))))
+
+
+def fingerprint(value: object) -> str:
+    return Fingerprint.of(value).key
 
 
 def _digest(text: str) -> str:
@@ -34,19 +48,24 @@ def _digest(text: str) -> str:
 class _Description:
     """A value as text: its type's name and its parts, and so on for each part.
 
-    The walk keeps a stack of its own, so a chain of any length fits. An object with a long
-    description is spelt out once, so the time grows with the objects and not with the paths.
+    The walk does not recurse, so a chain of linked objects may have any length. A large object is
+    described only once, however many others refer to it.
     """
 
     def __init__(self) -> None:
+        self.signatures: set[str] = set()
         self._text: list[str] = []
         self._visits = 0
-        self._definitions: dict[Any, int] = {}  # functions, modules and classes, by first mention
+        self._definitions: dict[
+            object, int
+        ] = {}  # functions, modules and classes, by first mention
         self._ancestors: dict[int, int] = {}  # by id: the depth
-        self._long: dict[int, tuple[int, Any]] = {}  # by id: a number, and the object kept alive
-        self._arrays: dict[int, tuple[Any, Any]] = {}  # by id: its parts, and the array
+        self._long: dict[int, tuple[int, object]] = {}  # by id: a number, and the object kept alive
+        self._arrays: dict[
+            int, tuple[Iterable[object], object]
+        ] = {}  # by id: its parts, and the array
 
-    def of(self, value: Any) -> str:
+    def of(self, value: object) -> str:
         stack = [iter([value])]
         while stack:
             for part in stack[-1]:
@@ -60,7 +79,7 @@ class _Description:
                 stack.pop()
         return "".join(self._text)
 
-    def _write(self, value: Any) -> Iterator[Any]:
+    def _write(self, value: Any) -> Iterator[object]:
         """Yields each part, at the point where its description belongs."""
         text, start, visits = self._text, len(self._text), self._visits
         if reference := self._reference_to(value):
@@ -86,7 +105,7 @@ class _Description:
         if self._visits - visits > _LONG:
             self._long[id(value)] = len(self._long), value
 
-    def _reference_to(self, value: Any) -> tuple[str, int] | None:
+    def _reference_to(self, value: object) -> tuple[str, int] | None:
         if issubclass(type(value), FunctionType | ModuleType | type):
             if value in self._definitions:
                 return "seen", self._definitions[value]
@@ -95,12 +114,14 @@ class _Description:
             return "cycle", self._ancestors[id(value)]
         return ("again", self._long[id(value)][0]) if id(value) in self._long else None
 
-    def _parts(self, value: Any) -> Any:
+    def _parts(self, value: Any) -> Iterable[object]:
         if issubclass(type(value), np.ndarray) and not value.dtype.hasobject:
             if id(value) not in self._arrays:
                 digest = hashlib.sha256(value.tobytes()).hexdigest()
                 self._arrays[id(value)] = (value.dtype.str, value.shape, digest), value
             return self._arrays[id(value)][0]
+        if type(value) is CodeType and value.co_flags & inspect.CO_NEWLOCALS:
+            self.signatures.add(repr([value.co_code, inspect.getargs(value)]))
         return parts_of(value)
 
 

@@ -4,6 +4,7 @@ import dis
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -89,23 +90,20 @@ def _folders(name: str, path: list[str]) -> list[str]:
     return [str(Path(folder, name)) for folder in path if Path(folder, name).is_dir()]
 
 
-class SourceImporter:
+class SourceImporter(MetaPathFinder, Loader):
     """An import hook that serves modules from their sources, on a worker that lacks the files."""
 
     def __init__(self, sources: Sources) -> None:
         self._sources = sources
 
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
         if name not in self._sources:
             return None
         file, content = self._sources[name]
-        spec = ModuleSpec(name, self, origin=file)  # type: ignore[arg-type]
+        spec = ModuleSpec(name, self, origin=file)
         if content is None or Path(file).stem == "__init__":
             spec.submodule_search_locations = [file if content is None else str(Path(file).parent)]
         return spec
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
 
     def exec_module(self, module: ModuleType) -> None:
         file, content = self._sources[module.__name__]

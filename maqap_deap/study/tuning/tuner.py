@@ -15,7 +15,8 @@ from ..._support.compiled import Array
 from ..._support.terminal import progress_bar
 from ..contenders import Contender, Settings
 from ..execution.executor import Executor
-from ..plan import Label, RunName
+from ..execution.in_worker import Jobs
+from ..plan import Label, Plan, RunName
 from ..planning import Testbed
 from ..run_file import read_run
 from .space import space_of
@@ -30,6 +31,7 @@ _FIRST_SHARE = 1 / 4  # of the proposals: these are random, and fix the scores' 
 # Proposals are made in batches, whose size must not depend on the number of workers.
 _BATCHES, _LEAST_BATCH = 16, 4
 _LEAST_TRIALS = 4
+_CHECKED_TRIALS = 3
 _FAILED = 1e3  # the loss of settings that fail; no other comes near it
 
 
@@ -61,6 +63,7 @@ class Tuner:
         self.candidates = [Candidate(0, self._starting_settings())]
         self._scorers: dict[str, TuningScore] = {}
         self._rows: list[dict[str, object]] = []
+        self._stale: bool | None = None  # whether the stored trials are; None until one is checked
         self.winner = self.candidates[0]
 
     def _starting_settings(self) -> Settings:
@@ -184,7 +187,8 @@ class Tuner:
             for instance in plan.instances
             if not candidate.error
         ]
-        missing = self._executor.missing(plan, jobs, runs)
+        self._check_stored(plan, jobs, runs)
+        missing = self._executor.missing(plan, runs)
         self._advance(len(batch) * len(plan.instances) - len(missing))
         failures = {}
         for run, failure in self._executor.carry_out(plan, jobs, missing):
@@ -201,6 +205,16 @@ class Tuner:
                 stored = read_run(path, ["objectives"])
                 fronts[run] = stored["objectives"] * plan.instances[run.instance].signs
         return fronts
+
+    def _check_stored(self, plan: Plan, jobs: Jobs, runs: list[RunName]) -> None:
+        """Nearly every trial has other settings, so checking each would repeat the whole tuning.
+        We check the first few stored trials. If one is stale, we take all others to be so too."""
+        stored = [run for run in runs if plan.run_file(self._executor.folder, run).exists()]
+        if stored and self._stale is None:
+            first = stored[: _CHECKED_TRIALS * len(plan.instances)]
+            self._stale = self._executor.check_stored(plan, jobs, first)
+        if self._stale:
+            self._executor.distrust(plan, stored)
 
     def _run_name(self, instance: str, candidate: Candidate, seed: int) -> RunName:
         offset = self.testbed.entries[instance].seed_offset
