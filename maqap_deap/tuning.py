@@ -14,6 +14,7 @@ from .report.tuning_page import as_code, notes_on, write_tuning
 from .solver.algorithm import Algorithm
 from .solver.script import Script
 from .study.contenders import as_contender
+from .study.execution.executor import Executor
 from .study.planning import Testbed, seeds_from
 from .study.targets import Source
 from .study.tuning.tuner import Tuner
@@ -23,8 +24,16 @@ _FINAL_RUNS, _LEAST_FINAL_RUNS = 20, 5  # over all instances, and on each
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuned:
-    """What `tune` returns. `settings` and `contender` are the winner. `trials` has a row for each
-    run of the tuning. `study` sets the winner against the start, unless one of them cannot run."""
+    """What `tune` returns. Printed, it shows the code to paste and the verdict.
+
+    Attributes:
+        settings: The settings to use. They are the start's own if nothing better was found, or if
+            the start came first in the final study.
+        contender: The `Script` or `Algorithm` with those settings.
+        trials: A row for each run of the search, with its settings and its score.
+        study: The final study, which sets the winner of the search against the start. It is None
+            if one of the two cannot run.
+    """
 
     settings: dict[str, Any]
     contender: Script | Algorithm
@@ -68,8 +77,15 @@ def tune(
         jobs: Worker processes; by default one for each core.
         scheduler: A Dask address or client to use instead.
         maximise: For a whole program: whether a larger score is better. By default it is not.
-        final_runs: Of the winner and of the start, on each instance. By default 20 over all
-            instances, and at least 5 on each.
+        final_runs: The runs of the winner and of the start, on each instance. By default they make
+            20 over all instances, and at least 5 on each.
+
+    Returns:
+        The settings to use, the trials, and the final study.
+
+    Raises:
+        ValueError: If an argument is wrong, or every setting fails.
+        ConnectionError: If the Dask scheduler is lost. The finished runs are kept.
     """
     with running_files_once():
         start = as_contender(contender, programs=instances is None)
@@ -80,36 +96,41 @@ def tune(
     usual = max(_LEAST_FINAL_RUNS, _FINAL_RUNS // len(testbed.targets))
     seeds = seeds_from(seed, usual if final_runs is None else final_runs)
     with opened(out, jobs, scheduler) as executor:
-        folder = executor.folder
         tuner.search(executor)
-        winner, study = tuner.contender(tuner.winner), None
-        verdict = "The start cannot run, so there is nothing to set the winner against."
-        if not tuner.candidates[0].error:
-            plan, work = testbed.prepare({"tuned": winner, "start": start}, seeds)
-            plan = replace(
-                plan,
-                tuned={
-                    "tuned": tuner.labels(tuner.winner),
-                    "start": tuner.labels(tuner.candidates[0]),
-                },
-            )
-            try:
-                study = run_study(plan, work, executor, keep=out is not None)
-                verdict = _verdict(study, tuner)
-            except ValueError as error:
-                verdict = f"The winner could not be set against the start. {error}"
+        study, verdict = _test_the_winner(tuner, seeds, executor, keep=out is not None)
         if out is not None:
-            write_tuning(tuner, folder / "tuning", verdict)
-    notes = "\n".join(
-        f"Note: {note}" for note in [*notes_on(tuner), *(study.notes("tuned") if study else [])]
-    )
-    text = "\n\n".join(filter(None, [as_code(tuner), notes, verdict]))
+            write_tuning(tuner, executor.folder / "tuning", verdict)
+    notes = [*notes_on(tuner), *(study.notes("tuned") if study else [])]
+    parts = as_code(tuner), "\n".join(f"Note: {note}" for note in notes), verdict
     if out is None and study is None:
-        rmtree(folder, ignore_errors=True)
-    return Tuned(dict(tuner.winner.settings), winner.runs, tuner.trials(), study, text)
+        rmtree(executor.folder, ignore_errors=True)
+    return Tuned(
+        dict(tuner.winner.settings),
+        tuner.contender(tuner.winner).runs,
+        tuner.trials(),
+        study,
+        "\n\n".join(filter(None, parts)),
+    )
 
 
-def _verdict(study: Study, tuner: Tuner) -> str:
-    if tuner.winner.number == 0:
-        return "No other settings did better than the start."
-    return f"On fresh seeds: {study.verdict()}"
+def _test_the_winner(
+    tuner: Tuner, seeds: range, executor: Executor, keep: bool
+) -> tuple[Study | None, str]:
+    """The final study, and its verdict. If the start comes first there, it becomes the winner."""
+    pair = {"tuned": tuner.winner, "start": tuner.candidates[0]}
+    if pair["start"].error:
+        return None, "The start cannot run, so there is nothing to set the winner against."
+    contenders = {name: tuner.contender(candidate) for name, candidate in pair.items()}
+    plan, jobs = tuner.testbed.prepare(contenders, seeds)
+    plan = replace(plan, tuned={name: tuner.labels(each) for name, each in pair.items()})
+    try:
+        study = run_study(plan, jobs, executor, keep=keep)
+    except ValueError as error:
+        return None, f"The winner could not be set against the start. {error}"
+    if tuner.winner is pair["start"]:
+        return study, "No other settings did better than the start, so keep the start."
+    ranking = study.ranking()
+    if ranking.index[0] == "tuned" and ranking["effect"]["start"] != 0.5:
+        return study, f"On fresh seeds: {study.verdict()}"
+    tuner.winner = pair["start"]
+    return study, f"On fresh seeds: {study.verdict()} Tuning gained nothing, so keep the start."

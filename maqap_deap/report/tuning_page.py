@@ -1,6 +1,7 @@
 """What tuning found: in words, as code to paste, and on a page."""
 
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -35,7 +36,7 @@ def _code(tuner: Tuner, name: str, value: object) -> str:
     if is_literal(value):
         return repr(value)
     own_name = getattr(value, "__qualname__", "")
-    if own_name.isidentifier():  # a function that is defined at the top of its module
+    if own_name.isidentifier() and not isinstance(value, partial):  # the name alone is enough
         module = getattr(value, "__module__", None) or ""
         return (
             next((x for start, x in _PREFIXES.items() if module.startswith(start)), "") + own_name
@@ -54,6 +55,11 @@ def notes_on(tuner: Tuner) -> list[str]:
     ]
     if notes:
         notes[-1] += " Where a wider range makes sense, it may hold better settings."
+    if tuner.without_effect:
+        notes = [
+            "No setting seems to make any difference: with the same seed, other settings gave "
+            "results identical to the start's. Check that the settings take effect."
+        ]
     if failed := [candidate for candidate in tuner.candidates if candidate.error]:
         cause = Counter(candidate.error.splitlines()[-1] for candidate in failed).most_common(1)[0][
             0

@@ -2,6 +2,7 @@
 
 import json
 import random
+from functools import partial
 
 import pytest
 from deap import algorithms, tools
@@ -42,7 +43,7 @@ def test_a_seed_gives_one_result_for_any_number_of_workers_and_after_a_kill(tmp_
     with pytest.raises(KeyboardInterrupt):
         tune(jobs=1, out=tmp_path)
     resumed = tune(jobs=2, out=tmp_path)
-    assert len(written) == 1 + len(resumed.trials) + 2 * 4
+    assert len(written) == 1 + len(resumed.trials) + 1 + 2 * 4  # one checks for an effect
     assert resumed.trials.equals(tune(jobs=1).trials)
 
 
@@ -124,6 +125,41 @@ class TestInline:
     def test_bad_input(self, contender, space, options, message):
         with pytest.raises(ValueError, match=message):
             mq.tune(contender, space, **options)
+
+    def test_a_choice_with_the_starts_label_is_tried(self):
+        def main(operator=partial(abs, 10)):  # noqa: B008
+            return operator() + random.random()
+
+        space = {"operator": [partial(abs, 1), lambda: 50]}
+        tuned = mq.tune(main, space, runs=12, final_runs=2)
+        assert tuned.settings["operator"] is space["operator"][0]
+        assert tuned.trials.operator.nunique() == 3
+
+    def test_scores_near_zero_do_not_tie(self):
+        tuned = mq.tune(lambda rate=0.1: 10 ** (-100 * rate), {"rate": (0.0, 1.0)}, runs=45)
+        assert tuned.settings["rate"] == tuned.trials.rate.max() > 0.95
+
+    def test_it_says_to_keep_a_start_that_wins_the_final_study(self):
+        def lucky_in_tuning(x=0):
+            fresh = random.random() in [random.Random(seed).random() for seed in range(1, 9)]
+            return random.random() + (x if fresh else -x)
+
+        tuned = mq.tune(lucky_in_tuning, {"x": (5, 9)}, runs=6, final_runs=5)
+        assert tuned.settings == {"x": 0}
+        assert repr(tuned).startswith("mq.Script(lucky_in_tuning)")
+        assert repr(tuned).endswith("keep the start.")
+
+    def test_settings_without_effect_are_called_identical(self, capsys):
+        def deaf(x=0):
+            return random.random()
+
+        tuned = mq.tune(deaf, {"x": (1, 9)}, runs=9, final_runs=3)
+        assert "No setting seems to make any difference" in repr(tuned)
+        assert tuned.settings == {"x": 0}
+        mq.compare([deaf, bowl], runs=1, tune={"x": (1, 9)}, tuning_runs=4)
+        said = capsys.readouterr().err
+        assert "Tuning deaf: No setting" in said
+        assert "Tuning bowl: No setting" not in said
 
     def test_each_contender_is_judged_at_its_best(self):
         contenders = {"deep": mq.Script(bowl, shape="deep"), "flat": mq.Script(bowl, x=2.0)}

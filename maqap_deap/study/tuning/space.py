@@ -77,7 +77,8 @@ class Choice:
 
     def label(self, value: Any) -> Label:
         if (label := self.proposal_of(value)) is None:
-            return value if is_literal(value) else label_of(value)
+            own = value if is_literal(value) else label_of(value)
+            return f"{own} (the start's)" if own in self.values else own
         return value if is_literal(value) and label == str(value) else label
 
     def is_at_edge(self, value: object) -> bool:

@@ -1,11 +1,8 @@
 """Finding good settings: Optuna proposes some, and the leaders then race on further seeds."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,34 +16,33 @@ from ..execution.in_worker import Jobs
 from ..plan import Label, Plan, RunName
 from ..planning import Testbed
 from ..run_file import read_run
+from .proposer import Proposal, Proposer
 from .space import space_of
-from .tuning_score import TuningScore
+from .tuning_score import FAILED, Loss, TuningScore, mean_loss
 
-if TYPE_CHECKING:
-    import optuna
-
-_SEEDS_FROM = 10**6  # above the study's own, which are therefore fresh
+_SEEDS_FROM = 10**6  # far above the seeds of the study, which are therefore fresh
 _RACE_SHARE = 1 / 3  # of the budget
-_FIRST_SHARE = 1 / 4  # of the proposals: these are random, and fix the scores' reference
+_FIRST_SHARE = 1 / 4  # of the proposals. These are random, and fix the scale of the losses
 # Proposals are made in batches, whose size must not depend on the number of workers.
 _BATCHES, _LEAST_BATCH = 16, 4
 _LEAST_TRIALS = 4
-_CHECKED_TRIALS = 3
-_FAILED = 1e3  # the loss of settings that fail; no other comes near it
+_CHECKED_TRIALS = 3  # of a stored tuning, which are repeated before it is reused
 
 
 @dataclass(eq=False)
 class Candidate:
     """One combination of settings. A trial runs it once on every instance."""
 
-    number: int
+    number: int  # 0 is the start
     settings: Settings
-    losses: list[float] = field(default_factory=list)  # by trial
+    proposal: Proposal  # the same as Optuna names them; None for a value outside the space
+    seeds: list[int] = field(default_factory=list)  # by trial
+    losses: list[Loss] = field(default_factory=list)  # by trial
     error: str = ""
 
     @property
-    def loss(self) -> float:
-        return _FAILED if self.error else sum(self.losses) / len(self.losses)
+    def loss(self) -> Loss:
+        return FAILED if self.error else mean_loss(self.losses)
 
 
 class Tuner:
@@ -60,7 +56,10 @@ class Tuner:
         self._trials = whole_number("the runs for tuning", runs, _LEAST_TRIALS * count) // count
         self._seed = whole_number("seed", seed, 0)
         self._next_seed = self._seed + _SEEDS_FROM
-        self.candidates = [Candidate(0, self._starting_settings())]
+        self.candidates: list[Candidate] = []
+        self._candidate_with(self._starting_settings())
+        self._results: dict[RunName, Array] = {}  # the costs that each trial found
+        self.without_effect = False  # whether other settings gave just what the start gives
         self._scorers: dict[str, TuningScore] = {}
         self._rows: list[dict[str, object]] = []
         self._stale: bool | None = None  # whether the stored trials are; None until one is checked
@@ -91,50 +90,36 @@ class Tuner:
         if not self.space:
             return
         racing = int(self._trials * _RACE_SHARE)
-        with progress_bar() as bar, _optuna_quiet():
+        with progress_bar() as bar:
             task = bar.add_task("Tuning", total=self._trials * len(self.testbed.targets))
             self._executor = executor
             self._advance: Callable[[int], None] = lambda runs: bar.advance(task, runs)
             self._propose(self._trials - racing)
             self._race(racing)
+            self.without_effect = self._all_act_like_the_start()
 
     def _propose(self, trials: int) -> None:
-        import optuna
-
         first = min(trials, max(_LEAST_BATCH, int(trials * _FIRST_SHARE)))
-        sampler = optuna.samplers.TPESampler(
-            n_startup_trials=first, multivariate=True, constant_liar=True, seed=self._seed % 2**32
-        )
-        study = optuna.create_study(sampler=sampler)
-        distributions = {name: each.distribution() for name, each in self.space.items()}
-        start = self.candidates[0]
-        known = {
-            name: self.space[name].proposal_of(value) for name, value in start.settings.items()
-        }
+        proposer = Proposer(self.space, random_trials=first, seed=self._seed)
         done, size = 0, first - 1
         while done < trials:
-            asked = [study.ask(distributions) for _ in range(min(size, trials - done))]
-            batch = [self._candidate_for(trial) for trial in asked]
-            losses = self._run(batch if done else [*batch, start], "proposal")
-            for trial, loss in zip(asked, losses, strict=False):
-                study.tell(trial, loss)
-            if not done and None not in known.values():  # it may lie outside the space
-                study.add_trial(
-                    optuna.trial.create_trial(
-                        params=known, distributions=distributions, value=losses[-1]
-                    )
-                )
-            done, size = done + len(losses), max(_LEAST_BATCH, trials // _BATCHES)
+            proposals = proposer.ask(min(size, trials - done))
+            batch = [self._candidate_with(proposer.settings_of(each)) for each in proposals]
+            if not done:
+                batch.append(self.candidates[0])
+                proposals.append(self.candidates[0].proposal)
+            for proposal, loss in zip(proposals, self._run(batch, "proposal"), strict=True):
+                proposer.tell(proposal, loss)
+            done, size = done + len(batch), max(_LEAST_BATCH, trials // _BATCHES)
 
-    def _candidate_for(self, trial: "optuna.Trial") -> Candidate:
-        """Settings that have been proposed before get a further seed."""
-        settings = {name: self.space[name].value_of(value) for name, value in trial.params.items()}
-        new = Candidate(len(self.candidates), settings)
+    def _candidate_with(self, settings: Settings) -> Candidate:
+        """The same candidate as before if these settings are not new, so that it gets more runs."""
+        proposal = {name: self.space[name].proposal_of(value) for name, value in settings.items()}
         for candidate in self.candidates:
-            if self.labels(candidate) == self.labels(new):
+            if candidate.proposal == proposal:
                 return candidate
-        self.candidates.append(new)
-        return new
+        self.candidates.append(Candidate(len(self.candidates), settings, proposal))
+        return self.candidates[-1]
 
     def _race(self, trials: int) -> None:
         """Successive halving: each round has an equal share of the trials, and keeps half."""
@@ -144,10 +129,25 @@ class Tuner:
             each = max(1, trials // rounds // len(leaders))
             self._run(leaders * each, "race")
             trials -= each * len(leaders)
-            leaders = self._ranked(leaders)[: (len(leaders) + 1) // 2] or self._ranked(
-                self.candidates
-            )
+            better_half = self._ranked(leaders)[: (len(leaders) + 1) // 2]
+            leaders = better_half or self._ranked(self.candidates)  # all of them may have failed
         self.winner = leaders[0]
+
+    def _all_act_like_the_start(self) -> bool:
+        """Each trial has its own seed, so the trials alone cannot show that. We run the start with
+        the seeds of a few others: the best, the worst and one between. One difference is enough."""
+        start, ranked = self.candidates[0], self._ranked(self.candidates)
+        others = [each for each in dict.fromkeys([self.winner, *ranked]) if each is not start]
+        if start.error or not others or self.testbed.budget.limits()["seconds"]:
+            return False
+        for other in dict.fromkeys([others[0], others[-1], others[len(others) // 2]]):
+            seed = other.seeds[0]
+            fronts = self._fronts([start], range(seed, seed + 1))
+            for instance in self.testbed.targets:
+                own = fronts.get(self._run_name(instance, start, seed), ())
+                if not np.array_equal(own, self._results[self._run_name(instance, other, seed)]):
+                    return False
+        return True
 
     def _ranked(self, candidates: list[Candidate]) -> list[Candidate]:
         """Those that have never failed, best first."""
@@ -157,17 +157,18 @@ class Tuner:
             )
         return sorted((x for x in candidates if not x.error), key=lambda x: (x.loss, x.number))
 
-    def _run(self, batch: list[Candidate], phase: str) -> list[float]:
-        """A trial of each, with a seed of its own. Returns their losses."""
+    def _run(self, batch: list[Candidate], phase: str) -> list[Loss]:
+        """Make a trial of each candidate, each with a new seed. Returns their losses."""
         seeds = range(self._next_seed, self._next_seed + len(batch))
         self._next_seed = seeds.stop
         fronts = self._fronts(batch, seeds)
+        self._results |= fronts
         for instance, entry in self.testbed.entries.items():
             found = [front for run, front in fronts.items() if run.instance == instance]
             if found and instance not in self._scorers:
                 self._scorers[instance] = TuningScore(found, entry.signs)
         return [
-            self._record(candidate, seed, phase, fronts)
+            self._record(candidate, seed, phase)
             for candidate, seed in zip(batch, seeds, strict=True)
         ]
 
@@ -220,16 +221,15 @@ class Tuner:
         offset = self.testbed.entries[instance].seed_offset
         return RunName(instance, str(candidate.number), seed + offset)
 
-    def _record(
-        self, candidate: Candidate, seed: int, phase: str, fronts: dict[RunName, Array]
-    ) -> float:
+    def _record(self, candidate: Candidate, seed: int, phase: str) -> Loss:
         losses = []
         for instance in self.testbed.targets:
             score = loss = math.nan
             run = self._run_name(instance, candidate, seed)
-            if (front := fronts.get(run)) is not None:
+            if (front := self._results.get(run)) is not None:
                 score = self._scorers[instance].score(front)
-                losses.append(loss := self._scorers[instance].loss(score))
+                losses.append(self._scorers[instance].loss(score))
+                loss = losses[-1].scaled
             self._rows.append(
                 {
                     "candidate": candidate.number,
@@ -241,19 +241,6 @@ class Tuner:
                     "error": candidate.error if front is None else "",
                 }
             )
-        candidate.losses.append(_FAILED if candidate.error else float(np.mean(losses)))
+        candidate.seeds.append(seed)
+        candidate.losses.append(FAILED if candidate.error else mean_loss(losses))
         return candidate.losses[-1]
-
-
-@contextmanager
-def _optuna_quiet() -> Iterator[None]:
-    import optuna
-
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)

@@ -1,6 +1,8 @@
-"""A score for tuning, whose reference stays as it is while trials come in."""
+"""Scoring the trials of a tuning. The scale is fixed early, so that a score never changes."""
 
 import math
+import statistics
+from typing import NamedTuple
 
 import moocore
 import numpy as np
@@ -11,8 +13,24 @@ _APPROXIMATE_FROM = 5  # objectives; an exact hypervolume may then take longer t
 _SAMPLES = 2**12
 
 
+class Loss(NamedTuple):
+    """Less is better. Both numbers are in units of the first trials' spread."""
+
+    scaled: float  # asinh((cost - median) / spread)
+    # cost / spread. It decides between equal `scaled` values: for costs such as 1e-20 and 1e-30,
+    # subtracting the median rounds the difference away.
+    exact: float
+
+
+FAILED = Loss(math.inf, math.inf)
+
+
+def mean_loss(losses: list[Loss]) -> Loss:
+    return Loss(*map(statistics.mean, zip(*losses, strict=True)))
+
+
 class TuningScore:
-    """For one instance. The `fronts` of costs from the first batch of trials fix the reference."""
+    """For one instance. The `fronts` of costs from the first batch of trials fix the scale."""
 
     def __init__(self, fronts: list[Array], signs: list[int]) -> None:
         self._signs = signs
@@ -28,12 +46,14 @@ class TuningScore:
         """The best value in the problem's own units; with several objectives, the hypervolume."""
         return self._cost(front) * (self._signs[0] if len(self._signs) == 1 else -1)
 
-    def loss(self, score: float) -> float:
-        """On a scale that all instances share: how many typical deviations the score lies behind
-        the first trials' median. Far from that it grows ever more slowly, so that no single run
-        outweighs all others."""
+    def loss(self, score: float) -> Loss:
+        """The score on a scale that all instances share. The asinh grows like a logarithm far from
+        the median, so that no single run outweighs all the others."""
         cost = score * (self._signs[0] if len(self._signs) == 1 else -1)
-        return math.asinh(float(np.clip((cost - self._centre) / self._spread, -1e100, 1e100)))
+        deviation, exact = (
+            min(max(x / self._spread, -1e100), 1e100) for x in (cost - self._centre, cost)
+        )
+        return Loss(math.asinh(deviation), exact)
 
     def _cost(self, front: Array) -> float:
         if len(self._signs) == 1:
