@@ -41,6 +41,9 @@ def read_scores(path: Path, column: str | None, encoding: str | None) -> tuple[p
     table[name] = [
         float(c.key) if c.key in ("inf", "-inf") else sheet.number(c) for c in cells(key)
     ]
+    seeds = [row.get(headings["seed"].column) for row in rows] if "seed" in headings else [None]
+    if all(cell and cell.text.isdecimal() for cell in seeds):  # for the advice on further runs
+        table.setdefault("seed", [int(cell.text) for cell in seeds if cell])
     if key == "best" and "maximise" in headings:
         table["maximise"] = [cell.key in ("true", "1") for cell in cells("maximise")]
     return pd.DataFrame(table), name
