@@ -41,9 +41,9 @@ class Portable:
 
     @cached_property
     def _pickled(self) -> bytes:
-        import cloudpickle
+        from .._support.pickling import dumps
 
         try:
             return pickle.dumps(self._function)
-        except (pickle.PicklingError, AttributeError):
-            return cloudpickle.dumps(self._function)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return dumps(self._function)

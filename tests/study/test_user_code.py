@@ -12,6 +12,7 @@ from types import MappingProxyType, SimpleNamespace
 import numpy as np
 import pytest
 from deap import base, tools
+from helpers import Point
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -312,3 +313,12 @@ def test_only_several_unnamed_instances_are_numbered():
     unnamed = mq.Instance(np.ones((3, 3)), np.ones((3, 3)))
     assert list(planning.Testbed([unnamed], 500, None).targets) == ["instance"]
     assert list(planning.Testbed([unnamed] * 2, 500, None).targets) == ["instance 1", "instance 2"]
+
+
+@pytest.mark.filterwarnings("error::DeprecationWarning")  # which 3.12 and 3.13 give for it
+def test_deaps_penalty_travels_and_enters_the_key_without_pickling_a_repeat():
+    def penalised(delta):
+        return tools.DeltaPenalty(lambda x: False, delta)(len)
+
+    assert fingerprint(penalised(1.0)) != fingerprint(penalised(2.0))
+    assert pickle.loads(ship(penalised(7.0)).pickled)(Point([0])) == (7.0,)

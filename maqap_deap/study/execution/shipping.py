@@ -18,6 +18,7 @@ import cloudpickle
 import numpy as np
 from deap import base, creator
 
+from ..._support.pickling import Pickler
 from ...bandit.base import Bandit
 from ...engine.pools import is_pool
 from ..identity.user_modules import Sources, imported_by, is_users_function, is_users_module
@@ -75,7 +76,7 @@ def _creator(*classes: type) -> ModuleType:
     return creator  # unpickling the classes has put them in it
 
 
-class _Pickler(cloudpickle.Pickler):
+class _Pickler(Pickler):
     sources: Sources
     parts: list[Any]
 

@@ -11,6 +11,7 @@ from numba.extending import is_jitted
 
 from ..._compat.revisions import NSGA3_INTERCEPTS, revisions_of_code
 from ..._support.functions import names_in
+from ..._support.pickling import recipe_of
 from ...bandit.base import Bandit
 from ...engine.pools import is_pool
 from ...selection.nsga3 import sel_nsga3
@@ -52,7 +53,7 @@ def parts_of(value: Any) -> Any:
     if any(value is generator for generator in global_generators()):
         return []
     try:
-        recipe = value.__reduce_ex__(4)
+        recipe = recipe_of(value) or value.__reduce_ex__(4)
     except (TypeError, NotImplementedError):
         with suppress(Exception):
             return [cloudpickle.dumps(value)]
