@@ -1,6 +1,10 @@
 """Looking into functions, and into the wrappers that a toolbox puts around them."""
 
+from functools import cache
 from types import CodeType
+from typing import Any
+
+CachedFunction: Any = type(cache(len))  # what `cache` and `lru_cache` return
 
 
 def names_in(code: CodeType) -> set[str]:

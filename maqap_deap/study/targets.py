@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TypeAlias
 
+from deap import base
 from numpy.typing import ArrayLike
 
 from .._compat.revisions import MUTANTS_ATTRIBUTES
@@ -110,7 +111,10 @@ class ProblemTarget(Target):
     def job(self, contender: Contender, packed: Payload) -> Job:
         # In one pickle, so that the problem and the contender still share their objects.
         together = self._problem, self._map, contender
-        return ProblemJob(pack(f"problem {self._problem.name!r}", together), has_users_code=True)
+        return ProblemJob(
+            pack(f"problem {self._problem.name!r}", together, self._problem.original),
+            has_users_code=True,
+        )
 
 
 class ProgramTarget(Target):
@@ -153,9 +157,9 @@ def load_targets(sources: Iterable[Source] | Source) -> dict[str, Target]:
     }
 
 
-def pack(what: str, value: object) -> Payload:
+def pack(what: str, value: object, toolbox: base.Toolbox | None = None) -> Payload:
     """`ship`, with an error that names `what` the value is."""
     try:
-        return ship(value)
+        return ship(value, toolbox)
     except Exception as error:  # each object that cannot be pickled has an error of its own
         raise ValueError(f"{what} cannot be sent to a worker: {error}") from None

@@ -1,12 +1,15 @@
 """One run of a study, as a worker process does it."""
 
+import multiprocessing
+import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
+from deap import base
 
 from ...engine.budget import Budget
 from ...engine.problem import Problem
@@ -47,7 +50,7 @@ class Job(ABC):
     def run(self, order: Order) -> bytes:
         """Returns the content of the run's file."""
         source = _source_of_this_worker()
-        with watching(self.payload.sources) as files:
+        with watching(self.payload.sources, self.payload.modules) as files:
             arrays = self._arrays(order)
         arrays["source"] = np.array(source)
         if self.has_users_code:
@@ -60,6 +63,17 @@ class Job(ABC):
     @abstractmethod
     def _arrays(self, order: Order) -> StoredRun: ...
 
+    def _fresh_copy(self, seed: int) -> tuple[Any, base.Toolbox | None]:
+        """The payload's value and toolbox. From now on, an import finds the payload's modules."""
+        value, contents = self.payload.unpack(seed)
+        # With the user's `__main__`, a script can send its own functions to a pool. But a spawned
+        # pool would run that whole file again, and many such files have no guard against that.
+        usual = multiprocessing.get_all_start_methods()[0]
+        if (multiprocessing.get_start_method(allow_none=True) or usual) != "fork":
+            contents.modules.pop("__main__", None)
+        sys.modules.update(contents.modules)
+        return value, contents.toolbox
+
 
 Jobs: TypeAlias = dict[tuple[str, str], Job]  # by instance and contender
 
@@ -68,7 +82,7 @@ class ProgramJob(Job):
     instance_name: ClassVar[str] = "score"  # a study of programs has no instance to take one from
 
     def _arrays(self, order: Order) -> StoredRun:
-        contender, _ = self.payload.unpack(order.name.seed)
+        contender, _ = self._fresh_copy(order.name.seed)
         return program_arrays(run_program(contender.runs, order.name.seed))
 
 
@@ -117,17 +131,13 @@ class InstanceJob(_SolvingJob):
     instance: Instance
 
     def _unpack(self, seed: int) -> tuple[Instance, Contender]:
-        return self.instance, self.payload.unpack(seed)[0]
+        return self.instance, self._fresh_copy(seed)[0]
 
 
 class ProblemJob(_SolvingJob):
     def _unpack(self, seed: int) -> tuple[Problem, Contender]:
-        (problem, own_map, contender), toolboxes = self.payload.unpack(seed)
-        problem.toolbox.map = own_map or map
-        # The toolbox that the problem was made from has come along if the user's code uses it.
-        others = (toolbox for toolbox in toolboxes if toolbox is not problem.toolbox)
-        evaluate = problem.toolbox.evaluate
-        problem.original = next((x for x in others if vars(x).get("evaluate") is evaluate), None)
+        (problem, own_map, contender), original = self._fresh_copy(seed)
+        problem.toolbox.map, problem.original = own_map or map, original
         return problem, contender
 
     def _is_noisy(self, result: Result, seed: int) -> bool:

@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -82,14 +82,15 @@ def digest(file: str) -> str:
 
 
 @contextmanager
-def watching(sources: Sources) -> Iterator[Files]:
-    """Serve the `sources` to imports, and at the end fill in which files were used.
+def watching(sources: Sources, sent: Collection[str] = ()) -> Iterator[Files]:
+    """Serve the `sources` to imports, and at the end fill in which files were used. The modules
+    that were `sent` by value are not read from files, so their files do not count.
 
     The run leaves no trace in this process: the working folder is restored, and the user's modules
     are dropped, so that the next run imports them afresh.
     """
     _listen()
-    importer, files, before = SourceImporter(sources), Files(), set(sys.modules)
+    importer, files, before = SourceImporter(sources), Files(), dict(sys.modules)
     sys.meta_path.insert(0, importer)
     _watched.append(opened := _Opened())
     try:
@@ -99,10 +100,11 @@ def watching(sources: Sources) -> Iterator[Files]:
         sys.meta_path.remove(importer)
         os.chdir(opened.folder)
         unchanged = opened.inputs()
-        for name in list(filter(is_users_module, sys.modules.keys() - before)):
+        for name in list(filter(is_users_module, sys.modules.keys() - before.keys())):
             module = sys.modules.pop(name)
-            if name not in sources and getattr(module, "__file__", None):
+            if name not in sources and name not in sent and vars(module).get("__file__"):
                 unchanged[str(module.__file__)] = True
+        sys.modules.update({name: before[name] for name in sent if name in before})
         for file in filter(_is_users, sorted(unchanged)):
             content = digest(file) if unchanged[file] else "edited during the run"
             files.inputs[opened.name(file)] = content

@@ -10,12 +10,12 @@ from deap import creator
 from numba.extending import is_jitted
 
 from ..._compat.revisions import NSGA3_INTERCEPTS, revisions_of_code
-from ..._support.functions import names_in
+from ..._support.functions import CachedFunction, names_in
 from ..._support.pickling import recipe_of
 from ...bandit.base import Bandit
 from ...engine.pools import is_pool
 from ...selection.nsga3 import sel_nsga3
-from ..execution.shipping import CACHE, global_generators, is_own_generator
+from .generators import global_generators, is_own_generator
 from .user_modules import imported_by, is_users_function, is_users_module
 
 
@@ -48,7 +48,7 @@ def parts_of(value: Any) -> Any:
         return [value.py_func]
     if isinstance(value, MappingProxyType):
         return value.items()
-    if isinstance(value, CACHE | staticmethod | classmethod):
+    if isinstance(value, CachedFunction | staticmethod | classmethod):
         return [value.__wrapped__]
     if any(value is generator for generator in global_generators()):
         return []

@@ -1,0 +1,23 @@
+"""The user's random generators. Every run seeds them, so their state is no part of a key."""
+
+import random
+from typing import Any
+
+import numpy as np
+
+
+def global_generators() -> tuple[object, object]:
+    """Those behind the functions of `random` and `numpy.random`."""
+    return random.random.__self__, np.random.mtrand._rand  # type: ignore[attr-defined]
+
+
+def is_own_generator(value: object) -> bool:
+    kinds = random.Random, np.random.Generator, np.random.RandomState
+    return issubclass(type(value), kinds) and all(value is not x for x in global_generators())
+
+
+def seed_generator(generator: Any, entropy: np.random.SeedSequence) -> None:
+    if isinstance(generator, np.random.Generator):
+        generator.bit_generator.state = type(generator.bit_generator)(entropy).state
+    else:
+        generator.seed(int(entropy.generate_state(1)[0]))
