@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from shutil import rmtree
-from typing import Any
 
 from ._support.checks import look_up
 from ._support.terminal import notify
@@ -19,7 +18,7 @@ from .study.contenders import Contender, Given, resolve
 from .study.execution.executor import Executor
 from .study.execution.in_worker import Jobs
 from .study.execution.racing import run_race
-from .study.execution.workers import start_workers
+from .study.execution.workers import Scheduler, start_workers
 from .study.judging.findings import Findings
 from .study.plan import PLAN_FILE, Plan, exclusive
 from .study.planning import Testbed, seeds_from
@@ -53,7 +52,7 @@ class Study(Findings):
 
 
 def load_study(
-    folder: str | os.PathLike[str], *, jobs: int | None = None, scheduler: Any = None
+    folder: str | os.PathLike[str], *, jobs: int | None = None, scheduler: Scheduler = None
 ) -> Study:
     """Open what `compare` stored. Of an unfinished study, the runs that all contenders have.
 
@@ -79,7 +78,7 @@ def compare(
     seed: int = 1,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     fronts: Mapping[str, KnownFront] | None = None,
     population: int | None = None,
     maximise: bool | None = None,
@@ -123,11 +122,11 @@ def compare(
     plan, work = testbed.prepare(resolved, seeds)
     with opened(out, jobs, scheduler) as executor:
         if tuners:
-            _tune_all(tuners, executor, pages=out is not None)
+            _tune_all(tuners, executor)
             winners = {name: tuner.contender(tuner.winner) for name, tuner in tuners.items()}
             plan, work = testbed.prepare(winners, seeds)
             plan = replace(plan, tuned={name: x.labels(x.winner) for name, x in tuners.items()})
-        return run_study(plan, work, executor, keep=out is not None, race=race)
+        return run_study(plan, work, executor, race=race)
 
 
 def _tuners(
@@ -147,27 +146,27 @@ def _tuners(
     return {name: Tuner(contenders[name], spaces[name], testbed, runs, seed) for name in contenders}
 
 
-def _tune_all(tuners: dict[str, Tuner], executor: Executor, pages: bool) -> None:
+def _tune_all(tuners: dict[str, Tuner], executor: Executor) -> None:
     from .report.tuning_page import notes_on, write_tuning
 
     for place, (name, tuner) in enumerate(tuners.items(), 1):
         tuner.search(executor)
         for note in notes_on(tuner):
             notify(f"Tuning {name}: {note}")
-        if pages and tuner.space:
+        if executor.is_kept and tuner.space:
             write_tuning(tuner, executor.folder / f"tuning-{place}")
 
 
 @contextmanager
 def opened(
-    out: str | os.PathLike[str] | None, jobs: int | None, scheduler: Any
+    out: str | os.PathLike[str] | None, jobs: int | None, scheduler: Scheduler
 ) -> Iterator[Executor]:
     """The study's folder, locked, and its workers."""
     with start_workers(jobs, scheduler) as workers:
         folder = Path(tempfile.mkdtemp(prefix="maqap-") if out is None else out).expanduser()
         try:
             with exclusive(folder):
-                yield Executor(folder, workers)
+                yield Executor(folder, workers, is_kept=out is not None)
         except ConnectionError as error:
             raise ConnectionError(
                 f"{error} The finished runs are kept in {folder}; with that as `out`, the same "
@@ -175,10 +174,8 @@ def opened(
             ) from None
 
 
-def run_study(
-    plan: Plan, work: Jobs, executor: Executor, *, keep: bool, race: bool = False
-) -> Study:
-    """Unless we are to `keep` the folder, it goes when the study does."""
+def run_study(plan: Plan, work: Jobs, executor: Executor, *, race: bool = False) -> Study:
+    """Make the missing runs, judge them all, and write the report."""
     folder = executor.folder
     plan_file = folder / PLAN_FILE
     if plan_file.exists() and (changes := plan.changes_since(Plan.read(plan_file))):
@@ -194,7 +191,7 @@ def run_study(
     study = Study(plan, folder, executor.workers)
     for doubt in study.doubts():
         warnings.warn(doubt, stacklevel=3)
-    if keep:
+    if executor.is_kept:
         study.report()
     else:
         weakref.finalize(study, rmtree, folder, ignore_errors=True)

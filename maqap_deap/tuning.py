@@ -15,6 +15,7 @@ from .solver.algorithm import Algorithm
 from .solver.script import Script
 from .study.contenders import as_contender
 from .study.execution.executor import Executor
+from .study.execution.workers import Scheduler
 from .study.planning import Testbed, seeds_from
 from .study.targets import Source
 from .study.tuning.tuner import Tuner
@@ -56,7 +57,7 @@ def tune(
     seed: int = 1,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     maximise: bool | None = None,
     final_runs: int | None = None,
 ) -> Tuned:
@@ -97,7 +98,7 @@ def tune(
     seeds = seeds_from(seed, usual if final_runs is None else final_runs)
     with opened(out, jobs, scheduler) as executor:
         tuner.search(executor)
-        study, verdict = _test_the_winner(tuner, seeds, executor, keep=out is not None)
+        study, verdict = _test_the_winner(tuner, seeds, executor)
         if out is not None:
             write_tuning(tuner, executor.folder / "tuning", verdict)
     notes = [*notes_on(tuner), *(study.notes("tuned") if study else [])]
@@ -113,9 +114,7 @@ def tune(
     )
 
 
-def _test_the_winner(
-    tuner: Tuner, seeds: range, executor: Executor, keep: bool
-) -> tuple[Study | None, str]:
+def _test_the_winner(tuner: Tuner, seeds: range, executor: Executor) -> tuple[Study | None, str]:
     """The final study, and its verdict. If the start comes first there, it becomes the winner."""
     pair = {"tuned": tuner.winner, "start": tuner.candidates[0]}
     if pair["start"].error:
@@ -124,7 +123,7 @@ def _test_the_winner(
     plan, jobs = tuner.testbed.prepare(contenders, seeds)
     plan = replace(plan, tuned={name: tuner.labels(each) for name, each in pair.items()})
     try:
-        study = run_study(plan, jobs, executor, keep=keep)
+        study = run_study(plan, jobs, executor)
     except ValueError as error:
         return None, f"The winner could not be set against the start. {error}"
     if tuner.winner is pair["start"]:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import maqap_deap as mq
-from maqap_deap.study.execution import workers
+from maqap_deap.study.execution import child_process, workers
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -40,7 +40,7 @@ def inline_workers(monkeypatch):
 
     def attempt(task):
         with lock:
-            return workers._attempt(task)
+            return child_process.Outcome(child_process.attempt(task))
 
     monkeypatch.setattr(workers, "_in_child", attempt)
     monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)

@@ -11,13 +11,13 @@ from maqap_deap.engine.budget import Budget
 
 def run_studies_inline():
     """A worker takes seconds to start. tests/study has real ones."""
-    from maqap_deap.study.execution import workers
+    from maqap_deap.study.execution import child_process, workers
 
     lock = threading.Lock()
 
     def attempt(task):
         with lock:
-            return workers._attempt(task)
+            return child_process.Outcome(child_process.attempt(task))
 
     workers._in_child = attempt
 

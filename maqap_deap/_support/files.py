@@ -8,6 +8,7 @@ import os
 import re
 import uuid
 import warnings
+import zlib
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
@@ -25,6 +26,7 @@ _ZEROS: dict[tuple[int, ...], str] = {
     (0, 1, 0, 1): "utf-16-le",
     (1, 0, 1, 0): "utf-16-be",
 }
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)  # of Windows
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -68,6 +70,16 @@ def _unicode_encoding(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def safe_name(text: str) -> str:
+    """The text as a file's name that every system accepts. If it had to be changed, a checksum
+    follows, so that two texts do not get one name."""
+    name = re.sub(r'[<>:"/\\|?*\0-\x1f]', "_", text).encode(errors="replace")[:80]
+    safe = name.decode(errors="ignore").strip(" .")
+    if _DEVICES.match(safe):
+        safe = f"_{safe}"
+    return text if text and safe == text else f"{safe}-{zlib.crc32(ascii(text).encode()):08x}"
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:

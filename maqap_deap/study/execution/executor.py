@@ -10,16 +10,22 @@ from ...engine.budget import Budget
 from ..identity.repeatability import package_source
 from ..plan import Plan, RunName
 from ..run_file import is_stored
+from .child_process import Failure
 from .in_worker import Jobs, Order
+from .messages import Messages
 from .stale_runs import Group, group_runs, set_aside, set_aside_changed, set_aside_unrepeated
-from .workers import Failure, Workers
+from .workers import Workers
 
 
 class Executor:
-    """The folder and the workers of one call of `compare` or `tune`."""
+    """The folder and the workers of one call of `compare` or `tune`.
 
-    def __init__(self, folder: Path, workers: Workers) -> None:
-        self.folder, self.workers = folder, workers
+    The folder `is_kept` if the user has named it. Otherwise it goes when the study does.
+    """
+
+    def __init__(self, folder: Path, workers: Workers, is_kept: bool) -> None:
+        self.folder, self.workers, self.is_kept = folder, workers, is_kept
+        self._messages = Messages(folder, is_kept)
         self._source = package_source()
         self._current: set[Path] = set()  # the runs that this call has made or checked
 
@@ -79,7 +85,8 @@ class Executor:
         self, plan: Plan, jobs: Jobs, groups: list[Group]
     ) -> Iterator[tuple[Group, bytes | Failure]]:
         tasks = ((group, _task(plan, jobs, group.first, group.is_long)) for group in groups)
-        return track(self.workers.run(tasks), "Checking", len(groups))
+        for group, outcome in track(self.workers.run(tasks), "Checking", len(groups)):
+            yield group, outcome.value
 
     def distrust(self, plan: Plan, runs: Iterable[RunName]) -> None:
         """Set these runs aside, unless this call has made or checked them."""
@@ -97,14 +104,22 @@ class Executor:
         self, plan: Plan, jobs: Jobs, runs: dict[Path, RunName]
     ) -> Iterator[tuple[RunName, Failure | None]]:
         """Store each run as it finishes, and yield it with its failure, if any."""
-        tasks = ((path, _task(plan, jobs, run)) for path, run in runs.items())
+        abandoned: dict[tuple[str, str], Failure] = {}  # by instance and contender
+        waiting = dict(runs)
+        tasks = (
+            (path, _task(plan, jobs, run)) for path, run in runs.items() if run[:2] not in abandoned
+        )
         for path, outcome in self.workers.run(tasks):
-            if isinstance(outcome, Failure):
-                yield runs[path], outcome
-            else:
-                write_atomically(path, outcome)
+            run = waiting.pop(path)
+            if not isinstance(outcome.value, Failure):
+                write_atomically(path, outcome.value)  # first, as a warning may be made an error
                 self._current.add(path)
-                yield runs[path], None
+            failure = self._messages.take(run, outcome)
+            if failure and failure.abandoned:  # its further runs would only take as long again
+                abandoned[run[:2]] = failure
+            yield run, failure
+        for run in waiting.values():
+            yield run, abandoned[run[:2]]
 
 
 def _task(

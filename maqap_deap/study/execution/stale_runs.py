@@ -16,7 +16,7 @@ from ..identity.loaded_files import digest
 from ..identity.repeatability import agree
 from ..plan import RunName
 from ..run_file import StoredRun, decode_run, read_run
-from .workers import Failure
+from .child_process import Failure
 
 _QUICK_SECONDS = 0.25  # a run that took no longer is repeated whole
 

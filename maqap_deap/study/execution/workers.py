@@ -2,17 +2,14 @@
 
 Either way, a thread hands each task to a child process of its own. DEAP's random state is global,
 and Dask's own threads draw from it, so only a separate process makes a seed give one result.
-It also means that a crash loses one task.
+A further gain is that a crash loses only one task.
 """
 
 import logging
 import multiprocessing
 import os
-import signal
+import tempfile
 import threading
-import time
-import traceback
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -23,52 +20,46 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import dropwhile, islice
-from typing import Any, TypeVar
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union
 
 import loky
 
 from ..._support.checks import whole_number
-from ..._support.user_files import is_users_file
+from .child_process import Failure, Outcome, TaskFiles, attempt_quietly, prepare
 
+if TYPE_CHECKING:
+    from distributed import Client
+
+Scheduler: TypeAlias = Union[str, "Client", None]
 Tag = TypeVar("Tag")
+Value = TypeVar("Value")
 
 _LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
 _ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in _LIBRARIES} | {
     "VECLIB_MAXIMUM_THREADS": "1",
     "PYTHONHASHSEED": "0",  # an operator may iterate over a set of strings
+    "PYTHONIOENCODING": "utf-8:backslashreplace",
 }
 _IDLE_SECONDS = 60
 _children: dict[threading.Thread, loky.ProcessPoolExecutor] = {}
 
 
 @dataclass(frozen=True)
-class Failure:
-    """What a task returns in place of raising."""
-
-    error: str
-    frames: tuple[tuple[str, int, str], ...] = ()  # file, line and function, from the user's on
-
-    def report(self) -> str:
-        """A traceback. It is put together here, where the user's files and notebook cells are."""
-        lines = traceback.format_list([traceback.FrameSummary(*frame) for frame in self.frames])
-        return "".join(
-            ["Traceback (most recent call last):\n" if lines else "", *lines, self.error]
-        )
-
-
-@dataclass(frozen=True)
 class Workers:
     executor: Executor
-    window: int  # tasks under way at once, which bounds the memory of a large study
+    window: int  # how many tasks are under way at once. This bounds the memory of a large study
     check: Callable[[], None] = lambda: None  # raises ConnectionError if the workers are gone
 
-    def run(self, tasks: Iterable[tuple[Tag, Callable[[], Any]]]) -> Iterator[tuple[Tag, Any]]:
-        """Each task's tag with its result or `Failure`, as they finish."""
+    def run(
+        self, tasks: Iterable[tuple[Tag, Callable[[], Value]]]
+    ) -> Iterator[tuple[Tag, Outcome[Value]]]:
+        """Each task's tag with its outcome, in the order in which they finish."""
         queue = iter(tasks)
-        running: dict[Future[Any], Tag] = {}
+        running: dict[Future[Outcome[Value]], Tag] = {}
         try:
             while True:
                 for tag, task in islice(queue, self.window - len(running)):
@@ -81,20 +72,22 @@ class Workers:
                 for future in sorted(done, key=lambda future: _error(future) is not None):
                     if error := _error(future):
                         self.check()
-                    yield running.pop(future), Failure(repr(error)) if error else future.result()
+                        yield running.pop(future), Outcome(Failure(repr(error)))
+                    else:
+                        yield running.pop(future), future.result()
                 self.check()
         finally:
             for future in running:
                 future.cancel()
 
 
-def _error(future: Future[Any]) -> BaseException | None:
+def _error(future: Future[Value]) -> BaseException | None:
     return CancelledError() if future.cancelled() else future.exception()
 
 
 @contextmanager
-def start_workers(jobs: int | None, scheduler: Any) -> Iterator[Workers]:
-    """`jobs` local workers (by default one a core), or those of a Dask address or client."""
+def start_workers(jobs: int | None, scheduler: Scheduler) -> Iterator[Workers]:
+    """`jobs` local workers, by default one for each core; or those of a Dask `scheduler`."""
     if scheduler is not None:
         with _cluster(scheduler) as workers:
             yield workers
@@ -114,7 +107,7 @@ def start_workers(jobs: int | None, scheduler: Any) -> Iterator[Workers]:
 
 
 @contextmanager
-def _cluster(scheduler: Any) -> Iterator[Workers]:
+def _cluster(scheduler: Scheduler) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
@@ -124,8 +117,9 @@ def _cluster(scheduler: Any) -> Iterator[Workers]:
         for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)
-        client = scheduler
-        if not isinstance(client, Client):
+        if isinstance(scheduler, Client):
+            client = scheduler
+        else:
             try:
                 client = stack.enter_context(Client(scheduler, timeout=10, set_as_default=False))
             except OSError:
@@ -144,38 +138,20 @@ def _cluster(scheduler: Any) -> Iterator[Workers]:
         yield Workers(client.get_executor(pure=False), window, check)
 
 
-def _in_child(task: Callable[[], Any]) -> Any:
+def _in_child(task: Callable[[], Value]) -> Outcome[Value]:
     thread = threading.current_thread()
     if thread not in _children:
         if (process := multiprocessing.current_process()).daemon:
-            process.daemon = False  # as Dask's workers are; our child ends with us all the same
+            process.daemon = False  # a daemon, as a Dask worker is, may not have children
         _children[thread] = loky.ProcessPoolExecutor(
-            1, timeout=_IDLE_SECONDS, env=_ENVIRONMENT, initializer=partial(_prepare, os.getpid())
+            1, timeout=_IDLE_SECONDS, env=_ENVIRONMENT, initializer=partial(prepare, os.getpid())
         )
-    try:
-        return _children[thread].submit(_attempt, task).result()
-    except loky.BrokenProcessPool as error:
-        _children.pop(thread, None)
-        return Failure(f"The process that ran it died. {error}")
-
-
-def _prepare(parent: int) -> None:
-    def end_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
-    warnings.filterwarnings("ignore", "maqap-deap has nowhere")  # the parent has said so
-    if os.name == "posix":
-        threading.Thread(target=end_with_parent, daemon=True).start()
-
-
-def _attempt(task: Callable[[], Any]) -> Any:
-    try:
-        return task()
-    except (Exception, SystemExit) as error:
-        stack = traceback.extract_tb(error.__traceback__)
-        users = dropwhile(lambda frame: not is_users_file(frame.filename), stack)
-        frames = tuple((frame.filename, frame.lineno or 0, frame.name) for frame in users)
-        return Failure("".join(traceback.format_exception_only(error)).rstrip(), frames)
+    start_method = multiprocessing.get_start_method(allow_none=True)
+    with tempfile.TemporaryDirectory(prefix="maqap-", ignore_cleanup_errors=True) as folder:
+        files = TaskFiles(Path(folder))
+        try:
+            outcome = _children[thread].submit(attempt_quietly, task, files, start_method).result()
+        except loky.BrokenProcessPool as error:
+            _children.pop(thread, None)
+            outcome = Outcome(files.failure() or Failure(f"The process that ran it died. {error}"))
+        return replace(outcome, output=files.read_output())

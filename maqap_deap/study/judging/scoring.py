@@ -15,7 +15,8 @@ from ..._support.compiled import Array
 from ..._support.files import read_json, write_json
 from ..._support.terminal import track
 from ...analysis.indicators import Scorer
-from ..execution.workers import Failure, Workers
+from ..execution.child_process import Failure
+from ..execution.workers import Workers
 from ..plan import InstanceEntry, Plan
 from ..run_file import StoredRun, decode_run, is_stored, snapshots_of
 
@@ -99,10 +100,10 @@ def score_instances(
             yield name, partial(_score, files[name], contents, plan.instances[name])
 
     for name, outcome in track(workers.run(tasks()), "Scoring", len(missing)):
-        if isinstance(outcome, Failure):
-            raise ValueError(f"scoring {name} failed: {outcome.error}")
-        scores[name] = outcome
-        write_json(kept[name], _KIND, _VERSION, {"instance": name, "contenders": outcome})
+        if isinstance(outcome.value, Failure):
+            raise ValueError(f"scoring {name} failed: {outcome.value.error}")
+        scores[name] = outcome.value
+        write_json(kept[name], _KIND, _VERSION, {"instance": name, "contenders": outcome.value})
     return {name: scores[name] for name in files}
 
 
