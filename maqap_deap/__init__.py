@@ -38,7 +38,10 @@ if TYPE_CHECKING:
     from .qap.toolbox import make_toolbox as make_toolbox
     from .report.saving import save_result as save_result
     from .selection.directions import reference_points as reference_points
+    from .selection.nsga2 import sel_nsga2 as sel_nsga2
     from .selection.nsga3 import sel_nsga3 as sel_nsga3
+    from .selection.ranking import sort_nondominated as sort_nondominated
+    from .selection.spea2 import sel_spea2 as sel_spea2
     from .solver.algorithm import Algorithm as Algorithm
     from .solver.result import Interrupted as Interrupted
     from .solver.result import Result as Result
@@ -79,8 +82,11 @@ _MODULES = {
     "mut_swap": "operators.mutation",
     "reference_points": "selection.directions",
     "save_result": "report.saving",
+    "sel_nsga2": "selection.nsga2",
     "sel_nsga3": "selection.nsga3",
+    "sel_spea2": "selection.spea2",
     "solve": "solver.solve",
+    "sort_nondominated": "selection.ranking",
     "tune": "tuning",
 }
 __all__ = list(_MODULES)

@@ -1,34 +1,61 @@
 """NSGA-II survival (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from .._support.checks import look_up
 from .._support.compiled import Array, kernel
-from .ranking import costs_of, sort_by_level
+from .ranking import Individual, costs_of, how_many, sort_by_level
 
 
-def sel_nsga2(individuals: Sequence[Any], k: int) -> list[Any]:
-    """The k best by level and then by crowding distance, best first."""
+def sel_nsga2(individuals: Sequence[Individual], k: int, nd: str = "standard") -> list[Individual]:
+    """Choose the survivors by NSGA-II. This can replace DEAP's `tools.selNSGA2`.
+
+    A lower non-domination level wins. Within a level, the larger crowding distance wins:
+
+        crowding distance = mean over the objectives of (next cost - previous cost) / range
+
+    It is infinite for the first and the last individual in each objective. Every individual gets
+    it as `fitness.crowding_dist`, which DEAP's `selTournamentDCD` reads.
+
+    Args:
+        individuals: Evaluated individuals, with any signs of weights.
+        k: How many to choose. If there are no more than k, all survive.
+        nd: "standard" or "log", as in DEAP. Both run the same compiled sort.
+
+    Returns:
+        The survivors, best first. They are not copies.
+
+    Raises:
+        ValueError: If `k` or `nd` is invalid, or if a fitness is missing or NaN.
+    """
+    look_up("nd", nd, {"standard": None, "log": None})
+    k = how_many(individuals, k)
+    if k == 0:
+        return []
     costs = costs_of(individuals)
     order, levels = sort_by_level(costs)
-    best_first = order[np.lexsort((-_crowding_distances(costs[order], levels), levels))]
+    sums = _summed_gaps(costs[order], levels)
+    for i, distance in zip(order.tolist(), (sums / costs.shape[1]).tolist(), strict=True):
+        individuals[i].fitness.crowding_dist = distance
+    best_first = order[np.lexsort((-sums, levels))]
     return [individuals[i] for i in best_first[:k].tolist()]
 
 
 @kernel
-def _crowding_distances(costs: Array, levels: Array) -> Array:
-    """Within each level, the summed gaps between a row's neighbours. `levels` ascends."""
-    distances = np.zeros(len(costs))
+def _summed_gaps(costs: Array, levels: Array) -> Array:
+    """For each row, the gap between its two neighbours on its level, summed over the objectives.
+    The rows must be sorted by level."""
+    sums = np.zeros(len(costs))
     start = 0
     while start < len(costs):
         stop = np.searchsorted(levels, levels[start] + 1)
         for k in range(costs.shape[1]):
             rows = start + np.argsort(costs[start:stop, k], kind="mergesort")
             span = costs[rows[-1], k] - costs[rows[0], k]
-            distances[rows[0]] = distances[rows[-1]] = np.inf
+            sums[rows[0]] = sums[rows[-1]] = np.inf
             for i in range(1, len(rows) - 1 if span else 0):
-                distances[rows[i]] += (costs[rows[i + 1], k] - costs[rows[i - 1], k]) / span
+                sums[rows[i]] += (costs[rows[i + 1], k] - costs[rows[i - 1], k]) / span
         start = stop
-    return distances
+    return sums

@@ -1,100 +1,115 @@
-"""SPEA2 survival (Zitzler, Laumanns and Thiele, 2001), with density from the nearest neighbour."""
+"""SPEA2 survival (Zitzler, Laumanns and Thiele, 2001).
+
+The kernels take `columns`: the costs, with one column for each individual.
+Distances are computed one row at a time, when they are needed. A matrix of them all would take
+800 MB for 10,000 individuals.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from .._support.compiled import Array, kernel, vector_kernel
-from .ranking import costs_of, dominance_pairs
+from .ranking import Individual, costs_of, dominators_strengths, how_many
 
 
-def sel_spea2(individuals: Sequence[Any], k: int) -> list[Any]:
-    """The next archive of k, fittest first."""
+def sel_spea2(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """Choose the survivors by SPEA2. This can replace DEAP's `tools.selSPEA2`.
+
+    An individual's strength is the number of others that it dominates. A lower score wins:
+
+        score = sum of its dominators' strengths + 1 / (distance to its nearest neighbour + 2)
+
+    If more than k individuals are non-dominated, the one that is closest to another is removed,
+    until k are left. Distances are between the `wvalues`, and are not scaled.
+
+    Args:
+        individuals: Evaluated individuals, with any signs of weights.
+        k: How many to choose. If there are no more than k, all survive.
+
+    Returns:
+        The survivors, best first. They are not copies.
+
+    Raises:
+        ValueError: If `k` is invalid, or if a fitness is missing or NaN.
+    """
+    k = how_many(individuals, k)
+    if k == 0:
+        return []
     costs = costs_of(individuals)
-    winners, losers = dominance_pairs(costs).T
-    strength = np.bincount(winners, minlength=len(costs))
-    raw = np.bincount(losers, strength[winners], minlength=len(costs))
-    # Density only orders equal raw fitnesses, so those who cannot survive need none.
-    hopeful = np.flatnonzero(raw <= np.sort(raw)[:k][-1])
-    squared, nearest = _squared_distances(costs, hopeful)
-    fittest = np.argsort(raw[hopeful] + 1 / (np.sqrt(nearest) + 2), kind="stable")
+    raw = dominators_strengths(costs)
+    # The distance only breaks ties, so it is not needed for those who cannot survive.
+    candidates = np.flatnonzero(raw <= np.sort(raw)[k - 1])
+    nearest = np.sqrt(_nearest(costs.T.copy(), candidates))
+    best_first = np.argsort(raw[candidates] + 1 / (nearest + 2), kind="stable")
     if np.count_nonzero(raw == 0) > k:
-        fittest = fittest[_truncate(squared, k)[fittest]]
-    return [individuals[i] for i in hopeful[fittest[:k]].tolist()]
+        best_first = best_first[_truncate(costs[candidates].T.copy(), k)[best_first]]
+    return [individuals[i] for i in candidates[best_first[:k]].tolist()]
 
 
 @vector_kernel
-def _squared_distances(costs: Array, members: Array) -> tuple[Array, Array]:
-    """Between the members (infinite to oneself), and from each to its nearest in all of `costs`."""
-    (n, m), count = costs.shape, len(members)
-    columns = np.zeros(((m + 4) // 5 * 5, n))
-    for i in range(n):
-        for k in range(m):
-            columns[k, i] = costs[i, k]
-    squared, nearest, row = np.empty((count, count)), np.empty(count), np.empty(n)
-    for place, j in enumerate(members):
-        row[:] = 0
-        for k in range(0, len(columns), 5):  # five a pass: memory is the limit, not arithmetic
-            x = columns[k : k + 5]
-            a, b, c, d, e = x[0, j], x[1, j], x[2, j], x[3, j], x[4, j]
-            for i in range(n):
-                row[i] += (
-                    (x[0, i] - a) ** 2
-                    + (x[1, i] - b) ** 2
-                    + (x[2, i] - c) ** 2
-                    + (x[3, i] - d) ** 2
-                    + (x[4, i] - e) ** 2
-                )
-        row[j] = least = np.inf
-        for i in range(n):
-            least = min(least, row[i])
-        nearest[place] = least
-        for i in range(count):
-            squared[place, i] = row[np.uint64(members[i])]
-    return squared, nearest
+def _distances(columns: Array, j: int) -> Array:
+    """The squared distance from column j to each column. To itself it is infinite."""
+    row = np.zeros(columns.shape[1])
+    for k in range(len(columns)):
+        costs, own = columns[k], columns[k, j]
+        for i in range(len(row)):
+            row[i] += (costs[i] - own) ** 2
+    row[j] = np.inf
+    return row
 
 
 @kernel
-def _truncate(squared: Array, k: int) -> Array:
-    """Until k members are left, drop the one whose sorted distances to the others come first.
+def _nearest(columns: Array, members: Array) -> Array:
+    """The squared distance from each member to the nearest other column."""
+    nearest, everyone = np.empty(len(members)), np.ones(columns.shape[1], np.bool_)
+    for place, j in enumerate(members):
+        nearest[place] = _next_distance(_distances(columns, j), everyone, -1.0)
+    return nearest
 
-    Sorting them all would take most of the run. The number of copies and the nearest other
-    distance decide nearly always, so only members tied on both are compared further.
+
+@kernel
+def _truncate(columns: Array, k: int) -> Array:
+    """Remove the most crowded member until k are left, and return a mask of those.
+
+    The most crowded one has the lexicographically smallest list of sorted distances. Sorting
+    all lists would be slow. The number of copies and the smallest positive distance nearly always
+    decide, so only members that tie on both are compared further.
     """
-    n = len(squared)
+    n = columns.shape[1]
     alive, copies, nearest = np.ones(n, np.bool_), np.empty(n, np.int64), np.empty(n)
     for i in range(n):
-        copies[i] = _count_at(squared[i], alive, 0.0)
-        nearest[i] = _next_distance(squared[i], alive, 0.0)
+        row = _distances(columns, i)
+        copies[i], nearest[i] = _count_at(row, alive, 0.0), _next_distance(row, alive, 0.0)
     for _ in range(n - k):
-        most, least = -1, np.inf
+        most, least, loser = -1, np.inf, 0
         for i in range(n):
             if copies[i] > most or (copies[i] == most and nearest[i] < least):
-                most, least = copies[i], nearest[i]
-        loser = -1
-        for i in range(n):
-            tied = nearest[i] == least and copies[i] == most
-            if tied and (loser < 0 or _more_crowded(squared, alive, i, loser, least)):
-                loser = i
+                most, least, loser = copies[i], nearest[i], i
+        row = _distances(columns, loser)
+        for i in range(loser + 1, n):
+            if nearest[i] == least and copies[i] == most and row[i] > 0:
+                other = _distances(columns, i)
+                if _more_crowded(other, row, alive, least):
+                    loser, row = i, other
         alive[loser], copies[loser] = False, -1
         for i in range(n):
-            if squared[loser, i] == 0:
+            if row[i] == 0:
                 copies[i] -= 1
-            elif most == 0 and squared[loser, i] == nearest[i] and alive[i]:
-                nearest[i] = _next_distance(squared[i], alive, 0.0)
+            elif most == 0 and row[i] == nearest[i] and alive[i]:
+                nearest[i] = _next_distance(_distances(columns, i), alive, 0.0)
     return alive
 
 
 @kernel
-def _more_crowded(squared: Array, alive: Array, i: int, j: int, distance: float) -> bool:
-    """Whether i's sorted distances come before j's, given that they agree below `distance`."""
-    while squared[i, j] > 0 and distance < np.inf:
-        surplus = _count_at(squared[i], alive, distance) - _count_at(squared[j], alive, distance)
+def _more_crowded(row: Array, other: Array, alive: Array, distance: float) -> bool:
+    """Whether `row`, if sorted, comes before `other`. Below `distance` they are known to agree."""
+    while distance < np.inf:
+        surplus = _count_at(row, alive, distance) - _count_at(other, alive, distance)
         if surplus:
             return surplus > 0
-        own = _next_distance(squared[i], alive, distance)
-        distance = _next_distance(squared[j], alive, distance)
+        own = _next_distance(row, alive, distance)
+        distance = _next_distance(other, alive, distance)
         if own != distance:
             return own < distance
     return False
@@ -110,6 +125,7 @@ def _count_at(row: Array, alive: Array, distance: float) -> int:
 
 @vector_kernel
 def _next_distance(row: Array, alive: Array, beyond: float) -> float:
+    """The smallest distance to a remaining member that is larger than `beyond`."""
     least = np.inf
     for i in range(len(row)):
         distance = row[i] if (row[i] > beyond) & alive[i] else np.inf
