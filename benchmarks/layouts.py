@@ -17,7 +17,6 @@ import pandas as pd
 from scipy.optimize import quadratic_assignment
 
 import maqap_deap as mq
-from maqap_deap.analysis.indicators import score_fronts
 from maqap_deap.formats.front_file import known_front
 from maqap_deap.qap.generator import PAPER_INSTANCES
 from maqap_deap.qap.regret import Regret
@@ -83,7 +82,7 @@ def against_the_paper(options: argparse.Namespace) -> Iterator[dict]:
             paper = mq.solve(
                 instance, "nsga3-ts", evaluations=options.evaluations, seed=options.seed
             )
-            a, b = (s["igd_plus"] for s in score_fronts([ours.objectives, paper.objectives]))
+            a, b = mq.score_fronts([ours.objectives, paper.objectives])["igd_plus"]
             yield {
                 "instance": name,
                 "IGD+ memetic": a,

@@ -25,7 +25,6 @@ from pymoo.problems.many.dtlz import ScaledProblem
 from scipy.stats import mannwhitneyu
 
 import maqap_deap as mq
-from maqap_deap.analysis.indicators import score_fronts
 
 INSTANCES = ["mqap30-3fl-p00rl", "mqap50-5fl-n25uni"]
 ALGORITHMS = ["nsga2", "spea2", "moead", "nsga3-pmx"]
@@ -54,7 +53,7 @@ def quality(name: str, instance: mq.Instance, runs: int, evaluations: int) -> di
     theirs = [
         peers.run_pymoo(instance, pymoo_algorithm(name, instance), evaluations, s)[1] for s in seeds
     ]
-    igd = pd.DataFrame(score_fronts(ours + theirs))["igd_plus"]
+    igd = mq.score_fronts(ours + theirs)["igd_plus"]
     return {
         "instance": instance.name,
         "algorithm": name,

@@ -13,6 +13,7 @@ __version__ = "0.3.0"
 forward_old_modules()
 
 if TYPE_CHECKING:
+    from .analysis.indicators import score_fronts as score_fronts
     from .analysis.statistics import Judgement as Judgement
     from .analysis.statistics import judge as judge
     from .bandit.mate import BanditMate as BanditMate
@@ -82,6 +83,7 @@ _MODULES = {
     "mut_swap": "operators.mutation",
     "reference_points": "selection.directions",
     "save_result": "report.saving",
+    "score_fronts": "analysis.indicators",
     "sel_nsga2": "selection.nsga2",
     "sel_nsga3": "selection.nsga3",
     "sel_spea2": "selection.spea2",

@@ -1,7 +1,12 @@
 """How good is a front? IGD+, hypervolume and additive epsilon, through moocore."""
 
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
 import moocore
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._support.compiled import Array
 
@@ -56,8 +61,65 @@ class Scorer:
         return (self._bounded(costs) - self._ideal) / self._span
 
 
-def score_fronts(fronts: list[Array], known: Array | None = None) -> list[dict[str, float]]:
-    return list(map(Scorer(fronts, known).scores, fronts))
+def score_fronts(
+    fronts: Iterable[ArrayLike] | Mapping[Hashable, ArrayLike], known: ArrayLike | None = None
+) -> pd.DataFrame:
+    """Score fronts by IGD+, hypervolume and additive epsilon, as `compare` does.
+
+    IGD+ and epsilon are distances from a reference front, so lower is better. Each objective is
+    first divided by its range on the reference front. The hypervolume is the share of a box that
+    a front dominates, so higher is better. The box reaches from the best costs of all the fronts
+    to a tenth of their range beyond the worst. From 7 objectives, the hypervolume is estimated.
+
+    Only the scores of one call can be compared, since the scales depend on all its fronts.
+
+    Args:
+        fronts: A list of fronts, or a dictionary of them by name. A front is a list of evaluated
+            DEAP individuals, with any signs of weights. Or it is a table of costs with a row for
+            each point. All costs are minimised, so negate a column that you maximise.
+        known: The reference front, in either form. By default it is the non-dominated part of
+            all the fronts together.
+
+    Returns:
+        A row for each front, with the columns `igd_plus`, `hypervolume` and `epsilon`.
+
+    Raises:
+        ValueError: If a front is empty, holds a NaN, or has another number of objectives.
+
+    Example:
+        >>> score_fronts({"good": [[0, 4], [4, 0]], "poor": [[4, 4]]})["igd_plus"].to_dict()
+        {'good': 0.0, 'poor': 1.0}
+    """
+    if not isinstance(fronts, Iterable):
+        raise ValueError(f"fronts must be a list or a dictionary of fronts, not {fronts!r:.60}")
+    named = dict(fronts.items() if isinstance(fronts, Mapping) else enumerate(fronts))
+    if not named:
+        raise ValueError("fronts is empty; give at least one front")
+    tables = [_as_costs(f"fronts[{name!r}]", front) for name, front in named.items()]
+    reference = None if known is None else _as_costs("known", known)
+    widths = [table.shape[1] for table in (*tables, reference) if table is not None]
+    if len(set(widths)) > 1:
+        raise ValueError(f"all fronts must have the same number of objectives, not {widths}")
+    if reference is not None and np.isinf(reference).any():
+        raise ValueError("known must not hold an infinite cost")
+    return pd.DataFrame(map(Scorer(tables, reference).scores, tables), index=list(named))
+
+
+def _as_costs(name: str, front: Any) -> Array:
+    try:
+        if hasattr(next(iter(front), None), "fitness"):
+            front = [np.divide(x.fitness.wvalues, -np.abs(x.fitness.weights)) for x in front]
+        costs = np.array(front, float)
+    except (TypeError, ValueError):
+        costs = np.empty(0)
+    if costs.ndim != 2 or not costs.size:
+        raise ValueError(
+            f"{name} must be a list of evaluated individuals, or a table with a row of costs for "
+            f"each point, not {front!r:.60}"
+        )
+    if not (costs > -np.inf).all():
+        raise ValueError(f"{name} holds a NaN or an infinitely good cost")
+    return costs
 
 
 def _hypervolume(points: Array) -> float:

@@ -6,7 +6,6 @@ import pytest
 from helpers import dominates, slow_costs
 
 import maqap_deap as mq
-from maqap_deap.analysis.indicators import score_fronts
 from maqap_deap.qap.search import tabu
 from maqap_deap.qap.search.annealing import Annealer
 from maqap_deap.qap.search.cohesion import Cohesion
@@ -102,8 +101,8 @@ def test_work_is_counted(small):
 def test_beats_the_papers_algorithm_on_equal_evaluations():
     instance = mq.load("mqap25-5fl-n25rl")
     fronts = [mq.solve(instance, a, evaluations=15_000).objectives for a in ("memetic", "nsga3")]
-    ours, paper = score_fronts(fronts)
-    assert ours["igd_plus"] < paper["igd_plus"] / 2
+    ours, paper = mq.score_fronts(fronts)["igd_plus"]
+    assert ours < paper / 2
 
 
 @pytest.mark.parametrize("m", [1, 2, 3, 5])

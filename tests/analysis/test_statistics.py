@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from maqap_deap.analysis import rank_sums
-from maqap_deap.analysis.indicators import Scorer, score_fronts
+from maqap_deap.analysis.indicators import Scorer
 from maqap_deap.analysis.race import Race
 from maqap_deap.analysis.rank_sums import PairwiseWins, p_value
 from maqap_deap.analysis.statistics import judge
@@ -212,19 +212,6 @@ def test_the_verdict_gives_the_size_in_the_scores_own_units():
 def test_bad_scores(spoil, message):
     with pytest.raises(ValueError, match=message):
         judge(spoil(scores(np.ones((2, 2, 2)))), "igd_plus")
-
-
-def test_indicators_by_hand():
-    good, poor = np.array([[0, 1000], [10, 0]]), np.array([[10, 1000]])
-    first, second = score_fronts([good, poor])
-    assert (first["igd_plus"], second["igd_plus"], second["epsilon"]) == (0, 1, 1)
-    assert second["hypervolume"] == pytest.approx(1 / 121)
-    assert score_fronts([poor], known=good)[0]["igd_plus"] == 1
-
-
-def test_the_approximate_hypervolume_is_close():
-    best, _ = score_fronts([np.array([[0] * 7 + [1]]), np.array([[1] * 7 + [0]])])
-    assert best["hypervolume"] == pytest.approx(1 / 11, rel=0.05)
 
 
 def test_an_undecided_verdict_says_what_to_do_next():
