@@ -2,25 +2,28 @@
 
 import random
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from deap.tools.emo import find_intercepts
 from numpy.typing import ArrayLike
 
-from .._support.checks import look_up, whole_number
+from .._support.checks import look_up
 from .._support.compiled import Array, kernel, shuffled, stream, uniform
 from .directions import associate, unit_columns
-from .pressure import warn_if_idle
-from .ranking import costs_of, sort_by_level
+from .no_selection_warning import warn_if_all_survive
+from .ranking import Individual, costs_of, how_many, sort_by_level
 
 _EPSILON = float(np.finfo(float).eps)
 _NEGLIGIBLE = 1e-10  # beside 1, this is taken for a rounding error
 
 
 def sel_nsga3(
-    individuals: Sequence[Any], k: int, ref_points: ArrayLike, *, intercepts: str = "positive"
-) -> list[Any]:
+    individuals: Sequence[Individual],
+    k: int,
+    ref_points: ArrayLike,
+    *,
+    intercepts: str = "positive",
+) -> list[Individual]:
     """Choose the survivors by NSGA-III. An infinite penalty ranks last.
 
     Args:
@@ -32,10 +35,10 @@ def sel_nsga3(
             for jMetal; "deap" only if no intercept lies beyond the worst cost either.
     """
     find_scale = look_up("intercepts", intercepts, _SCALES)
-    k = min(whole_number("k", k, 0), len(individuals))
+    k = how_many(individuals, k)
     if k == 0:
         return []
-    warn_if_idle(individuals, k)
+    warn_if_all_survive("NSGA-III", individuals, k)
     costs = costs_of(individuals)
     points = np.ascontiguousarray(ref_points, float)
     if points.shape[1:] != costs.shape[1:] or not len(points):
