@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from .selection.nsga2 import sel_nsga2 as sel_nsga2
     from .selection.nsga3 import sel_nsga3 as sel_nsga3
     from .selection.ranking import sort_nondominated as sort_nondominated
+    from .selection.sde import sel_neighbours as sel_neighbours
+    from .selection.sde import sel_sde as sel_sde
     from .selection.spea2 import sel_spea2 as sel_spea2
     from .solver.algorithm import Algorithm as Algorithm
     from .solver.result import Interrupted as Interrupted
@@ -84,8 +86,10 @@ _MODULES = {
     "reference_points": "selection.directions",
     "save_result": "report.saving",
     "score_fronts": "analysis.indicators",
+    "sel_neighbours": "selection.sde",
     "sel_nsga2": "selection.nsga2",
     "sel_nsga3": "selection.nsga3",
+    "sel_sde": "selection.sde",
     "sel_spea2": "selection.spea2",
     "solve": "solver.solve",
     "sort_nondominated": "selection.ranking",
