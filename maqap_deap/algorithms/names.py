@@ -13,6 +13,7 @@ from .ga import ga
 from .moead import moead, moead_dra
 from .moeadd import moeadd
 from .nsga3 import nsga3
+from .sde import sde
 from .tournament import nsga2, spea2
 
 # Each loop, with the mating that it has on an instance when the name gives none.
@@ -25,6 +26,7 @@ LOOPS: dict[str, tuple[Loop, str]] = {
     "moeadd": (moeadd, "pmx"),
     "ga": (ga, "pmx"),
     "memetic": (memetic, "ts"),
+    "sde": (sde, "ts"),
 }
 # The paper calls its two-point crossover 2P.
 _FIXED = {"2p" if entry == "two_point" else entry: entry for entry in CROSSOVERS}

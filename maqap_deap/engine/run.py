@@ -14,10 +14,12 @@ from ..selection.ranking import signed_costs
 from .budget import Budget, BudgetTracker
 from .guards import Malformed
 from .operators import Operators, Population, Selection
+from .seen_genes import SeenGenes
 
 # A loop gets the evaluated first population, and yields its solutions after each generation.
 Loop: TypeAlias = Callable[["Run[Any]", Population], Any]
 Solved = TypeVar("Solved")  # an Instance or a Problem
+_MUTATIONS_OF_A_COPY = 5  # at most, since a small problem may have no new individuals left
 
 
 class Elite(Protocol):
@@ -54,6 +56,7 @@ class Run(BudgetTracker, Generic[Solved]):
         self.mutation_rate, self.crossover_rate = options.mutation_rate, options.crossover_rate
         self.matings = 0
         self.elite: Elite | None = None
+        self._seen: SeenGenes | None = None
         self._listeners = [bandit.listener() for bandit in operators.bandits]
 
     def first_population(self) -> Population:
@@ -70,6 +73,14 @@ class Run(BudgetTracker, Generic[Solved]):
                 break
         return population[: self.evaluations]
 
+    def avoid_copies(self, population: Population) -> None:
+        """From now on, mutate a child while it equals a member of `population` or an earlier
+        child. A mutation rate of 0 forbids all mutation, so it turns this off too."""
+        if self.mutation_rate:
+            self._seen = SeenGenes()
+            for individual in population:
+                self._seen.add(individual)
+
     def vary(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
         """Up to `count` children, crossed and mutated by chance, but not evaluated."""
         operators = self.operators
@@ -84,7 +95,15 @@ class Run(BudgetTracker, Generic[Solved]):
         for child in children:
             if random() < self.mutation_rate:
                 self.change(operators.mutate, child)
+            if self._seen and not self._seen.add(child):
+                self._mutate_until_new(child, self._seen)
         return children
+
+    def _mutate_until_new(self, child: object, seen: SeenGenes) -> None:
+        for _ in range(_MUTATIONS_OF_A_COPY):
+            self.change(self.operators.mutate, child)
+            if seen.add(child):
+                return
 
     def change(self, operator: Callable[..., object], child: Any, *arguments: Any) -> None:
         """Apply a mutation or a search to a child that may not have been checked yet."""

@@ -10,7 +10,7 @@ from helpers import sphere, spheres
 
 import maqap_deap as mq
 
-GENERATIONAL = ["ga", "nsga3", "nsga2", "spea2"]
+GENERATIONAL = ["ga", "nsga3", "nsga2", "spea2", "sde"]
 
 
 def run(toolbox, loop="ga", evaluations=200, **options):
