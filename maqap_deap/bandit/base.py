@@ -69,9 +69,9 @@ class Bandit(Wrappable):
             )
         self._credit = credit_for(reward, distance)
         chooser = _policy_for(policy, self._credit)
-        # A policy that was written before rewards had fractions may count on True or False.
-        users_policy = not type(chooser).__module__.startswith(f"{__package__}.")
-        self._learner = Learner(operators, chooser, rounded=users_policy and reward is None)
+        # The default reward gives fractions, but a policy may expect only True or False.
+        rounded = reward is None and not getattr(chooser, "takes_fractions", False)
+        self._learner = Learner(operators, chooser, rounded)
         self._schedule = Schedule(
             look_up("reset", reset, RESETS) if isinstance(reset, str) else function("reset", reset),
             None if generations is None else whole_number("generations", generations, 1),

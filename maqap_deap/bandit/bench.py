@@ -21,6 +21,7 @@ class BenchingThompson:
     """Fading alone would bring every useless arm back for a new tryout, again and again. A benched
     arm gets a single retry after each pause, and plays again as soon as one earns something."""
 
+    takes_fractions = True
     _beliefs: Buffer  # each playing arm's beta, then its alpha
     _playing: list[int]
     _next_retry: float

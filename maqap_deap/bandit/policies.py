@@ -32,6 +32,8 @@ class Policy(Protocol):
 class Uniform:
     """Every arm equally often: the control for any policy that claims to learn."""
 
+    takes_fractions = True
+
     def reset(self, arms: int) -> None:
         self._arms = arms
 
@@ -44,6 +46,8 @@ class Uniform:
 
 class Thompson:
     """Draw from each arm's Beta(1 + successes, 1 + failures), and play the largest."""
+
+    takes_fractions = True
 
     def reset(self, arms: int) -> None:
         self._beliefs = array("d", [1.0] * 2 * arms)  # each arm's beta, then its alpha
@@ -95,6 +99,7 @@ class SlidingWindowUCB:
 
     window: int = 500
     exploration: float = 1.0
+    takes_fractions = True
 
     def __post_init__(self) -> None:
         whole_number("window", self.window, 1)
@@ -134,6 +139,7 @@ class ProbabilityMatching:
 
     adaptation: float = 0.3
     floor: float | None = None
+    takes_fractions = True
 
     def __post_init__(self) -> None:
         probability("adaptation", self.adaptation)

@@ -129,6 +129,22 @@ def test_every_policy_learns_from_fractions(policy):
     assert policy == "random" or np.mean(chosen) > 0.7
 
 
+@pytest.mark.parametrize(
+    "base", [mq.DynamicThompson, mq.SlidingWindowUCB, mq.ProbabilityMatching, mq.AdaptivePursuit]
+)
+def test_an_empty_subclass_of_a_policy_gives_the_results_of_its_base(base):
+    class Empty(base):
+        pass
+
+    histories = []
+    for policy in (base(), Empty()):
+        random.seed(1)
+        mate = mq.BanditMate({"one": tools.cxOnePoint, "two": tools.cxTwoPoint}, policy=policy)
+        one_max(mate, generations=4)
+        histories.append(mate.history())
+    assert histories[0].equals(histories[1])
+
+
 def test_a_policy_from_before_fractions_still_hears_true_or_false():
     class Counting:
         def reset(self, arms):
