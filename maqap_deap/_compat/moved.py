@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any
 
 _PACKAGE = "maqap_deap"
-_STORED_PART = "bandit.checkpoints.StoredPart"
+_STORED_PART = "_compat.bandits.StoredPart"
 # By former module: each name that a pickle may hold, and where that is now.
 _MOVED: dict[str, dict[str, str]] = {
     "algorithms.algorithm": {"Algorithm": "solver.algorithm.Algorithm"},

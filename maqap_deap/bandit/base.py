@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from .._compat.bandits import State, arguments_in, key_parts, restore
 from .._support.checks import function, look_up, whole_number
+from .._support.files import check_version
 from .bench import BenchingThompson
-from .checkpoints import VERSION, key_parts, upgraded
 from .credit import Credit, NoveltyCredit, credit_for
 from .diagnostics import Diagnostics
 from .distances import Distance, Remembered
@@ -28,6 +29,7 @@ from .wrapping import Wrappable
 if TYPE_CHECKING:
     import pandas as pd
 
+_VERSION = 3  # of the pickled state
 _UNKNOWN_STEPS = (None, None)
 # While a script runs in `solve`, one of these hears of each bandit that starts a generation, and
 # of how many generations it has had.
@@ -253,16 +255,22 @@ class Bandit(Wrappable):
         self._history.credit(use.tally, reward, evaluated + use.copies)
         self._learner.update(use.name, reward)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> State:
         state = {name: getattr(self, name) for name in Bandit.__slots__}
         state["_schedule"] = copy.copy(self._schedule)
         state["_schedule"].progress = None  # a run cannot be pickled
         state |= {name: value for name, value in vars(self).items() if name not in self.methods}
-        return state | {"version": VERSION}
+        return state | {"version": _VERSION}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in upgraded(state, type(self).__name__).items():
-            setattr(self, name, value)
+    def __setstate__(self, state: State) -> None:
+        check_version("this bandit's checkpoint", state["version"], _VERSION)
+        if state["version"] < _VERSION:
+            Bandit.__init__(self, **arguments_in(state))
+            restore(self, state, Use)
+            return
+        for name, value in state.items():
+            if name != "version":
+                setattr(self, name, value)
         self.lend_methods(self)
 
     def __repr__(self) -> str:

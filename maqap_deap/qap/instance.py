@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._compat.instances import complete_instance
 from .._support.compiled import Array, pack
 from ..engine.problem import MAX_OBJECTIVES
 from .costs import CostFunction
@@ -177,10 +178,7 @@ class Instance:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_cost_function" in state:  # pickled by release 0.1
-            self.cost_function, self.rules = vars(self).pop("_cost_function"), None
-            self.site = Site.of(self.locations)
-            self.placements = np.empty((0, self.n_locations, self.n_locations))
+        complete_instance(self, Site)
 
     def __repr__(self) -> str:
         size = f"{self.n_locations} locations, {self.n_objectives} objectives"

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._compat.instances import keep_former_names
 from .._support.checks import whole_number
 from .._support.compiled import Array, pack
 from .._support.names import NameIndex
@@ -19,6 +20,7 @@ from .site import InvalidValue, Site, areas_of, by_place
 _LISTED = 8  # names in one message
 
 
+@keep_former_names
 class Rules:
     """`legal[i, f]` says whether facility f may stand at location i, and `away[i, f]` whether that
     is a move. The numbers past the last facility, for empty locations, may stand anywhere."""
@@ -99,8 +101,6 @@ class Rules:
         if repair(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
             overwrite(individual, genes)
         return (individual,)
-
-    mend = repair  # its name in toolboxes that release 0.2 pickled
 
     def swap(self, individual: Any) -> tuple[Any]:
         """A mutation. Where a swap breaks a rule, repairing may turn it into a longer exchange."""
