@@ -12,6 +12,16 @@ if TYPE_CHECKING:
 
 State: TypeAlias = dict[str, Any]  # the attributes in a pickle, by name
 
+# A key holds the module of each class. So in a key, an empty class with the former module's name
+# takes the place of a class that has moved.
+_FORMER_CLASSES = {
+    f"maqap_deap.bandit.{now}.{name}": type(name, (), {"__module__": f"maqap_deap.bandit.{then}"})
+    for name, then, now in (
+        ("BenchingThompson", "bench", "benching_thompson"),
+        ("StandIns", "stand_ins", "best_children"),
+    )
+}
+
 
 class StoredPart:
     """Holds the attributes of a private class of version 2, which no longer exists."""
@@ -105,6 +115,9 @@ def key_parts(kind: type, fresh: State) -> list[object]:
     finds its stored runs.
     """
     credit, learner, schedule = fresh["_credit"], fresh["_learner"], fresh["_schedule"]
+    for part in (learner.policy, getattr(credit, "stand_ins", None)):
+        if former_class := _FORMER_CLASSES.get(f"{type(part).__module__}.{type(part).__name__}"):
+            part.__class__ = former_class
     papers = kind.__name__ == "BanditMate" and hasattr(credit, "rule")
     if not papers or credit.distances.own or len(learner.arms) == 1:
         return [kind, {name: value for name, value in fresh.items() if name != "_diagnostics"}]

@@ -37,6 +37,8 @@ _MOVED: dict[str, dict[str, str]] = {
         for name in ("Costs", "Individual", "_new_fitness", "clone", "random_individual")
     },
     "qap.swap_search": {"SwapSearch": "qap.search.swap_search.SwapSearch"},
+    "bandit.bench": {"BenchingThompson": "bandit.benching_thompson.BenchingThompson"},
+    "bandit.stand_ins": {"StandIns": "bandit.best_children.StandIns"},
     "bandit.alarms": {"Alarms": _STORED_PART},
     "bandit.following": {"Trial": _STORED_PART},
     "bandit.judges": {"FitnessJudge": _STORED_PART, "NovelJudge": _STORED_PART},

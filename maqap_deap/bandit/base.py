@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .._compat.bandits import State, arguments_in, key_parts, restore
 from .._support.checks import function, look_up, whole_number
 from .._support.files import check_version
-from .bench import BenchingThompson
+from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
 from .diagnostics import Diagnostics
 from .distances import Distance, Remembered

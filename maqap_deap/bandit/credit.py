@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._support.checks import function, look_up
+from .best_children import StandIns
 from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale
 from .pending import Outcomes, Use
 from .rewards import REWARDS, Reward, Values, has_nan
-from .stand_ins import StandIns
 
 REWARD_NAMES = ("novel", *REWARDS)
 

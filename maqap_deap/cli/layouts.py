@@ -158,7 +158,7 @@ def evaluate(
     from .._support.terminal import format_table
     from ..formats.layout_file import present_layout, read_layout
     from ..formats.result_folder import read_front
-    from ..qap.changes import changes
+    from ..qap.instance_differences import differences
     from ..qap.layout import cost_table
 
     if (weights or max_moves is not None) and not against:
@@ -167,7 +167,7 @@ def evaluate(
     problem = mq.load(instance, **reading)
     front = read_front(against, with_instance=True) if against else None
     rival = front.pick(named_numbers("--weights", weights), max_moves) if front else None
-    if front and front.instance and (changed := changes(front.instance, problem)):
+    if front and front.instance and (changed := differences(front.instance, problem)):
         warnings.warn(
             f"{against} was solved on tables that were read differently, in {', '.join(changed)}. "
             "Its layout is scored on the tables as they are read now. Give the flags that `solve` "

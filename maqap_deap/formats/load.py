@@ -14,7 +14,7 @@ from ..qap.instance import Instance
 from .csv_file import refuse_workbook
 from .matrix_file import read_matrices
 from .python_file import import_named, is_reference
-from .reading import Reading, Used, total_of
+from .reading_report import Reading, Used, total_of
 from .workbook.read import read_named_tables
 from .xlsx_file import WORKBOOKS
 

@@ -10,7 +10,7 @@ from .._support.compiled import Array
 from .._support.files import check_version, read_text, write_atomically
 from ..engine.problem import MAX_OBJECTIVES
 from ..qap.instance import Instance, check_size
-from .reading import Reading, Used, total_of
+from .reading_report import Reading, Used, total_of
 
 _VERSION = 1
 _BOUND = "benchmark files give the optimum or a bound there"

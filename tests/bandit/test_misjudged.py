@@ -11,7 +11,7 @@ from deap import algorithms, base, creator, gp, tools
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap.bandit.stand_ins import StandIns
+from maqap_deap.bandit.best_children import StandIns
 
 creator.create("Residual", base.Fitness, weights=(-1.0,))
 creator.create("Estimate", list, fitness=creator.Residual)

@@ -8,7 +8,7 @@ import pytest
 from deap import algorithms, base, creator, gp, tools
 
 import maqap_deap as mq
-from maqap_deap.bandit.bench import BenchingThompson
+from maqap_deap.bandit.benching_thompson import BenchingThompson
 from maqap_deap.bandit.distances import Distances
 from maqap_deap.bandit.genes import distance, snapshot
 from maqap_deap.bandit.novelty import NoveltyScale

@@ -10,7 +10,6 @@ from helpers import ROOT
 import maqap_deap as mq
 from maqap_deap.cli import main
 from maqap_deap.formats.result_folder import read_front
-from maqap_deap.qap.changes import changes
 
 HOSPITAL = ROOT / "data/district-hospital"
 

@@ -7,5 +7,5 @@
 5. `read_amounts` and `drop_totals`: their numbers.
 6. `name_facilities`: who the flows speak of.
 7. `build_matrices`: all of it lined up by name.
-8. `find_slips`: what is legal, but probably not meant.
+8. `find_mistakes`: what is legal, but probably not meant.
 """

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..._support.names import name_key
 from ..._support.terminal import quoted
-from ..reading import Reading
+from ..reading_report import Reading
 from ..sheets import Sheet
 from .grid import grid_sheet
 from .open_sheets import Named, Source, find_named, open_sheets

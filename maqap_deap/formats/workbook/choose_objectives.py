@@ -1,11 +1,11 @@
 """Which of the other tables are objectives."""
 
-from ..reading import Reading
+from ..reading_report import Reading
 from ..rows import words_of
 from ..sheets import Sheet
 from .assign_roles import Roles, sounds_like_distances
+from .find_by_columns import list_by_named_columns
 from .find_list import as_list
-from .find_routes import list_by_named_columns
 from .find_table import find_table
 from .read_records import heading_word
 from .table import RATING, Table, Wanted
@@ -13,7 +13,7 @@ from .table import RATING, Table, Wanted
 _SIZES = {"area", "size", "width", "length", "height", "depth", "x", "y"}
 
 
-def sort_out(
+def choose_objectives(
     roles: Roles, locations: set[str], listed: set[str], reading: Reading
 ) -> tuple[dict[str, Table], dict[str, Table]]:
     """The flows, and the costs of placing each facility at each location, by objective."""

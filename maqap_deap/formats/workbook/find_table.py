@@ -2,9 +2,9 @@
 
 from ..sheets import Sheet
 from .find_bare_matrix import bare_matrix
+from .find_by_columns import list_by_named_columns
 from .find_list import headed_list, list_by_its_names, list_by_its_shape
 from .find_named_matrix import has_names_on_both_edges, named_matrix
-from .find_routes import list_by_named_columns
 from .table import Table, Wanted
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from ..._support.names import NameIndex, is_slip
 from ...qap.instance import MAX_LOCATIONS
 from ..cells import Cell
-from ..reading import Reading
+from ..reading_report import Reading
 from ..sheets import Sheet
 from .table import Table
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..._support.names import name_key, tidy
 from ..cells import Cell
 from ..csv_file import OTHER_WORKBOOKS, read_csv
-from ..reading import Reading
+from ..reading_report import Reading
 from ..sheets import Sheet
 from ..xlsx_file import WORKBOOKS, read_sheet, read_workbook
 

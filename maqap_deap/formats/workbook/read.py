@@ -11,13 +11,13 @@ from ..._support.names import name_key
 from ...qap.instance import Instance, check_size
 from ...qap.site import InvalidValue
 from ..cells import Cell
-from ..reading import Reading, Used, total_of
+from ..reading_report import Reading, Used, total_of
 from .assign_roles import Roles, Told, assign_roles
 from .build_matrices import Door, as_matrix, distance_matrix
-from .choose_objectives import sort_out
+from .choose_objectives import choose_objectives
 from .drop_totals import without_totals
-from .find_routes import ROUTES, ROUTES_IN_CELLS
-from .find_slips import find_slips, query_unlisted
+from .find_by_columns import ROUTES, ROUTES_IN_CELLS
+from .find_mistakes import find_mistakes, warn_of_unlisted
 from .find_table import find_table
 from .name_facilities import name_facilities, unmatched
 from .open_sheets import ranges_on
@@ -79,7 +79,7 @@ def _read(
     listed = needs.names if needs else {}
     locations, routes, doors = _site(roles, rooms, reading)
 
-    kinds, placements = sort_out(roles, set(locations), set(listed), reading)
+    kinds, placements = choose_objectives(roles, set(locations), set(listed), reading)
     if not kinds:
         reasons = "".join(f". {remark.text}" for remark in reading.left_out)
         raise ValueError(f"{path} needs a table of flows for each objective{reasons}")
@@ -110,7 +110,7 @@ def _read(
         reading.guess(f"{door.cell.text!r} is a door, and stays in the location of its name")
     if len(facilities) > len(locations):
         if needs:
-            query_unlisted(list(kinds.values()), needs, reading, complete=True)
+            warn_of_unlisted(list(kinds.values()), needs, reading, complete=True)
         cause = f"{path}: {len(facilities)} facilities do not fit on {len(locations)} locations"
         advice = [
             f"If {t.sheet.source} is a list, {t.advice}"
@@ -138,7 +138,7 @@ def _read(
         raise ValueError(f"{path}: {error}") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    find_slips(instance, list(kinds.values()), rooms, needs, reading)
+    find_mistakes(instance, list(kinds.values()), rooms, needs, reading)
     return instance
 
 

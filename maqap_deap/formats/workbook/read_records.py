@@ -7,7 +7,7 @@ from typing import Any
 
 from ..._support.names import name_key
 from ..cells import Cell
-from ..reading import Reading, Used
+from ..reading_report import Reading, Used
 from ..rows import Row
 from ..sheets import Sheet
 from .drop_totals import PLAIN_TOTALS, sounds_like_a_total

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._support.terminal import quoted
 from ..cells import INFINITE, Cell
-from ..reading import Reading
+from ..reading_report import Reading
 from ..rows import Row, WideRow, words_of
 from ..sheets import Sheet
 

@@ -11,10 +11,10 @@ from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import distinct_pair, random_order
 from ...selection.directions import neighbourhoods
 from ..instance import Instance
+from .annealing_phases import AnnealingPhases
 from .archive import LayoutArchive
 from .incumbents import Incumbents
 from .local_searches import LocalSearches
-from .opening import Opening
 from .settings import SETTINGS
 
 
@@ -42,7 +42,7 @@ class Phases:
         self.members = population[: self._size]
         run.elite = self._archive = LayoutArchive(run, population)
         self._searches = LocalSearches(run, self._archive, threads, self._size)
-        self._opening: Opening | None = None
+        self._opening: AnnealingPhases | None = None
         self._longest_annealing = SETTINGS.anneal_for * self._n
         # A search takes about n steps, and n more for its table.
         self._cost_of_breeding = SETTINGS.least_generations * self._size * 2 * self._n
@@ -57,7 +57,9 @@ class Phases:
         if self._run.seconds_left() < SETTINGS.set_up_seconds * self._m * self._n**2:
             self._run.stop()
             return
-        self._opening = Opening(self._run, self._archive, self._threads, self._searches.scales)
+        self._opening = AnnealingPhases(
+            self._run, self._archive, self._threads, self._searches.scales
+        )
         share = SETTINGS.balance_share
         if self._m == 1:
             share = SETTINGS.single_objective_share

@@ -6,14 +6,14 @@ from difflib import SequenceMatcher
 from ..._support.names import NameIndex, is_slip, name_key
 from ...qap.instance import Instance
 from ..cells import Cell
-from ..reading import Reading
+from ..reading_report import Reading
 from .read_records import Records
 from .table import Table
 
 _LISTED = 8  # names in one warning
 
 
-def find_slips(
+def find_mistakes(
     instance: Instance,
     flows: list[Table],
     rooms: Records | None,
@@ -22,22 +22,22 @@ def find_slips(
 ) -> None:
     if rooms:
         for column, labels in (("floor", instance.site.floors), ("zone", instance.site.zones)):
-            _query_rare_labels(
+            _warn_of_rare_labels(
                 rooms, column, dict(zip(instance.locations, labels, strict=True)), reading
             )
-        _query_shared_spots(instance, rooms, reading)
+        _warn_of_shared_spots(instance, rooms, reading)
     if needs:
         # A table of a few pins need not list every facility. Any other table probably means to.
         has_details = bool(needs.cells.keys() & {"area", "present"})
         lists_most = 2 * len(needs.names) > len(instance.facilities)
-        query_unlisted(flows, needs, reading, complete=has_details or lists_most)
-    _query_areas(rooms, needs, reading)
+        warn_of_unlisted(flows, needs, reading, complete=has_details or lists_most)
+    _warn_of_areas(rooms, needs, reading)
     for table in flows:
-        _query_edges(table, reading)
+        _warn_of_edges(table, reading)
     reading.understood += _understood(instance, needs)
 
 
-def _query_rare_labels(
+def _warn_of_rare_labels(
     rooms: Records, column: str, labels: dict[str, str], reading: Reading
 ) -> None:
     counts = Counter(filter(None, labels.values()))
@@ -62,7 +62,7 @@ def _resemble(one: str, other: str, loosely: bool) -> bool:
     return is_slip(one, other) or (close and SequenceMatcher(None, one, other).ratio() > 0.82)
 
 
-def _query_shared_spots(instance: Instance, rooms: Records, reading: Reading) -> None:
+def _warn_of_shared_spots(instance: Instance, rooms: Records, reading: Reading) -> None:
     site = instance.site
     if site.coordinates is None:
         return
@@ -76,7 +76,9 @@ def _query_shared_spots(instance: Instance, rooms: Records, reading: Reading) ->
         )
 
 
-def query_unlisted(flows: list[Table], needs: Records, reading: Reading, *, complete: bool) -> None:
+def warn_of_unlisted(
+    flows: list[Table], needs: Records, reading: Reading, *, complete: bool
+) -> None:
     """Warn of names in the flows that the table of facilities lacks.
 
     Unless that table should be `complete`, only names that look misspelt get a warning.
@@ -97,7 +99,7 @@ def query_unlisted(flows: list[Table], needs: Records, reading: Reading, *, comp
         reading.warn(f"{len(unlisted) - _LISTED} more are not in {needs.sheet.name!r} either")
 
 
-def _query_areas(rooms: Records | None, needs: Records | None, reading: Reading) -> None:
+def _warn_of_areas(rooms: Records | None, needs: Records | None, reading: Reading) -> None:
     offered, needed = (
         records if records and records.cells.get("area") else None for records in (rooms, needs)
     )
@@ -116,7 +118,7 @@ def _query_areas(rooms: Records | None, needs: Records | None, reading: Reading)
         )
 
 
-def _query_edges(table: Table, reading: Reading) -> None:
+def _warn_of_edges(table: Table, reading: Reading) -> None:
     sources, targets = table.edges()
     if table.headed or set(sources) & set(targets):
         return

@@ -6,7 +6,7 @@ from .._support.compiled import Array
 from .instance import Instance
 
 
-def changes(then: Instance, now: Instance) -> list[str]:
+def differences(then: Instance, now: Instance) -> list[str]:
     """The parts that differ. They are matched by name, so sorting a table is no change."""
     for kind in ("locations", "facilities"):
         if set(getattr(then, kind)) != set(getattr(now, kind)):

@@ -28,7 +28,7 @@ class Allowance:
     seconds: float
 
 
-class Opening:
+class AnnealingPhases:
     def __init__(
         self, run: Run[Instance], archive: LayoutArchive, threads: OrderedThreadPool, scales: Array
     ) -> None:
