@@ -20,7 +20,7 @@ from .distances import Distance, Remembered
 from .history import USES, History
 from .learner import Learner, Operator
 from .pending import MAX_PENDING, Outcomes, Use
-from .policies import POLICIES, Policy
+from .policies import POLICIES, POLICIES_UNDER_NOVEL, Policy
 from .resets import RESETS, Reset, never
 from .rewards import Reward, Values
 from .schedule import Schedule
@@ -278,10 +278,9 @@ class Bandit(Wrappable):
 
 
 def _policy_for(policy: str | Policy, credit: Credit) -> Policy:
-    if policy == "ts" and isinstance(credit, NoveltyCredit):
-        return BenchingThompson()
     if isinstance(policy, str):
-        return look_up("policy", policy, POLICIES)()
+        known = POLICIES_UNDER_NOVEL if isinstance(credit, NoveltyCredit) else POLICIES
+        return look_up("policy", policy, known)()
     if isinstance(policy, type) or not isinstance(policy, Policy):
         raise ValueError(f"a policy is an object with reset, choose and update, not {policy!r}")
     return policy

@@ -5,7 +5,7 @@ import random
 from array import array
 
 from .._support.compiled import Buffer
-from .policies import largest_draw
+from .beta_draws import largest_draw
 
 _MEMORY = 500  # rewards; counts fade by a factor e over this many, about 1,000 children
 _REVIEW_EVERY = 10  # rewards

@@ -1,6 +1,7 @@
 """Credit assignment: what to note about a use of an operator, and what its outcome then earns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -12,9 +13,7 @@ from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale
 from .pending import Outcomes, Use
-from .rewards import REWARDS, Reward, Values, has_nan
-
-REWARD_NAMES = ("novel", *REWARDS)
+from .rewards import Reward, Values, average, dominance, has_nan
 
 
 class FitnessCredit:
@@ -154,8 +153,14 @@ Credit: TypeAlias = FitnessCredit | NoveltyCredit
 
 def credit_for(reward: str | Reward | None, distance: Distance | None) -> Credit:
     distance = None if distance is None else function("distance", distance)
-    if reward is None or reward == "novel":
-        return NoveltyCredit(distance)
-    if isinstance(reward, str):
-        return FitnessCredit(look_up("reward", reward, REWARDS, "novel"), distance)
+    if reward is None or isinstance(reward, str):
+        return look_up("reward", "novel" if reward is None else reward, REWARDS)(distance)
     return FitnessCredit(function("reward", reward), distance)
+
+
+REWARDS: dict[str, Callable[[Distance | None], Credit]] = {
+    "novel": NoveltyCredit,
+    "avg": partial(FitnessCredit, average),
+    "nd": partial(FitnessCredit, dominance),
+}
+REWARD_NAMES = tuple(REWARDS)

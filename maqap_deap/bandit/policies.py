@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from .._support.checks import positive_number, probability, whole_number
-from .._support.compiled import Buffer, gamma, kernel, stream
+from .benching_thompson import BenchingThompson
+from .beta_draws import largest_draw
 
 
 @runtime_checkable
@@ -60,18 +61,6 @@ class Thompson:
     def update(self, arm: int, success: float) -> None:
         self._beliefs[2 * arm] += 1 - success
         self._beliefs[2 * arm + 1] += success
-
-
-@kernel
-def largest_draw(beliefs: Buffer, seed: int) -> int:
-    state = stream(seed)
-    best, largest = 0, -1.0
-    for arm in range(len(beliefs) // 2):
-        wins = gamma(state, beliefs[2 * arm + 1])
-        draw = wins / (wins + gamma(state, beliefs[2 * arm]))
-        if draw > largest:
-            best, largest = arm, draw
-    return best
 
 
 @dataclass
@@ -212,3 +201,5 @@ POLICIES: dict[str, Callable[[], Policy]] = {
     "pm": ProbabilityMatching,
     "ap": AdaptivePursuit,
 }
+# Under the reward `novel`, which is the default, "ts" means a variant for small rewards.
+POLICIES_UNDER_NOVEL = POLICIES | {"ts": BenchingThompson}

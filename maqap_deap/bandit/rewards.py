@@ -35,6 +35,3 @@ def _dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
 
 def has_nan(wvalues: Sequence[float]) -> bool:
     return any(map(ne, wvalues, wvalues))
-
-
-REWARDS: dict[str, Reward] = {"avg": average, "nd": dominance}
