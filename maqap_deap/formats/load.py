@@ -105,7 +105,8 @@ def read_instance(
         reading.from_tables = True
         return read_named_tables(path, reading, encoding=encoding, **for_tables), reading
     refuse_workbook(path)
-    for name in for_tables:
+    if for_tables:
+        name = next(iter(for_tables))
         raise ValueError(f"{name} is for workbooks and folders of tables, and {source} is neither")
     if encoding:
         reading.warn("--encoding changes nothing here; it is for CSV files")

@@ -109,7 +109,8 @@ def read_front(folder: Path, with_instance: bool = False) -> Front:
         placed: dict[int, Any] = {
             i: number_of(row[c].value) for i, c in enumerate(columns[m:]) if c in row
         }
-        for cell in [row[columns[m + i]] for i, facility in placed.items() if facility is None]:
+        if unknown := [i for i, facility in placed.items() if facility is None]:
+            cell = row[columns[m + unknown[0]]]
             raise sheet.error(
                 cell, f"{cell.text!r} is no facility; a spreadsheet may have changed it"
             )

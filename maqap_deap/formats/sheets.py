@@ -112,8 +112,9 @@ class Sheet:
         numbers = np.where(np.isnan(by_point), by_comma, by_point)
         # Cells such as 1.200 are all decided alike, and so are those such as 1,200.
         for doubtful in (abs(by_point) < abs(by_comma), abs(by_point) > abs(by_comma)):
-            for place in np.flatnonzero(doubtful)[:1]:
-                if self.number(row[columns[place]]) == by_comma[place]:
+            if doubtful.any():
+                first = doubtful.argmax()
+                if self.number(row[columns[first]]) == by_comma[first]:
                     numbers[doubtful] = by_comma[doubtful]
         return numbers
 

@@ -129,8 +129,8 @@ class Instance:
         self.objectives = (*names, *(name for name, _ in tables))
         self.n_objectives = len(self.objectives)
         check_size(n, self.n_objectives)
-        for name in [name for name in self.objectives if self.objectives.count(name) > 1][:1]:
-            raise ValueError(f"two objectives are called {name!r}; rename one")
+        if repeated := [name for name in self.objectives if self.objectives.count(name) > 1]:
+            raise ValueError(f"two objectives are called {repeated[0]!r}; rename one")
         self.placements = np.array([table for _, table in tables], float).reshape(-1, n, n)
         for name, table in tables:  # no layout costs more than every facility's dearest place
             _check_exact(name, np.abs(table).max(axis=0).sum(dtype=float), "that table")
@@ -218,7 +218,8 @@ def _matrix(values: Any, shape: tuple[int, int], what: str) -> Array:
         raise ValueError(f"{what} must hold real numbers, in rows of equal length") from None
     if matrix.shape != shape:
         raise ValueError(f"{what} has shape {matrix.shape}, but must be {shape[0]} x {shape[1]}")
-    for i, j in np.argwhere(~(np.abs(matrix) < MAX_COST))[:1]:
+    if len(faulty := np.argwhere(~(np.abs(matrix) < MAX_COST))):
+        i, j = faulty[0]
         cause = "too large to stay exact" if np.isfinite(matrix[i, j]) else "no finite number"
         raise ValueError(f"{what}, row {i + 1}, column {j + 1}: {matrix[i, j]} is {cause}")
     return matrix

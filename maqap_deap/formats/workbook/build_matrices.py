@@ -48,7 +48,8 @@ def as_matrix(
 def distance_matrix(table: Table, amounts: Amounts) -> tuple[Array, list[Door]]:
     """The distances, with gaps filled from the way back, and the locations that may be doors."""
     negative = [entry.cell for entry, amount in amounts.entries.items() if amount < 0]
-    for i, j in np.argwhere(amounts.block < 0)[:1]:
+    if (amounts.block < 0).any():
+        i, j = np.argwhere(amounts.block < 0)[0]
         column = next(place for place, name in table.columns.items() if name is amounts.targets[j])
         negative.append(dict(table.wide_rows)[amounts.sources[i]][column])
     if negative:

@@ -54,7 +54,7 @@ def _sheets_beside(texts: list[Sheet], file: Path, reading: Reading) -> list[She
         reading.leave_out(str(file), str(error), loud=True)
         return []
     names = {name_key(name) for name in (file.stem, *(sheet.name for sheet in sheets))}
-    for twin in [sheet for sheet in texts if name_key(sheet.name) in names][:1]:
+    if twin := next((sheet for sheet in texts if name_key(sheet.name) in names), None):
         reading.leave_out(str(file), f"{twin.source} has the name of one of its tables", loud=True)
         return []
     visible = [sheet for sheet in sheets if not sheet.hidden]
