@@ -82,6 +82,13 @@ def read_instance(
     flows_first: bool | None = None,
     **for_tables: Any,
 ) -> tuple[Instance, Reading]:
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(
+            "load expects the path of a file or a folder, or a benchmark's name such as "
+            f"{NAME_EXAMPLE!r}, not {source!r:.60}"
+        )
+    if not isinstance(for_tables.get("flows") or {}, Mapping):
+        raise ValueError('flows must give a table for each objective, such as {"parts": "routes"}')
     path, reading = Path(source).expanduser(), Reading()
     for_tables = {name: value for name, value in for_tables.items() if value not in (None, {})}
     generated = is_benchmark_name(str(source)) and not path.is_file()

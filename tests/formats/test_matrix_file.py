@@ -104,3 +104,8 @@ def test_published_solutions(public_data):
         p = np.argsort(p) if path.stem == "kra30a" else np.array(p) - min(p)
         cost = 88700 if path.stem == "kra32" else cost  # a misprint
         assert mq.load(path.with_suffix(".dat")).evaluate(p) == (cost,)
+
+
+def test_load_says_what_it_expected():
+    with pytest.raises(TypeError, match="expects the path of a file or a folder.*not 3"):
+        mq.load(3)
