@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copyreg
 from collections import deque
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def restore(bandit: Bandit, state: State, use_class: type[Use]) -> None:
         setattr(bandit._schedule, name, state.pop(f"_{name}"))
     bandit._schedule.last_copy = state.pop("_witness", ())
     if alarms := state.pop("_alarms", None):
-        bandit._diagnostics.__setstate__(vars(alarms))
+        bandit._diagnostics.__setstate__(dict(vars(alarms)))
     for name, value in state.items():  # the attributes that are left are the user's own
         setattr(bandit, name, value)
 
@@ -117,6 +118,7 @@ def key_parts(kind: type, fresh: State) -> list[object]:
     credit, learner, schedule = fresh["_credit"], fresh["_learner"], fresh["_schedule"]
     for part in (learner.policy, getattr(credit, "stand_ins", None)):
         if former_class := _FORMER_CLASSES.get(f"{type(part).__module__}.{type(part).__name__}"):
+            import_module(former_class.__module__)  # or the key would take it for a user's module
             part.__class__ = former_class
     papers = kind.__name__ == "BanditMate" and hasattr(credit, "rule")
     if not papers or credit.distances.own or len(learner.arms) == 1:

@@ -10,6 +10,7 @@ from helpers import ROOT
 import maqap_deap as mq
 from maqap_deap.cli import main
 from maqap_deap.formats.result_folder import read_front
+from maqap_deap.qap.instance_differences import differences
 
 HOSPITAL = ROOT / "data/district-hospital"
 
@@ -35,7 +36,8 @@ def test_a_stored_result_searches_on_within_the_rules_and_both_limits(tmp_path):
     mq.save_result(mq.solve(hospital, "nsga2", evaluations=120, max_moves=6), tmp_path)
     front, weights = read_front(tmp_path, with_instance=True), {"moves": 0}
     assert (
-        not changes(front.instance, hospital) and front.instance.site.floors == hospital.site.floors
+        not differences(front.instance, hospital)
+        and front.instance.site.floors == hospital.site.floors
     )
     for limit, moves in ((None, 6), (9, 6), (4, 4)):
         layout = front.pick(weights, limit, seconds=0.1)
