@@ -8,13 +8,14 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._compat.bandits import State, arguments_in, key_parts, restore
 from .._support.checks import function, look_up, whole_number
 from .._support.files import check_version
 from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
+from .deap_types import AnyIndividual
 from .diagnostics import Diagnostics
 from .distances import Distance, Remembered
 from .history import USES, History
@@ -116,7 +117,7 @@ class Bandit(Wrappable):
         arms = self.policy.benched if isinstance(self.policy, BenchingThompson) else []
         return [self._learner.arms[arm][0] for arm in arms]
 
-    def update(self, child: Any) -> None:
+    def update(self, child: AnyIndividual) -> None:
         """Say that `child` has its fitness. Its mating is judged once its sibling has too, or
         else before the next draw. Loops that never call this are followed anyway."""
         pending = self._pending
@@ -200,7 +201,7 @@ class Bandit(Wrappable):
         elif waiting and diagnostics.heard == heard:
             diagnostics.note_unjudged("replaced", waiting)
 
-    def settings(self) -> list[Any]:
+    def settings(self) -> list[object]:
         """All that decides its behaviour from a fresh start, and nothing that it has learnt."""
         fresh = copy.copy(self)
         fresh._learner = copy.copy(self._learner)
@@ -228,7 +229,11 @@ class Bandit(Wrappable):
         self._history.start_generation()
 
     def _follow(
-        self, name: str, parents: Values, genes: Remembered | None, children: Sequence[Any]
+        self,
+        name: str,
+        parents: Values,
+        genes: Remembered | None,
+        children: Sequence[AnyIndividual],
     ) -> None:
         tally = self._history.generations[-1][name]
         tally[USES] += 1

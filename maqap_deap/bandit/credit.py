@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
 from .._support.checks import function, look_up
 from .best_children import StandIns
+from .deap_types import AnyIndividual
 from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale
@@ -34,7 +35,7 @@ class FitnessCredit:
         tally: Tally,
         parents: Values,
         genes: Remembered,
-        children: Sequence[Any],
+        children: Sequence[AnyIndividual],
     ) -> Use:
         return Use(name, tally, parents, children, self.distances.steps(children, genes))
 
@@ -52,7 +53,7 @@ class FitnessCredit:
             return use.known[1]
         if first is None or last is None or not (first or last):  # infeasible, or thrown away
             return False
-        children: Any = outcomes if first and last else (first or last,)
+        children = cast(Values, outcomes) if first and last else (first or last,)
         # A lone copy of the better parent would beat the parents' mean. Where its genes were not
         # seen, its fitness gives it away.
         if len(children) == 1:
@@ -66,7 +67,7 @@ class FitnessCredit:
         return reward is True or _checked(reward)
 
 
-def _checked(reward: Any) -> float:
+def _checked(reward: object) -> float:
     if isinstance(reward, np.ndarray) and reward.size == 1:  # as from a fitness that holds such
         reward = reward.item()
     if not isinstance(reward, Real | np.bool_) or not 0 <= float(reward) <= 1:
@@ -94,7 +95,7 @@ class NoveltyCredit:
         tally: Tally,
         parents: Values,
         genes: Remembered,
-        children: Sequence[Any],
+        children: Sequence[AnyIndividual],
     ) -> Use | None:
         """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
         self.scale.add_parents(parents)
@@ -115,7 +116,9 @@ class NoveltyCredit:
         copies = len(children) - len(changed)
         return Use(name, tally, parents, changed, steps, copies) if changed else None
 
-    def _fitness_of_originals(self, child: Any, parents: Values, genes: Remembered) -> Values:
+    def _fitness_of_originals(
+        self, child: AnyIndividual, parents: Values, genes: Remembered
+    ) -> Values:
         """Of each parent that the child copies."""
         if parents[0] == parents[-1]:
             return parents

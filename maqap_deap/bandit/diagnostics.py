@@ -4,10 +4,11 @@ import inspect
 import os
 import warnings
 from collections import Counter
-from typing import Any
 from weakref import WeakValueDictionary
 
+from .._compat.bandits import State
 from .._support.user_files import POOL_PACKAGES
+from .deap_types import AnyIndividual
 from .history import History
 from .resets import every_generation, never
 from .schedule import Schedule
@@ -45,7 +46,7 @@ class Diagnostics:
         self.heard = 0  # uses whose children were evaluated
         self._given: set[str] = set()
         self._lost: Counter[str] = Counter()
-        self._overwritten: WeakValueDictionary[int, Any] = WeakValueDictionary()
+        self._overwritten: WeakValueDictionary[int, AnyIndividual] = WeakValueDictionary()
         self._forks_before, self._sent = len(_forks), False
 
     def warn(self, cause: str) -> None:
@@ -60,7 +61,7 @@ class Diagnostics:
         if self._lost[cause] >= _PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
             self.warn(cause)
 
-    def note_overwritten(self, parents: tuple[Any, ...]) -> None:
+    def note_overwritten(self, parents: tuple[AnyIndividual, ...]) -> None:
         """A clone is a new object each time, so a parent that comes again was not cloned."""
         for parent in parents:
             if id(parent) in self._overwritten:
@@ -84,13 +85,13 @@ class Diagnostics:
         if self._sent or len(_forks) > self._forks_before:
             self.warn("islands")
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> State:
         frame = inspect.currentframe()
         while frame and not self._sent:  # is a pool pickling us, or only a checkpoint?
             self._sent = frame.f_globals.get("__name__", "").partition(".")[0] in POOL_PACKAGES
             frame = frame.f_back
         return {name: vars(self)[name] for name in ("heard", "_owner", "_given", "_lost")}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: State) -> None:
         Diagnostics.__init__(self, state["_owner"])
         vars(self).update(state)

@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from .children import attributes_of
+from .deap_types import AnyIndividual
 from .genes import as_bytes, distance, snapshot, steps_in_bytes, steps_in_reals
 
-Distance: TypeAlias = Callable[[Any, Any], float]
+Distance: TypeAlias = Callable[[AnyIndividual, AnyIndividual], float]
 # The parents' genes: a tuple of byte strings, or a list of snapshots. For a distance of the user's,
 # it is a list of copies.
 Genes: TypeAlias = Sequence[Any]
@@ -27,14 +28,16 @@ class Distances:
     def __init__(self, own: Distance | None = None) -> None:
         self.own = own
 
-    def remember(self, parents: Sequence[Any]) -> Remembered:
+    def remember(self, parents: Sequence[AnyIndividual]) -> Remembered:
         if self.own:
             return list(map(copy.deepcopy, parents)), (b"", b"")
         mother, father = parents[0], parents[-1]
         genes = as_bytes(mother, father) or list(map(snapshot, parents))
         return genes, (_attributes(mother), _attributes(father))
 
-    def steps(self, children: Sequence[Any], parents: Remembered) -> Sequence[float | None]:
+    def steps(
+        self, children: Sequence[AnyIndividual], parents: Remembered
+    ) -> Sequence[float | None]:
         """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
         genes, attributes = parents
         steps = None if self.own else _quick_steps(children, genes)
@@ -49,7 +52,7 @@ class Distances:
         mother, father = _snapshots(parents[0])
         return distance(mother, father) if mother and father else 0
 
-    def from_each(self, child: Any, parents: Remembered) -> list[float]:
+    def from_each(self, child: AnyIndividual, parents: Remembered) -> list[float]:
         """The child's distance from each parent; none if we cannot tell."""
         if self.own:
             return [_checked(self.own(child, parent)) for parent in parents[0]]
@@ -66,7 +69,7 @@ class Distances:
         ]
 
 
-def _quick_steps(children: Sequence[Any], parents: Genes) -> Sequence[float] | None:
+def _quick_steps(children: Sequence[AnyIndividual], parents: Genes) -> Sequence[float] | None:
     """The two commonest kinds of genes have a quicker way to the same numbers."""
     if type(parents) is not tuple:
         return steps_in_reals(children, parents[0], parents[-1])
@@ -77,7 +80,7 @@ def _quick_steps(children: Sequence[Any], parents: Genes) -> Sequence[float] | N
     return None
 
 
-def _attributes(individual: Any) -> bytes | None:
+def _attributes(individual: AnyIndividual) -> bytes | None:
     """A record of all but its fitness, for comparing; None if they cannot be recorded."""
     if len(getattr(individual, "__dict__", ())) <= 1:
         return b""
@@ -87,7 +90,7 @@ def _attributes(individual: Any) -> bytes | None:
         return None
 
 
-def _are_bare(children: Sequence[Any], attributes: tuple[bytes | None, ...]) -> bool:
+def _are_bare(children: Sequence[AnyIndividual], attributes: tuple[bytes | None, ...]) -> bool:
     return attributes == (b"", b"") == (_attributes(children[0]), _attributes(children[-1]))
 
 
@@ -95,7 +98,7 @@ def _snapshots(parents: Genes) -> Genes:
     return [snapshot(list(parent)) for parent in parents] if type(parents) is tuple else parents
 
 
-def _checked(step: Any) -> float:
+def _checked(step: float) -> float:
     if not (hasattr(step, "__float__") and 0 <= step < math.inf):
         raise ValueError(f"distance must return a finite number of 0 or more, not {step!r}")
     return float(step)

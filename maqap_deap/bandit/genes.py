@@ -3,7 +3,7 @@
 import inspect
 import math
 from array import array
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from numbers import Number
 from operator import ne
 from typing import Any, TypeAlias
@@ -12,16 +12,18 @@ import numpy as np
 from deap import gp
 
 from .._support.compiled import Buffer, Packed, kernel
+from .deap_types import AnyIndividual
 
 _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 
-
+# A tuple of numbers or words, or a frozenset. Each measure takes only the kind that it suits.
+FlatGenes: TypeAlias = Any
 # A copy of the genes that later changes do not reach: the function that measures the distance
 # between two of its kind, and the genes. None if we cannot see them.
-Snapshot: TypeAlias = tuple[Callable[[Any, Any], float], Any] | None
+Snapshot: TypeAlias = tuple[Callable[[FlatGenes, FlatGenes], float], FlatGenes] | None
 
 
-def snapshot(individual: Any) -> Snapshot:
+def snapshot(individual: AnyIndividual) -> Snapshot:
     if isinstance(individual, list) and individual and type(individual[0]) is float:
         try:  # a common case, and adding up is the quickest test that all are plain numbers
             if type(sum(individual)) is float:
@@ -41,11 +43,11 @@ def snapshot(individual: Any) -> Snapshot:
     return _euclidean if real else _differing, genes
 
 
-def _node_name(node: Any) -> Any:
+def _node_name(node: gp.Primitive | gp.Terminal) -> object:
     return node.name if node.arity else node.value  # random constants all share one name
 
 
-def _flatten(value: Any, depth: int) -> list[Any]:
+def _flatten(value: object, depth: int) -> list[object]:
     """The numbers and words inside a value. Raises LookupError where some are out of sight."""
     if depth > _DEEPEST:
         raise LookupError
@@ -62,7 +64,7 @@ def _flatten(value: Any, depth: int) -> list[Any]:
     if isinstance(value, list | tuple) and set(map(type, value)) <= {int, float, bool, str}:
         return list(value)
     if isinstance(value, Mapping):
-        parts: list[Any] = list(value.items())
+        parts: list[object] = list(value.items())
     elif isinstance(value, list | tuple | bytearray | np.ndarray):
         parts = list(value)
     elif hasattr(value, "__dict__") and not hasattr(value, "__iter__"):
@@ -72,8 +74,9 @@ def _flatten(value: Any, depth: int) -> list[Any]:
     return [gene for part in parts for gene in _flatten(part, depth + 1)]
 
 
-def distance(one: Any, other: Any) -> float:
+def distance(one: Snapshot, other: Snapshot) -> float:
     """Euclidean for real genes, and otherwise the number that differ. 0 only for a copy."""
+    assert one and other
     (measure, a), (other_measure, b) = one, other
     if type(a) is frozenset:
         return len(a.symmetric_difference(b))
@@ -82,16 +85,16 @@ def distance(one: Any, other: Any) -> float:
     return measure(a, b) if measure is other_measure else _differing(a, b)
 
 
-def _euclidean(a: Any, b: Any) -> float:
+def _euclidean(a: FlatGenes, b: FlatGenes) -> float:
     apart = math.dist(a, b)
     return apart if apart < math.inf else _differing(a, b)
 
 
-def _differing(a: Any, b: Any) -> int:
+def _differing(a: FlatGenes, b: FlatGenes) -> int:
     return sum(map(ne, a, b))
 
 
-def as_bytes(one: Any, two: Any) -> tuple[Buffer, Buffer] | None:
+def as_bytes(one: AnyIndividual, two: AnyIndividual) -> tuple[Buffer, Buffer] | None:
     """Two lists of bits or of other small whole numbers, as they are quickest to compare."""
     if type(one) is type(two) is Packed:
         return one[:], two[:]
@@ -115,7 +118,9 @@ def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> 
     return min(a, b), min(c, d)
 
 
-def steps_in_reals(children: Any, mother: Any, father: Any) -> list[float] | None:
+def steps_in_reals(
+    children: Sequence[AnyIndividual], mother: Snapshot, father: Snapshot
+) -> list[float] | None:
     """Each child's `distance` from the nearer snapshot, if all are flat lists of finite reals."""
     if mother and father and mother[0] is father[0] is _euclidean and isinstance(children[0], list):
         try:
@@ -126,7 +131,7 @@ def steps_in_reals(children: Any, mother: Any, father: Any) -> list[float] | Non
     return None
 
 
-def _edited(a: Any, b: Any) -> int:
+def _edited(a: FlatGenes, b: FlatGenes) -> int:
     """The length of the stretch between what two sequences share at either end."""
     shorter, shared = min(len(a), len(b)), 0
     for pairs in (zip(a, b, strict=False), zip(reversed(a), reversed(b), strict=False)):

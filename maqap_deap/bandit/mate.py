@@ -1,13 +1,15 @@
 """The object that stands where `toolbox.mate` stood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from .base import Bandit
 from .children import move_into, unpack
+from .deap_types import AnyIndividual
+from .learner import Operator
 from .pending import is_infeasible
 
-Crossover: TypeAlias = Callable[..., Any]
+Crossover: TypeAlias = Operator
 
 
 class BanditMate(Bandit):
@@ -15,7 +17,9 @@ class BanditMate(Bandit):
 
     __slots__ = ()
 
-    def __call__(self, first: Any, second: Any, *arguments: Any, **keywords: Any) -> Any:
+    def __call__(
+        self, first: AnyIndividual, second: AnyIndividual, *arguments: Any, **keywords: Any
+    ) -> Any:
         """Cross `first` and `second`. Further `arguments` and `keywords` go to the crossover."""
         name, crossover = self._choose()
         pair, credit = (first, second), self._credit
@@ -45,7 +49,9 @@ class BanditMate(Bandit):
             self._cannot_follow(name, "unevaluated" if children else "bare")
         return returned
 
-    def _as_individuals(self, returned: Any, pair: tuple[Any, Any], name: str) -> tuple[Any, Any]:
+    def _as_individuals(
+        self, returned: object, pair: tuple[AnyIndividual, AnyIndividual], name: str
+    ) -> tuple[object, Sequence[AnyIndividual]]:
         """What the script gets back, and the children to follow."""
         children = unpack(returned, pair, name)
         if all(hasattr(child, "fitness") for child in children):
@@ -60,5 +66,5 @@ class BanditMate(Bandit):
         return children, children
 
 
-def _are_evaluated(parents: Sequence[Any]) -> bool:
+def _are_evaluated(parents: Sequence[AnyIndividual]) -> bool:
     return all(parent.fitness.valid or is_infeasible(parent.fitness) for parent in parents)

@@ -5,6 +5,7 @@ from typing import Any
 from .base import Bandit
 from .children import move_into, unpack
 from .credit import FitnessCredit
+from .deap_types import AnyIndividual
 
 
 class BanditMutate(Bandit):
@@ -12,7 +13,7 @@ class BanditMutate(Bandit):
 
     __slots__ = ()
 
-    def __call__(self, individual: Any, *arguments: Any, **keywords: Any) -> Any:
+    def __call__(self, individual: AnyIndividual, *arguments: Any, **keywords: Any) -> Any:
         """Mutate `individual`. Further `arguments` and `keywords` go to the mutation."""
         name, mutation = self._choose()
         if not hasattr(individual, "fitness"):

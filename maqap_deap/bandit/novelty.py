@@ -8,9 +8,8 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from .distances import ATTRIBUTES_ONLY
+from .distances import ATTRIBUTES_ONLY, Remembered
 from .rewards import has_nan
 
 _PARENTS = 100  # how many recent ones a child is ranked among
@@ -37,7 +36,7 @@ class NoveltyScale:
         self._matings, self._unrelated_step = 0, math.inf
         self._couples: list[float] = []
 
-    def add_couple(self, apart: Callable[[Any], float], parents: Any) -> None:
+    def add_couple(self, apart: Callable[[Remembered], float], parents: Remembered) -> None:
         """Note a mating. Only the first few need `apart(parents)` worked out."""
         self._matings += 1
         if self._matings > _YOUNG:

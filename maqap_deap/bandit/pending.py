@@ -1,11 +1,13 @@
 """Following children from the operator that made them until they are evaluated."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 from weakref import ref
 
 from deap.base import ConstrainedFitness
 
+from .._compat.bandits import State
+from .deap_types import AnyIndividual, Fitness
 from .history import Tally
 from .rewards import Values
 
@@ -36,14 +38,14 @@ class Use:
         "tally",
         "weak_children",
     )
-    weak_children: list[Callable[[], Any]]
+    weak_children: list[Callable[[], AnyIndividual]]
 
     def __init__(
         self,
         name: str,
         tally: Tally,
         parents: Values,
-        children: Sequence[Any],
+        children: Sequence[AnyIndividual],
         steps: Steps,
         copies: int = 0,
     ) -> None:
@@ -81,24 +83,24 @@ class Use:
             self.weak_children, self.children = list(map(_weakly, self.children)), ()
         return self.weak_children[0]() is not None or self.weak_children[-1]() is not None
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> State:
         state = {name: getattr(self, name) for name in self.__slots__ if name != "weak_children"}
         return state | {"children": self.children or [child() for child in self.weak_children]}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: State) -> None:
         for name in set(self.__slots__) - {"weak_children"}:
             setattr(self, name, state[name])
         self.weak_children, self.children = list(map(_weakly, self.children)), ()
 
 
-def _weakly(child: Any) -> Callable[[], Any]:
+def _weakly(child: AnyIndividual) -> Callable[[], AnyIndividual]:
     try:
         return ref(child)
     except TypeError:  # such as a tuple
         return lambda: child
 
 
-def is_infeasible(fitness: Any) -> bool:
+def is_infeasible(fitness: Fitness) -> bool:
     """Whether a `ConstrainedFitness` reports a violation."""
     violations = getattr(fitness, "constraint_violation", None)
     return violations is not None and sum(violations) > 0

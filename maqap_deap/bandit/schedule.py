@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
+from .deap_types import Fitness
 from .history import History
 from .resets import Reset
 
@@ -18,7 +18,7 @@ class Schedule:
     new_generation: bool = True  # whether the next draw starts one
     period: object = None  # what `reset` last returned
     # A copy earns nothing and is not followed. If it gets a new fitness, the loop has evaluated.
-    last_copy: tuple[Any, ...] = ()  # its fitness, and the wvalues that it had
+    last_copy: tuple[Fitness, ...] = ()  # its fitness, and the wvalues that it had
 
     def look_at_last_copy(self) -> None:
         (fitness, before), self.last_copy = self.last_copy, ()

@@ -1,13 +1,15 @@
 """Reaching a bandit through the wrappers that DEAP and decorators put around it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial, wraps
 from inspect import getattr_static
 from types import FunctionType, MethodType
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 from deap import base
+
+from .learner import Operator
 
 if TYPE_CHECKING:
     from .base import Bandit
@@ -25,7 +27,7 @@ class Wrappable:
     args = ()
     keywords = property(lambda self: {})
 
-    def lend_methods(self, wrapper: Any) -> None:
+    def lend_methods(self, wrapper: object) -> None:
         vars(wrapper).update({name: getattr(self, name) for name in self.methods})
 
 
@@ -61,7 +63,9 @@ _decorate = base.Toolbox.decorate
 
 
 @wraps(_decorate)
-def _decorate_and_keep_methods(toolbox: base.Toolbox, alias: str, *decorators: Any) -> None:
+def _decorate_and_keep_methods(
+    toolbox: base.Toolbox, alias: str, *decorators: Callable[[Operator], Operator]
+) -> None:
     """Most decorators, DEAP's own too, return a plain function. Nothing but `decorate` itself
     sees both that and the bandit, so we extend it. Other entries are not affected."""
     bandit = bandit_in(vars(toolbox).get(alias))

@@ -17,6 +17,7 @@ from .options import (
     MaxMoves,
     Overwrite,
     Population,
+    ReadingOptions,
     Seconds,
     Weights,
     named_numbers,
@@ -26,7 +27,7 @@ from .options import (
 
 @reads_instances
 def check(
-    instance: Annotated[str, Argument(help=INSTANCE_HELP)], *, reading: dict[str, Any]
+    instance: Annotated[str, Argument(help=INSTANCE_HELP)], *, reading: ReadingOptions
 ) -> None:
     """Show how an instance is read: each table's role, and all that is left out."""
     from ..formats.load import read_instance
@@ -59,7 +60,7 @@ def solve(
     out: Annotated[Path | None, Option(help="By default a new folder in results/.")] = None,
     overwrite: Overwrite = False,
     *,
-    reading: dict[str, Any],
+    reading: ReadingOptions,
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
     from .._support.terminal import announcing_compilation, progress_bar, quoted
@@ -152,7 +153,7 @@ def evaluate(
     weights: Weights = None,
     max_moves: MaxMoves = None,
     *,
-    reading: dict[str, Any],
+    reading: ReadingOptions,
 ) -> None:
     """Score a layout that you already have, and list the rules that it breaks."""
     from .._support.terminal import format_table
@@ -210,7 +211,7 @@ def _configured(name: str, **sizes: int | None) -> "mq.Algorithm | mq.Script":
     return contender
 
 
-def _load_aloud(source: str, reading: dict[str, Any]) -> tuple[Any, bool]:
+def _load_aloud(source: str, reading: ReadingOptions) -> "tuple[mq.Instance | mq.Problem, bool]":
     """The instance or problem, and whether it came from named tables. Says what a file held."""
     from ..formats.load import load_problem, read_instance
 

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from functools import wraps
 from inspect import Parameter, Signature, signature
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 from typer import Option
+
+Value = TypeVar("Value")
+ReadingOptions: TypeAlias = dict[str, Any]  # the keyword arguments of `load`
 
 INSTANCE_HELP = "A matrix file, a workbook, a folder of tables, or a name like mqap50-7fl-p00rl."
 PROBLEM_HELP = f"{INSTANCE_HELP} Or a problem of your own, as my_problem.py:name."
@@ -94,7 +97,7 @@ def named_numbers(option: str, text: str | None) -> dict[str, float]:
     return named_values(option, text.split(",") if text else [], float)
 
 
-def named_values(option: str, parts: list[str], kind: type) -> dict[str, Any]:
+def named_values(option: str, parts: list[str], kind: Callable[[str], Value]) -> dict[str, Value]:
     values = {}
     for part in parts:
         name, _, value = part.rpartition("=") if kind is float else part.partition("=")

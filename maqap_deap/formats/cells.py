@@ -2,11 +2,15 @@
 
 import math
 import re
+from datetime import date, time, timedelta
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from .._support.files import unquote_formula
 from .._support.names import name_key, tidy
+
+# What a cell holds: text, a number, a date or a time. None is a blank.
+CellValue: TypeAlias = str | float | date | time | timedelta | None
 
 NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _PATTERNS = {  # by decimal mark
@@ -26,12 +30,13 @@ INFINITE = ("\N{INFINITY}", "+\N{INFINITY}", "inf", "infinity", "infinite")
 class Cell(NamedTuple):
     row: int  # from 1
     column: int  # from 0
-    value: Any
+    value: CellValue
 
     @property
     def text(self) -> str:
-        whole = isinstance(self.value, float) and self.value.is_integer()
-        return unquote_formula(tidy(str(int(self.value) if whole else self.value)))
+        if isinstance(self.value, float) and self.value.is_integer():
+            return str(int(self.value))
+        return unquote_formula(tidy(str(self.value)))
 
     @property
     def key(self) -> str:
@@ -61,14 +66,14 @@ class Cell(NamedTuple):
 
 
 @lru_cache(2**16, typed=True)
-def _key_of(value: Any) -> str:
+def _key_of(value: CellValue) -> str:
     return name_key(Cell(0, 0, value).text)
 
 
 @lru_cache(2**16, typed=True)
-def readings_of(value: Any) -> dict[str, float]:
+def readings_of(value: CellValue) -> dict[str, float]:
     """The finite number that a value stands for, under each decimal mark that fits it."""
-    if type(value) in (int, float):
+    if type(value) is int or type(value) is float:
         found = dict.fromkeys(_PATTERNS, float(value))
     else:
         text = str(value).replace("\N{MINUS SIGN}", "-")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.compiled import Array
 from .._support.files import check_version, write_atomically
 from ..qap.instance import Instance
 from ..qap.rules import Rules
@@ -35,7 +36,7 @@ def write_instance(path: Path, instance: Instance) -> None:
     write_atomically(path, stream.getvalue())
 
 
-def _narrowed(matrix: Any) -> Any:
+def _narrowed(matrix: Array) -> Array:
     """Smaller integers take a fraction of the time to compress."""
     if matrix.dtype.kind != "i":
         return matrix
@@ -55,7 +56,7 @@ def read_kept_instance(path: Path) -> Instance:
         raise ValueError(f"{path} is damaged: it has no {error}") from None
 
 
-def _instance(arrays: dict[str, Any]) -> Instance:
+def _instance(arrays: dict[str, Array]) -> Instance:
     objectives, flows = arrays["objectives"].tolist(), arrays["flows"]
     instance = Instance(
         arrays["distances"],

@@ -1,11 +1,10 @@
 """The folder that holds one run's result. docs/formats.md describes it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ import pandas as pd
 from .._support.compiled import Array
 from .._support.files import read_json, write_csv, write_json
 from .._support.names import NameIndex, name_key
+from ..bandit.deap_types import AnyIndividual
 from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
 from .cells import Cell
@@ -51,15 +51,18 @@ def write_solutions(
     folder: Path,
     names: Sequence[str],
     objectives: Array,
-    individuals: list[Any],
-    settings: dict[str, Any],
+    individuals: list[AnyIndividual],
+    settings: Mapping[str, object],
 ) -> None:
     """The front of a user's own problem."""
     pairs = zip(objectives.tolist(), individuals, strict=True)
     rows = [[*values, str(x.tolist() if hasattr(x, "tolist") else x)] for values, x in pairs]
     write_csv(folder / "front.csv", [[*names, "individual"], *rows])
     write_json(
-        folder / "settings.json", _KIND, _VERSION, settings | {"problem": True, "objectives": names}
+        folder / "settings.json",
+        _KIND,
+        _VERSION,
+        {**settings, "problem": True, "objectives": names},
     )
 
 
@@ -67,7 +70,7 @@ def write_usage(path: Path, usage: pd.DataFrame) -> None:
     write_csv(path, [["generation", *usage.columns], *usage.itertuples()])
 
 
-def write_layouts(folder: Path, front: Front, settings: dict[str, Any]) -> None:
+def write_layouts(folder: Path, front: Front, settings: Mapping[str, object]) -> None:
     names = [*front.facilities, *[""] * (len(front.locations) - len(front.facilities))]
     rows = [
         [*costs, *(names[facility] for facility in permutation)]
@@ -76,7 +79,7 @@ def write_layouts(folder: Path, front: Front, settings: dict[str, Any]) -> None:
     write_csv(folder / "front.csv", [_headings(front.objectives, front.locations), *rows])
     if front.instance:
         write_instance(folder / INSTANCE, front.instance)
-    settings = settings | {kind: getattr(front, kind) for kind in _NAMES}
+    settings = dict(settings) | {kind: getattr(front, kind) for kind in _NAMES}
     settings["scene"] = front.scene and vars(front.scene)
     write_json(folder / "settings.json", _KIND, _VERSION, settings)
 
@@ -106,10 +109,9 @@ def read_front(folder: Path, with_instance: bool = False) -> Front:
     costs, permutations = [], []
     for row in rows:
         costs.append([sheet.number(row.get(column)) for column in columns[:m]])
-        placed: dict[int, Any] = {
-            i: number_of(row[c].value) for i, c in enumerate(columns[m:]) if c in row
-        }
-        if unknown := [i for i, facility in placed.items() if facility is None]:
+        found = {i: number_of(row[c].value) for i, c in enumerate(columns[m:]) if c in row}
+        placed = {i: facility for i, facility in found.items() if facility is not None}
+        if unknown := [i for i in found if i not in placed]:
             cell = row[columns[m + unknown[0]]]
             raise sheet.error(
                 cell, f"{cell.text!r} is no facility; a spreadsheet may have changed it"

@@ -6,13 +6,13 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from .._support.compiled import Array
 from .._support.names import tidy
-from .cells import NOTHING, Cell, readings_of
+from .cells import NOTHING, Cell, CellValue, readings_of
 
 Row: TypeAlias = Mapping[int, Cell]  # the filled cells, by column
 
@@ -26,7 +26,7 @@ _SIMPLE = re.compile(
 _FACTORS = np.array([(np.nan, np.nan), (1, 1), (1, 1000), (1000, 1), (1, np.nan), (np.nan, 1)])
 
 
-def row_of(number: int, values: Sequence[Any]) -> Row:
+def row_of(number: int, values: Sequence[CellValue]) -> Row:
     if len(values) > WIDE and len(values) - values.count("") - values.count(None) > WIDE:
         return WideRow(number, values)
     cells = (Cell(number, i, _tidied(x)) for i, x in enumerate(values) if x is not None and x != "")
@@ -36,7 +36,7 @@ def row_of(number: int, values: Sequence[Any]) -> Row:
 class WideRow(Mapping[int, Cell]):
     """It makes a `Cell` for a number or a dash only when asked. `words` has all its other cells."""
 
-    def __init__(self, number: int, values: Sequence[Any]) -> None:
+    def __init__(self, number: int, values: Sequence[CellValue]) -> None:
         self.number = number
         distinct = list(dict.fromkeys(values))
         if 2 * len(distinct) < len(values):  # then reading each only once pays
@@ -44,15 +44,15 @@ class WideRow(Mapping[int, Cell]):
             self._codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
         else:
             distinct, self._codes = list(values), np.arange(len(values), dtype=np.int32)
-        self._values: Any = distinct
+        self._values: list[CellValue] | Array = distinct
         if set(map(type, distinct)) == {str}:
-            self._readings = _readings_of_texts(distinct)
+            self._readings = _readings_of_texts(cast(list[str], distinct))
             self._values = np.array(distinct, np.dtypes.StringDType())  # a quarter of the memory
         else:
             self._readings = np.array(list(map(_two_readings, distinct)))
         self._filled = np.ones(len(values), bool)
         self.words: dict[int, Cell] = {}
-        no_number: Any = np.isnan(self._readings).all(axis=1)
+        no_number = np.asarray(np.isnan(self._readings).all(axis=1))
         for column in np.flatnonzero(no_number[self._codes]).tolist():
             value = _tidied(values[column])
             if value is None or value == "":
@@ -83,7 +83,7 @@ class WideRow(Mapping[int, Cell]):
     def decimal_marks(self) -> set[str]:
         """Those that some number, such as 2,5, shows beyond doubt."""
         fits = ~np.isnan(self._readings)
-        alone: Any = (fits & ~fits[:, ::-1]).any(axis=0)
+        alone = np.asarray((fits & ~fits[:, ::-1]).any(axis=0))
         return {mark for mark, shown in zip(".,", alone, strict=True) if shown}
 
     def __getitem__(self, column: int) -> Cell:
@@ -128,7 +128,7 @@ def without_column(row: Row, column: int) -> Row:
     return {i: cell for i, cell in row.items() if i != column}
 
 
-def _tidied(value: Any) -> Any:
+def _tidied(value: CellValue) -> CellValue:
     return tidy(value) if isinstance(value, str) else value
 
 
@@ -146,9 +146,9 @@ def _readings_of_texts(texts: list[str]) -> Array:
     return readings
 
 
-def _two_readings(value: Any) -> tuple[float, float]:
+def _two_readings(value: CellValue) -> tuple[float, float]:
     """Its number if the point is the decimal mark, and if the comma is; else NaN."""
-    if type(value) in (int, float) and abs(value) < 1e300:
+    if (type(value) is int or type(value) is float) and abs(value) < 1e300:
         return value * 1.0, value * 1.0
     readings = readings_of(_tidied(value))
     return readings.get(".", math.nan), readings.get(",", math.nan)

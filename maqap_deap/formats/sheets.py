@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from .._support.compiled import Array
 from ..qap.instance import MAX_LOCATIONS
-from .cells import INFINITE, NOTHING, UNSAVED, Cell, readings_of
+from .cells import INFINITE, NOTHING, UNSAVED, Cell, CellValue, readings_of
 from .rows import Row, WideRow, row_of, words_of
 
 MOST_NAMES = MAX_LOCATIONS + 200  # along one edge of a table, with room for totals and remarks
@@ -27,7 +26,7 @@ class Sheet:
     aliases: list[str] = field(default_factory=list)  # other names that the user may call it by
     too_large: bool = False  # if so, `rows` has only its first few
 
-    def add_rows(self, lines: Iterable[Sequence[Any]]) -> None:
+    def add_rows(self, lines: Iterable[Sequence[CellValue]]) -> None:
         """The first of the `lines` is row 1."""
         long_rows = 0
         for number, values in enumerate(lines, 1):
@@ -95,7 +94,7 @@ class Sheet:
             return values.pop()
         # Spreadsheets separate with semicolons where the comma is the decimal mark. A point in
         # such a file, as in 1.234, may be either.
-        custom = {",": ".", ";": "," if "," in cell.value else ""}.get(self.delimiter, "")
+        custom = {",": ".", ";": "," if "," in cell.text else ""}.get(self.delimiter, "")
         marks = self._decimal_marks or set(custom)
         if len(marks) != 1:
             small, large = sorted(values, key=abs)

@@ -4,20 +4,26 @@ openpyxl is quick only in its read-only mode, which shows neither merged cells n
 is a formula without a result. We look for those two in the sheets' XML.
 """
 
+from __future__ import annotations
+
 import posixpath
 import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from .._support.names import tidy
-from .cells import UNSAVED, Cell
+from .cells import UNSAVED, Cell, CellValue
 from .csv_file import read_csv
 from .sheets import Sheet
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
@@ -37,7 +43,7 @@ def read_sheet(path: Path, encoding: str | None = None) -> Sheet:
 def read_workbook(path: Path) -> list[Sheet]:
     import openpyxl
 
-    def book(values: bool) -> Any:
+    def book(values: bool) -> Workbook:
         return stack.enter_context(
             closing(openpyxl.load_workbook(path, read_only=True, data_only=values))
         )
@@ -81,7 +87,12 @@ def _parts_by_title(archive: ZipFile) -> dict[str, str]:
     }
 
 
-def _sheet(path: Path, page: Any, formulas: Any, merged_ranges: list[bytes]) -> Sheet:
+def _sheet(
+    path: Path,
+    page: ReadOnlyWorksheet,
+    formulas: ReadOnlyWorksheet | None,
+    merged_ranges: list[bytes],
+) -> Sheet:
     from openpyxl.utils import range_boundaries
 
     sheet = Sheet(tidy(page.title), f"{path}, sheet {page.title!r}", [])
@@ -92,7 +103,7 @@ def _sheet(path: Path, page: Any, formulas: Any, merged_ranges: list[bytes]) -> 
         for number in range(top, bottom + 1):
             spans.setdefault(number, []).append((top, range(left - 1, right)))
 
-    def lines() -> Iterator[list[Any]]:
+    def lines() -> Iterator[list[CellValue]]:
         for number, line in enumerate(_values(page, formulas), 1):
             values = [str(x) if type(x) is bool else x for x in line]  # True would pass for 1
             for top, columns in spans.get(number, ()):
@@ -113,7 +124,9 @@ def _sheet(path: Path, page: Any, formulas: Any, merged_ranges: list[bytes]) -> 
     return sheet
 
 
-def _values(page: Any, formulas: Any) -> Iterator[Iterable[Any]]:
+def _values(
+    page: ReadOnlyWorksheet, formulas: ReadOnlyWorksheet | None
+) -> Iterator[Iterable[CellValue]]:
     """Row by row. Without its stated size, a stray format far away makes no row longer."""
     page.reset_dimensions()
     if formulas is None:

@@ -4,11 +4,11 @@ import struct
 from array import array
 from collections.abc import Callable, Sequence
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 
 from .._support.compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
+from ..bandit.deap_types import AnyIndividual
 from ..engine.guards import Malformed
 
 _SPARSE = 0.04  # up to this share of pairs with any flow, visiting just those is quicker
@@ -52,7 +52,7 @@ class CostFunction:
         """How many permutations take about a millisecond."""
         return max(2, 4_000_000 // (self._flows.size + len(self._distances)))
 
-    def evaluate(self, permutation: Any) -> tuple[float, ...]:
+    def evaluate(self, permutation: AnyIndividual) -> tuple[float, ...]:
         totals = self._zeros[:]
         if self._fill(pack(permutation), totals, 1.0):
             return tuple(totals.tolist())
@@ -76,14 +76,14 @@ class CostFunction:
             _add_placements(permutations, self._placements, totals, m, sign)
         return valid
 
-    def scorer(self) -> Callable[[Sequence[Any]], None]:
+    def scorer(self) -> Callable[[Sequence[AnyIndividual]], None]:
         """A function that gives our own individuals their fitness, with one call of the kernel for
         them all. Under a bandit it gets two at a time, so it has all that it needs at hand."""
         n, m, zeros, fill = len(self._distances), len(self._zeros), self._zeros, self._fill
         distances, flows, rows_of = self._distances, self._flows, struct.Struct(f"{m}d").iter_unpack
         plain = self._pairs is None and self._placements is None
 
-        def score(individuals: Sequence[Any]) -> None:
+        def score(individuals: Sequence[AnyIndividual]) -> None:
             if type(individuals[0]) is not Packed:
                 joined = _joined_lists(individuals, n)
             elif len(individuals) == 2:
@@ -104,11 +104,11 @@ class CostFunction:
 
         return score
 
-    def check(self, values: Any) -> None:
+    def check(self, values: AnyIndividual) -> None:
         if not _is_permutation(pack(values), len(self._distances)):
             raise self._refusal(values)
 
-    def _refusal(self, values: Any) -> Malformed:
+    def _refusal(self, values: AnyIndividual) -> Malformed:
         operator = getattr(getattr(values, "fitness", None), "bred_by", None)
         sized = hasattr(values, "__len__")
         fault = permutation_fault(values, len(self._distances)) if sized else "no sequence"
@@ -116,7 +116,7 @@ class CostFunction:
         return Malformed(fault, whose, operator)
 
 
-def _joined_lists(individuals: Sequence[Any], n: int) -> Buffer:
+def _joined_lists(individuals: Sequence[AnyIndividual], n: int) -> Buffer:
     """One of another length is left out, so that the kernel refuses them all."""
     joined: Buffer = bytearray() if n <= 256 else array("I")
     for individual in individuals:
@@ -125,7 +125,7 @@ def _joined_lists(individuals: Sequence[Any], n: int) -> Buffer:
     return joined
 
 
-def permutation_fault(values: Sequence[Any], n: int) -> str:
+def permutation_fault(values: Sequence[object], n: int) -> str:
     """Why these values are no permutation of 0..n-1."""
     problem = f"not a permutation of 0..{n - 1}"
     if len(values) != n:

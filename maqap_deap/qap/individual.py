@@ -2,13 +2,14 @@
 
 import copy
 import random
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 from deap import base
 
 from .._support.compiled import Array, Packed, pack
+from ..bandit.deap_types import AnyIndividual
 
 
 class Costs(base.Fitness):
@@ -17,19 +18,19 @@ class Costs(base.Fitness):
     __slots__ = ("bred_by", "wvalues")
     weights: tuple[float, ...]
 
-    def __init__(self, values: Any = ()) -> None:
+    def __init__(self, values: Sequence[float] = ()) -> None:
         self.wvalues: tuple[float, ...] = ()
         if len(values):
             self.values = values
 
-    def setValues(self, values: Any) -> None:
+    def setValues(self, values: Sequence[float]) -> None:
         if len(values) != len(self.weights):
             raise ValueError(f"a fitness needs {len(self.weights)} costs, not {values!r}")
         self.wvalues = tuple([-cost for cost in values])  # faster than a generator or map
 
     values = property(base.Fitness.getValues, setValues, base.Fitness.delValues)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _new_fitness, (len(self.weights),), self.__getstate__()
 
 
@@ -67,7 +68,7 @@ def packed_individual(permutation: Array, costs: list[float]) -> Packed:
     return individual
 
 
-def clone(individual: Any) -> Any:
+def clone(individual: AnyIndividual) -> AnyIndividual:
     """What `copy.deepcopy` gives, at a small part of its cost for our own individuals."""
     twin: Individual | Packed
     if type(individual) is Packed:

@@ -13,7 +13,7 @@ from .._support.compiled import Array, pack
 from ..engine.problem import MAX_OBJECTIVES
 from .costs import CostFunction
 from .rules import Rules
-from .site import Site
+from .site import Allowed, ByName, Label, Point, Site
 
 MAX_LOCATIONS = 2000
 MOVES = "moves"
@@ -37,13 +37,13 @@ class Instance:
         locations: Sequence[str] | None = None,
         facilities: Sequence[str] | None = None,
         objectives: Sequence[str] | None = None,
-        coordinates: Any = None,
-        floors: Any = None,
-        zones: Any = None,
-        location_areas: Any = None,
-        facility_areas: Any = None,
-        allowed: Any = None,
-        present: Any = None,
+        coordinates: ByName[Point] = None,
+        floors: ByName[Label] = None,
+        zones: ByName[Label] = None,
+        location_areas: ByName[float] = None,
+        facility_areas: ByName[float] = None,
+        allowed: ByName[Allowed] = None,
+        present: ByName[Label] = None,
         placements: Mapping[str, ArrayLike] | None = None,
         metric: str | None = None,
         floor_distance: float | None = None,
@@ -176,7 +176,7 @@ class Instance:
         limited.rules = rules.limited(max_moves)
         return limited
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         complete_instance(self, Site)
 
@@ -209,7 +209,7 @@ def _as_stack(flows: Any) -> Any:
         raise ValueError("flows must be a list or an array of matrices") from None
 
 
-def _matrix(values: Any, shape: tuple[int, int], what: str) -> Array:
+def _matrix(values: ArrayLike, shape: tuple[int, int], what: str) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError

@@ -4,7 +4,6 @@ import copy
 from collections.abc import Sequence
 from functools import cached_property
 from random import getrandbits
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +11,11 @@ from .._compat.instances import keep_former_names
 from .._support.checks import whole_number
 from .._support.compiled import Array, pack
 from .._support.names import NameIndex
+from ..bandit.deap_types import AnyIndividual
 from ..operators.chance import distinct_pair
 from ..operators.mutation import overwrite
 from .repair import repair
-from .site import InvalidValue, Site, areas_of, by_place
+from .site import Allowed, ByName, InvalidValue, Label, Site, areas_of, by_place
 
 _LISTED = 8  # names in one message
 
@@ -42,7 +42,12 @@ class Rules:
 
     @classmethod
     def of(
-        cls, site: Site, facilities: Sequence[str], areas: Any, allowed: Any, present: Any
+        cls,
+        site: Site,
+        facilities: Sequence[str],
+        areas: ByName[float],
+        allowed: ByName[Allowed],
+        present: ByName[Label],
     ) -> "Rules":
         """From the arguments of an `Instance`."""
         lists = by_place(allowed, facilities, "facility", "allowed")
@@ -54,7 +59,7 @@ class Rules:
             _places(site, facilities, by_place(present, facilities, "facility", "present")),
         )
 
-    def arrays(self) -> dict[str, Any]:
+    def arrays(self) -> dict[str, Array | int]:
         """What it was made from, and its limit."""
         tables = {"facility_areas": self._areas, "allowed": self._allowed, "present": self.present}
         return tables | {"max_moves": self.max_moves}
@@ -95,14 +100,14 @@ class Rules:
             )
         return rules
 
-    def repair(self, individual: Any) -> tuple[Any]:
+    def repair(self, individual: AnyIndividual) -> tuple[AnyIndividual]:
         """Make a permutation keep the rules, in place and with few changes."""
         genes, seed = pack(individual), getrandbits(62)
         if repair(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
             overwrite(individual, genes)
         return (individual,)
 
-    def swap(self, individual: Any) -> tuple[Any]:
+    def swap(self, individual: AnyIndividual) -> tuple[AnyIndividual]:
         """A mutation. Where a swap breaks a rule, repairing may turn it into a longer exchange."""
         if len(self._unpinned) > 1:
             i, j = (self._unpinned[place] for place in distinct_pair(len(self._unpinned)))
@@ -163,7 +168,7 @@ class Rules:
         )
 
 
-def _places(site: Site, facilities: Sequence[str], names: list[Any]) -> Array:
+def _places(site: Site, facilities: Sequence[str], names: list[Label | None]) -> Array:
     """Each facility's present location, or -1 for a new one."""
     index, places = NameIndex(site.names), np.full(len(names), -1)
     for f, (facility, name) in enumerate(zip(facilities, names, strict=True)):

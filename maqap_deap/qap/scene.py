@@ -1,13 +1,14 @@
 """What it takes to show a layout and to set it beside today's, without the instance at hand."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from .._support.compiled import Array
 from .instance import Instance
 
+Link: TypeAlias = tuple[int, int, float]  # two facilities, and the sum of their flows both ways
 _LINKS = 60  # the heaviest of each kind of flow
 
 
@@ -22,7 +23,7 @@ class Scene:
     pinned: list[bool]  # by facility
     present: list[int] | None  # by facility: its location today, or -1
     today: list[float] | None  # the costs, if every facility has a location today
-    links: dict[str, list[Any]]  # by kind of flow: two facilities, and their amount both ways
+    links: dict[str, list[Link]]  # by kind of flow: two facilities, and their amount both ways
 
     @classmethod
     def of(cls, instance: Instance, *, drawn: bool = True) -> "Scene":
@@ -57,7 +58,7 @@ def complete(facility_at: dict[int, int], n: int) -> list[int]:
     return [facility_at[i] if i in facility_at else next(spare) for i in range(n)]
 
 
-def _heaviest(flow: Array) -> list[Any]:
+def _heaviest(flow: Array) -> list[Link]:
     both = np.triu(flow + flow.T, 1)
     ones, others = np.nonzero(both > 0)
     amounts = both[ones, others]

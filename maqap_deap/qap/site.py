@@ -2,17 +2,24 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from .._support.checks import look_up
 from .._support.compiled import Array
 from .._support.names import NameIndex, name_key
+
+Value = TypeVar("Value")
+# A value for each location or each facility: by its name, or in order. None means "not given".
+ByName: TypeAlias = Mapping[Any, Value | None] | Sequence[Value | None] | Array | None
+Label: TypeAlias = str | float  # a name; a number counts as its text
+Point: TypeAlias = Sequence[float]
+Allowed: TypeAlias = Label | Iterable[Label]
 
 _METRICS = {"rectilinear": 1, "straight": 2, "euclidean": 2}  # the order of each one's norm
 
@@ -25,23 +32,27 @@ class InvalidValue(ValueError):
         self.kind, self.name, self.column = kind, name, column
 
 
-def by_place(given: Any, names: Sequence[str], kind: str, column: str) -> list[Any]:
+def by_place(
+    given: ByName[Value], names: Sequence[str], kind: str, column: str
+) -> list[Value | None]:
     """A value for each name, or None, from a mapping by name or from a sequence in their order."""
     if given is None or (isinstance(given, Mapping) and not given):
         return [None] * len(names)
-    if not hasattr(given, "items"):
+    items = getattr(given, "items", None)  # a pandas Series has them too
+    if items is None:
         if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(names):
             raise ValueError(f"give each {kind}'s {column} by name, or {len(names)} in order")
         return list(given)
-    index, values = NameIndex(names), [None] * len(names)
-    for name, value in given.items():
+    index = NameIndex(names)
+    values: list[Value | None] = [None] * len(names)
+    for name, value in items():
         if (place := index.find(name)) is None:
             raise InvalidValue(f"there is no {kind} {name!r}{index.hint(name)}", kind, name, column)
         values[place] = value
     return values
 
 
-def areas_of(given: Any, names: Sequence[str], kind: str) -> Array:
+def areas_of(given: ByName[float], names: Sequence[str], kind: str) -> Array:
     """NaN where none is given."""
     areas = by_place(given, names, kind, "area")
     for name, area in zip(names, areas, strict=True):
@@ -66,10 +77,10 @@ class Site:
     def of(
         cls,
         names: tuple[str, ...],
-        coordinates: Any = None,
-        floors: Any = None,
-        zones: Any = None,
-        areas: Any = None,
+        coordinates: ByName[Point] = None,
+        floors: ByName[Label] = None,
+        zones: ByName[Label] = None,
+        areas: ByName[float] = None,
     ) -> "Site":
         return cls(
             names,
@@ -113,7 +124,7 @@ class Site:
         except ValueError:
             return np.array(list(map(self.floors_in_order().index, self.floors)))
 
-    def places(self, allowed: Any, facility: str) -> Array:
+    def places(self, allowed: Allowed | None, facility: str) -> Array:
         """Which locations a list of locations, zones and floors comes to; all, if it is empty.
         One that is written "not X" is taken away."""
         if isinstance(allowed, str) or not isinstance(allowed, Iterable):
@@ -158,17 +169,17 @@ class Site:
         return {kind: np.array(list(map(name_key, labels))) for kind, labels in kinds.items()}
 
 
-def _points(pairs: list[Any], names: Sequence[str]) -> Array | None:
+def _points(pairs: list[Point | None], names: Sequence[str]) -> Array | None:
     if all(pair is None for pair in pairs):
         return None
     for name, pair in zip(names, pairs, strict=True):
-        sized = hasattr(pair, "__len__") and len(pair) == 2
-        if not sized or not all(isinstance(x, Real) and math.isfinite(x) for x in pair):
+        values = pair if isinstance(pair, Collection) else ()
+        if len(values) != 2 or not all(isinstance(x, Real) and math.isfinite(x) for x in values):
             raise InvalidValue(f"{name!r} needs both coordinates, x and y", "location", name, "")
     return np.array(pairs, float)
 
 
-def _labels(values: list[Any]) -> tuple[str, ...]:
+def _labels(values: list[Label | None]) -> tuple[str, ...]:
     """Each in the spelling of its first mention."""
     texts = ["" if value is None else _without_decimals(str(value)) for value in values]
     first: dict[str, str] = {}

@@ -1,13 +1,11 @@
 """Filling in a page's template, so that users' text stays text."""
 
-from typing import Any
-
 import jinja2
 
 from .._support.terminal import format_cell
 
 
-def render_page(template: str, **values: Any) -> str:
+def render_page(template: str, **values: object) -> str:
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, ""), autoescape=True)
     environment.filters["cell"] = format_cell
     return environment.get_template(template).render(**values)

@@ -13,13 +13,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from .._support.compiled import Array
 from ..qap.regret import Regret
 
 _MOST_LINES = 1000  # more would only fill the same area
-_UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar
@@ -87,7 +92,7 @@ def usage_plot(
     figure = Figure((max(7, 3.6 * columns), 2.5 * rows + 0.9), layout="constrained")
     operators = list(dict.fromkeys(name for usage in panels.values() for name in usage))
     colours = {name: _COLOURS[i % len(_COLOURS)] for i, name in enumerate(operators)}
-    handles: dict[str, Any] = {}
+    handles: dict[str, Line2D] = {}
     for place, (title, usage) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(rows, columns, place)
         handles |= _draw_usage(axes, usage, colours)
@@ -99,13 +104,13 @@ def usage_plot(
     return figure
 
 
-def _draw_usage(axes: Axes, usage: pd.DataFrame, colours: dict[str, str]) -> dict[str, Any]:
+def _draw_usage(axes: Axes, usage: pd.DataFrame, colours: dict[str, str]) -> dict[str, Line2D]:
     shares = usage.div(usage.sum(axis=1), axis=0)
-    handles: dict[str, Any] = {}
+    handles: dict[str, Line2D] = {}
     for name in shares:
         width, marker = 1.4 if len(shares) <= 200 else 0.5, "o" if len(shares) < 3 else ""
         axes.plot(shares[name], color=colours[name], linewidth=width, marker=marker)
-        handles[name] = mpl.lines.Line2D([], [], color=colours[name], linewidth=3)
+        handles[name] = Line2D([], [], color=colours[name], linewidth=3)
     axes.set(ylim=(-0.02, 1.02), xlabel=usage.index.name)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     return handles

@@ -25,7 +25,8 @@ from .read_amounts import Amounts, closeness_scale, read_amounts
 from .read_records import Records
 from .table import Table
 
-Names = dict[str, Cell]
+Names = dict[str, Cell]  # by each name's key: the cell where it first stands
+Arguments = dict[str, Any]  # keyword arguments of `Instance`
 
 
 def read_named_tables(
@@ -38,13 +39,11 @@ def read_named_tables(
     floor_distance: float | None = None,
     **tables: Any,
 ) -> Instance:
-    """`tables` are the fields of `Told`."""
+    """Read an instance from a workbook, a folder or a CSV file. `tables` are `Told`'s fields."""
     scale = closeness_scale(closeness)
     roles = assign_roles(path, Told(**tables), encoding, reading)
     try:
-        instance = _read(
-            path, roles, scale, {"metric": metric, "floor_distance": floor_distance}, reading
-        )
+        instance = _read(path, roles, scale, metric, floor_distance, reading)
     except ValueError as error:
         advice = _advice_on_ranges(roles, str(error))
         if "grid" in tables and roles.locations and "is no location" in str(error):
@@ -72,7 +71,12 @@ def _advice_on_ranges(roles: Roles, message: str) -> str:
 
 
 def _read(
-    path: Path, roles: Roles, scale: dict[str, float], geometry: dict[str, Any], reading: Reading
+    path: Path,
+    roles: Roles,
+    scale: dict[str, float],
+    metric: str | None,
+    floor_distance: float | None,
+    reading: Reading,
 ) -> Instance:
     rooms = Records(roles.locations, "location", reading) if roles.locations else None
     needs = Records(roles.facilities, "facility", reading) if roles.facilities else None
@@ -128,7 +132,8 @@ def _read(
             objectives=list(kinds),
             placements={name: matrices[name] for name in placements},
             **arguments,
-            **geometry,
+            metric=metric,
+            floor_distance=floor_distance,
         )
     except InvalidValue as error:
         records = rooms if error.kind == "location" else needs
@@ -176,7 +181,7 @@ def _site(
     return rooms.names, matrix[np.ix_(order, order)], doors
 
 
-def _pin_door(door: Door, facilities: Names, flows: list[Array], arguments: dict[str, Any]) -> None:
+def _pin_door(door: Door, facilities: Names, flows: list[Array], arguments: Arguments) -> None:
     """Pin the facility with the door's name to the door. Its flows must all go one way."""
     key = door.cell.key
     if key not in facilities:
@@ -258,9 +263,9 @@ def _note(table: Table, name: str, role: str, matrix: Array, reading: Reading) -
     return matrix
 
 
-def _arguments(rooms: Records | None, needs: Records | None) -> dict[str, Any]:
+def _arguments(rooms: Records | None, needs: Records | None) -> Arguments:
     """What the two tables say, as `Instance` takes it."""
-    arguments: dict[str, Any] = {}
+    arguments: Arguments = {}
     if rooms:
         x, y = rooms.values("x"), rooms.values("y")
         points = {name: (x.get(name), y.get(name) if y else 0) for name in x | y}

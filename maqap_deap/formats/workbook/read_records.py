@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from ..._support.names import name_key
 from ..cells import Cell
@@ -131,6 +130,6 @@ class Records:
         row = self.names.get(name_key(name))
         return row and self.cells.get(word, {}).get(row.text, row)
 
-    def values(self, word: str) -> dict[str, Any]:
+    def values(self, word: str) -> dict[str, str | float | None]:
         cells = self.cells.get(word, {})
         return {n: self.sheet.number(c) if word in _NUMBERS else c.text for n, c in cells.items()}

@@ -52,7 +52,7 @@ class Annealer:
             1, int(n * n / (2 * len(rows) / n + 20)) if self.sparse else n
         )
 
-    def start(self, layout: Any, weights: Array, seed: int) -> "Walk":
+    def start(self, layout: Array, weights: Array, seed: int) -> "Walk":
         weights, flows = weights / self._scales, len(self._links)
         amounts = np.tensordot(weights[:flows].astype(np.float32), self._links, 1)
         dense = np.zeros((0, 0, 0), np.float32)

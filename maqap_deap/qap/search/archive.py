@@ -1,10 +1,9 @@
 """The memetic algorithm's archive, between its arrays and the run's individuals."""
 
-from typing import Any
-
 import numpy as np
 
 from ..._support.compiled import Array
+from ...bandit.deap_types import AnyIndividual
 from ...engine.operators import Population
 from ...engine.run import Run
 from ...operators.mutation import overwrite
@@ -49,7 +48,7 @@ class LayoutArchive:
         """The layout with the least weighted sum."""
         return self.store.rows((self.store.costs @ weights).argmin())
 
-    def individual(self, row: Array) -> Any:
+    def individual(self, row: Array) -> AnyIndividual:
         """One of the run's own kind, that still needs its fitness."""
         twin = self._run.operators.clone(self._pattern)
         overwrite(twin, row)

@@ -1,12 +1,14 @@
 """Crossovers that keep whole regions of a layout together."""
 
+from collections.abc import Callable
 from functools import cached_property
 from random import getrandbits
-from typing import Any
 
 import numpy as np
 
 from ..._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
+from ...bandit.deap_types import AnyIndividual
+from ...bandit.mate import Crossover
 from ...operators.mutation import overwrite
 from ..instance import Instance
 
@@ -24,23 +26,29 @@ class Cohesion:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
 
-    def crossovers(self) -> dict[str, Any]:
+    def crossovers(self) -> dict[str, Crossover]:
         """Regrowing takes n^3 steps unless it has a network's few links to follow."""
         instance, named = self._instance, {"cohesive": self.cross, "exchange": self.exchange}
-        sides: Any = instance.distances, np.any(instance.flows, axis=0)
+        sides = instance.distances, np.asarray(instance.flows.any(axis=0))
         few = any(_is_network(x) and np.count_nonzero(x, axis=1).max() <= _FEW_LINKS for x in sides)
         return named | ({"regrow": self.regrow} if few else {})
 
-    def cross(self, first: Any, second: Any) -> tuple[Any, Any]:
+    def cross(
+        self, first: AnyIndividual, second: AnyIndividual
+    ) -> tuple[AnyIndividual, AnyIndividual]:
         """Drezner's cohesive crossover (2003). A child is like one parent within a region and like
         the other outside it, and what is left over fills the gaps."""
         return self._apply(_cohesive, first, second)
 
-    def exchange(self, first: Any, second: Any) -> tuple[Any, Any]:
+    def exchange(
+        self, first: AnyIndividual, second: AnyIndividual
+    ) -> tuple[AnyIndividual, AnyIndividual]:
         """Each child is one parent, with two regions of equal size exchanged."""
         return self._apply(_exchange, first, second)
 
-    def regrow(self, first: Any, second: Any) -> tuple[Any, Any]:
+    def regrow(
+        self, first: AnyIndividual, second: AnyIndividual
+    ) -> tuple[AnyIndividual, AnyIndividual]:
         """Each child keeps one region of a parent, and the rest is built around that greedily."""
         return self._apply(_regrow, first, second, *self._sides[:2])
 
@@ -60,7 +68,13 @@ class Cohesion:
         norms = (own * own).sum(axis=1)
         return -np.sqrt(np.maximum(norms[:, None] + norms - 2 * own @ own, 0))
 
-    def _apply(self, change: Any, first: Any, second: Any, *matrices: Array) -> tuple[Any, Any]:
+    def _apply(
+        self,
+        change: Callable[..., None],
+        first: AnyIndividual,
+        second: AnyIndividual,
+        *matrices: Array,
+    ) -> tuple[AnyIndividual, AnyIndividual]:
         turned, pair = self._sides[2], np.array([first, second], np.int64)
         pair = pair.argsort(axis=1) if turned else pair
         change(pair, self._ties, getrandbits(62), *matrices)
@@ -71,7 +85,7 @@ class Cohesion:
         return first, second
 
 
-def _is_network(matrix: Any) -> bool:
+def _is_network(matrix: Array) -> bool:
     return bool(np.count_nonzero(matrix) < _NETWORK * matrix.size)
 
 

@@ -1,7 +1,6 @@
 """A large archive of non-dominated permutations, in arrays that are sorted by the first cost."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class FrontStore:
     def costs(self) -> Array:
         return self._costs[: self._size]
 
-    def rows(self, places: Any = slice(None)) -> Array:
+    def rows(self, places: Array | np.integer | slice = slice(None)) -> Array:
         return self._rows[self._slots[: self._size][places]].astype(np.int64)
 
     def add(self, rows: Array, costs: Array) -> None:

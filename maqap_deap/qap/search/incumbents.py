@@ -1,10 +1,9 @@
 """The memetic algorithm's survival: each weight vector keeps a layout with a low weighted sum."""
 
-from typing import Any
-
 import numpy as np
 
 from ..._support.compiled import Array
+from ...bandit.deap_types import AnyIndividual
 from ...selection.ranking import costs_of
 from .settings import SETTINGS
 
@@ -12,18 +11,18 @@ from .settings import SETTINGS
 class Incumbents:
     """Keeps `members`, in place, so that member i answers weight vector i."""
 
-    def __init__(self, members: list[Any], weights: Array) -> None:
+    def __init__(self, members: list[AnyIndividual], weights: Array) -> None:
         self._members, self._weights = members, weights
         self._costs, self._genes = costs_of(members), np.array(members)
-        self._offered: list[Any] = []
+        self._offered: list[AnyIndividual] = []
         self.replacements = 0
 
-    def take_offered(self) -> list[Any]:
+    def take_offered(self) -> list[AnyIndividual]:
         """All the children since the last call, whether they got a place or not."""
         offered, self._offered = self._offered, []
         return offered
 
-    def offer(self, child: Any, pool: Array) -> None:
+    def offer(self, child: AnyIndividual, pool: Array) -> None:
         """Replace the pool's member whose weighted sum the child lowers most, if there is one.
 
         A child that resembles members can only replace one of those, and a copy replaces nobody.

@@ -3,11 +3,11 @@
 import random
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ..._support.compiled import Array
+from ...bandit.deap_types import AnyIndividual
 from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import random_order
@@ -43,7 +43,9 @@ class LocalSearches:
         seconds = max(self._run.seconds_left(), 0)
         return min(self._run.left, 1e9 * seconds / (SETTINGS.nanoseconds_per_cell * self._n**2))
 
-    def improve(self, child: Any, weights: Array, then: Callable[[Any], None]) -> None:
+    def improve(
+        self, child: AnyIndividual, weights: Array, then: Callable[[AnyIndividual], None]
+    ) -> None:
         """Search from the child, evaluate it, and hand it on. With several jobs, that is later."""
         # Smooth landscapes reward many short searches and rugged ones a few long ones, so the
         # lengths vary, up to a limit that grows as the run goes on.
@@ -87,7 +89,7 @@ class LocalSearches:
             self._archive.offer(layout[None])
             limit += max(1, limit // 2)
 
-    def shaken(self, individual: Any, swaps: int) -> Any:
+    def shaken(self, individual: AnyIndividual, swaps: int) -> AnyIndividual:
         twin = self._run.operators.clone(individual)
         for _ in range(swaps):
             mut_swap(twin)
@@ -117,13 +119,17 @@ class LocalSearches:
             self._submit(walks, self._archive.offer, cost)
             work -= cost
 
-    def _walks(self, starts: Array, points: Array, *arguments: Any) -> Array:
+    def _walks(
+        self, starts: Array, points: Array, weights: Array, front: Array, steps: int, seed: int
+    ) -> Array:
         pairs = zip(starts, points, strict=True)
         return np.concatenate(
-            [self._swaps.walk(start, point, *arguments) for start, point in pairs]
+            [self._swaps.walk(start, point, weights, front, steps, seed) for start, point in pairs]
         )
 
-    def _submit(self, task: Callable[[], Array], then: Callable[[Any], None], work: int) -> None:
+    def _submit(
+        self, task: Callable[[], Array], then: Callable[[Array | None], None], work: int
+    ) -> None:
         def in_time() -> Array | None:  # it may have waited for a thread until the run was over
             return task() if self._run.seconds_left() > 0 else None
 

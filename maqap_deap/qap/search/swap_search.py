@@ -2,13 +2,13 @@
 
 import random
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.checks import whole_number
 from ..._support.compiled import Array, pack
+from ...bandit.deap_types import AnyIndividual
 from ...operators.mutation import overwrite
 from ..instance import Instance
 from .front_walk import walk_beside
@@ -22,8 +22,8 @@ class SwapSearch:
         self._instance = instance
 
     def improve(
-        self, individual: Any, weights: ArrayLike | None = None, steps: int | None = None
-    ) -> tuple[Any]:
+        self, individual: AnyIndividual, weights: ArrayLike | None = None, steps: int | None = None
+    ) -> tuple[AnyIndividual]:
         """Make the individual, in place, the best layout that `steps` swaps pass (default 10 n).
 
         `weights` (by default equal) apply to the objectives after scaling each by its flows'
@@ -98,10 +98,10 @@ class SwapSearch:
             self._instance.placements.mT.copy(),
         )
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, Instance]:
         return {"_instance": self._instance}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, Instance]) -> None:
         self._instance = state["_instance"]  # release 0.1 stored its tables too, in another form
 
 
