@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 
 _VERSION = 3  # of the pickled state
 _UNKNOWN_STEPS = (None, None)
-# While a script runs in `solve`, one of these hears of each bandit that starts a generation, and
-# of how many generations it has had.
+# `solve` adds a function here while it runs a script. Whenever a bandit starts a generation, each
+# function gets that bandit and the number of generations that it has had.
 observers: list[Callable[[Bandit, int], object]] = []
 
 
@@ -53,17 +53,26 @@ class Bandit(Wrappable):
         evaluations: int | None = None,
         distance: Distance | None = None,
     ) -> None:
-        """
+        """Make a bandit that has learnt nothing yet.
+
         Args:
             operators: The operators to choose from, by name.
-            policy: How to choose: "ts", "random", "dts", "ucb", "pm", "ap" or a `Policy`.
-            reward: What counts as success: "novel" (the default), "avg", "nd", or a function of
-                the parents' and the children's `wvalues` that returns 0 to 1.
-            reset: When to forget: "v1" (never), "v2", "v3", or a function of the generation and
-                the share of the budget spent.
-            generations: The length of the run, for a reset that follows the budget.
-            evaluations: The same, in evaluated children. `solve` needs neither.
-            distance: How far two individuals lie apart, if not as their genes say; 0 for a copy.
+            policy: How to choose an operator: "ts", "random", "dts", "ucb", "pm", "ap" or a
+                `Policy`.
+            reward: How to score a use of an operator: "novel" (the default), "avg" or "nd". Or a
+                function that gets the parents' and the children's `wvalues`, and returns 0 to 1.
+            reset: When the policy forgets: "v1" (never), "v2" (every generation) or "v3" (after
+                each third of the run). Or a function of the generation and of the share of the
+                budget that is spent. The policy forgets whenever its value changes.
+            generations: The length of the run in generations. Only a reset that follows the budget,
+                such as "v3", needs it, and only in a loop of your own.
+            evaluations: The length of the run in evaluated children, in place of `generations`.
+            distance: A function of two individuals that returns their distance, which must be 0 for
+                a copy. By default the genes are compared.
+
+        Raises:
+            ValueError: If there is no operator, a name is unknown, or an argument is of the wrong
+                kind.
         """
         if not isinstance(operators, Mapping) or not operators:
             raise ValueError(
@@ -85,10 +94,12 @@ class Bandit(Wrappable):
 
     @property
     def operators(self) -> Mapping[str, Operator]:
+        """The operators that the bandit now chooses from, by name. The mapping is read-only."""
         return MappingProxyType(dict(self._learner.arms))
 
     @property
     def policy(self) -> Policy:
+        """The object that chooses the operators."""
         return self._learner.policy
 
     @policy.setter
@@ -97,45 +108,82 @@ class Bandit(Wrappable):
 
     @property
     def distance(self) -> Distance | None:
+        """The function that was given as `distance`, or None."""
         return self._credit.distances.own
 
     def add(self, name: str, operator: Operator) -> None:
-        """From now on, choose `operator` too, under `name`."""
+        """Add an operator. The policy starts again, and learns anew from the last 1,000 rewards.
+
+        Args:
+            name: The operator's name in the tables.
+            operator: A crossover for a `BanditMate`, or a mutation for a `BanditMutate`.
+
+        Raises:
+            ValueError: If the name is in use, or the operator is not callable.
+        """
         self._learner.add(name, operator)
         self._history.add(name)
 
     def remove(self, name: str) -> None:
-        """Choose the operator called `name` no more. It stays in the history."""
+        """Stop choosing an operator. Its counts stay in the history.
+
+        Args:
+            name: The operator's name.
+
+        Raises:
+            ValueError: If no operator has this name, or it is the last operator.
+        """
         self._learner.remove(name)
 
     def names(self) -> list[str]:
-        """Every operator in the history, removed ones too."""
+        """List every operator that the bandit has had.
+
+        Returns:
+            The names, including those of removed operators.
+        """
         return list(self._history.names)
 
     def benched(self) -> list[str]:
-        """The operators that the default policy has found not to pay, and only retries."""
+        """List the operators that the default policy has paused, because they earn nothing.
+
+        Returns:
+            Their names. With any other policy the list is empty.
+        """
         arms = self.policy.benched if isinstance(self.policy, BenchingThompson) else []
         return [self._learner.arms[arm][0] for arm in arms]
 
     def update(self, child: AnyIndividual) -> None:
-        """Say that `child` has its fitness. Its mating is judged once its sibling has too, or
-        else before the next draw. Loops that never call this are followed anyway."""
+        """Tell the bandit that a child has been evaluated.
+
+        This call is optional: without it, the bandit learns just before its next choice. With it,
+        the bandit learns as soon as both children of the mating have their fitness.
+
+        Args:
+            child: The child that has been evaluated.
+        """
         pending = self._pending
         while pending and pending[0].first.wvalues and pending[0].last.wvalues:
             use = pending.popleft()
             self._learn(use, use.outcomes() or ())
 
     def next_generation(self) -> None:
-        """Mark the start of a generation. Without this, the first draw after any evaluation
-        starts one, which is right for loops that evaluate a whole generation at a time."""
+        """Tell the bandit that a new generation starts.
+
+        If you never call this, the first choice after any evaluation starts a generation. That is
+        right for a loop that evaluates a whole generation at a time.
+        """
         self._schedule.marked = self._schedule.new_generation = True
 
     def history(self) -> pd.DataFrame:
-        """Uses, successes and failures, by generation (from 1) and operator. A reward that is a
-        fraction counts in part as each. Reading this changes nothing in the run."""
+        """Count the uses of each operator in each generation. This changes nothing in the run.
+
+        Returns:
+            A table with the columns `uses`, `successes` and `failures`, indexed by generation (from
+            1) and operator. A reward of 0.3 counts as 0.3 successes and 0.7 failures.
+        """
         if not self._history.generations:
             self._diagnostics.note_unused()
-        state = random.getstate()  # a user's reward may draw
+        state = random.getstate()  # a user's reward may draw random numbers
         over = [(use, use.outcomes()) for use in self._pending]
         rewards = [
             (use.tally, self._credit.peek(use, outcomes)) for use, outcomes in over if outcomes
@@ -144,15 +192,20 @@ class Bandit(Wrappable):
         return self._history.table(rewards)
 
     def summary(self) -> pd.DataFrame:
-        """Uses, successes and failures by operator, resets notwithstanding. Uses that are
-        neither still wait, or could not be judged."""
+        """Count the uses of each operator over the whole run. A reset does not clear the counts.
+
+        Returns:
+            A table with the columns `uses`, `successes` and `failures`, and a row for each
+            operator. Uses can exceed successes plus failures, because some children are not
+            evaluated.
+        """
         totals = self.history().groupby("operator").sum()
         return totals.reindex(self._history.names, fill_value=0)
 
-    # The next five serve our own runs and studies.
+    # The next five methods are for this package's runs and studies, not for users' scripts.
 
     def restart(self) -> None:
-        """Become as new, with the operators that it has now."""
+        """Forget all that was learnt and counted. The present operators stay."""
         learner, schedule = self._learner, self._schedule
         self._learner = Learner(dict(learner.arms), learner.policy, bool(learner.rounding))
         self._learner.forget()
@@ -164,12 +217,16 @@ class Bandit(Wrappable):
 
     @contextmanager
     def hosted(self, progress: Callable[[], float]) -> Iterator[None]:
-        """Start afresh for one of our loops, where `progress` gives the share of its budget."""
+        """Restart the bandit for a run of one of our loops.
+
+        Args:
+            progress: Returns the share of the run's budget that is spent.
+        """
         self.restart()
         self._schedule.progress, self._schedule.marked = progress, True
         try:
             yield
-            # Children that the budget cut off were not thrown away, and are no failures.
+            # Children that the budget left unevaluated must not count as failures.
             self._pending = deque(use for use in self._pending if use.has_results())
             self.catch_up()
         finally:
@@ -177,14 +234,19 @@ class Bandit(Wrappable):
             self._pending.clear()
 
     def listener(self) -> Callable[[], None]:
-        """What our loops call after evaluating. `novel` judges a lone child only at the next draw,
-        and the other rewards at once. A policy that draws as it learns would show a change here
-        in its results for a seed."""
+        """The function that our loops call after they evaluate children.
+
+        Suppose that only one child of a mating is evaluated. The reward `novel` scores that mating
+        at the next choice, and the other rewards score it at once. Keep this timing: some policies
+        draw random numbers as they learn, so their results for a seed depend on it.
+        """
         return self.catch_up if self._credit.needs_evaluated_parents else lambda: self.update(None)
 
     def catch_up(self) -> None:
-        """Learn from the uses that are over, oldest first. Looking only at the ends of the queue
-        costs the same however many wait."""
+        """Learn from the uses whose children are evaluated or gone, the oldest first.
+
+        Only the two ends of the queue are searched, so a long queue takes no more time.
+        """
         pending, diagnostics = self._pending, self._diagnostics
         heard, waiting = diagnostics.heard, len(pending)
         while pending and (outcomes := pending[0].outcomes()):
@@ -197,12 +259,13 @@ class Bandit(Wrappable):
                 self._learn(use, outcomes)
             if len(pending) >= MAX_PENDING:
                 pending.popleft()
-        # Beside others that wait or were evaluated, lost children would only be rejected spares.
+        # Warn only if no child at all was evaluated or still waits. A loop may well make spare
+        # children, and drop some of them unevaluated.
         elif waiting and diagnostics.heard == heard:
             diagnostics.note_unjudged("replaced", waiting)
 
     def settings(self) -> list[object]:
-        """All that decides its behaviour from a fresh start, and nothing that it has learnt."""
+        """Describe the bandit for a study's keys: all its settings, and nothing that it learnt."""
         fresh = copy.copy(self)
         fresh._learner = copy.copy(self._learner)
         fresh.policy = copy.deepcopy(self.policy)
@@ -235,18 +298,20 @@ class Bandit(Wrappable):
         genes: Remembered | None,
         children: Sequence[AnyIndividual],
     ) -> None:
+        """Count a use of the operator `name`, and wait for its children's fitness."""
         tally = self._history.generations[-1][name]
         tally[USES] += 1
         if genes is None:
             self._pending.append(Use(name, tally, parents, children, _UNKNOWN_STEPS))
         elif use := self._credit.open(name, tally, parents, genes, children):
             self._pending.append(use)
-        else:  # only copies, which earn nothing
+        else:  # the children are only copies, which earn nothing
             self._history.credit(tally, 0.0, len(children))
             self._learner.update(name, 0.0)
             self._schedule.last_copy = children[0].fitness, children[0].fitness.wvalues
 
     def _cannot_follow(self, name: str, cause: str) -> None:
+        """Count a use that can get no reward. `cause` names a warning in `diagnostics`."""
         self._history.generations[-1][name][USES] += 1
         self._diagnostics.note_unjudged(cause)
 

@@ -1,7 +1,8 @@
-"""What a child is ranked among if its parents have no fitness, as after a crossover.
+"""The best recent children, among which a child is ranked if its parents have no fitness.
 
-Recent children must then stand in for the population. But most children are far worse than the
-survivors, and beside those even a destructive operator would look good. So only the best stand in.
+That happens when a mutation follows a crossover. Recent children must then stand in for the
+population. Most children are far worse than the survivors, so even a destructive operator would
+look good beside them. Therefore only the best tenth of the last 200 children are used.
 """
 
 import math
@@ -12,10 +13,10 @@ import numpy as np
 
 from .rewards import has_nan
 
-_CHILDREN = 200  # how many recent ones are kept
-_BEST = 0.1  # the share of those that stand in
+_CHILDREN = 200  # how many recent children are kept
+_BEST = 0.1  # the share of those children that are used
 _CHOOSE_EVERY = 40  # children
-_NEEDED_FOR = 50  # uses, after one whose parents had no fitness
+_NEEDED_FOR = 50  # the stand-ins serve for this many uses after parents without a fitness
 
 
 class StandIns:
@@ -31,7 +32,11 @@ class StandIns:
             self._unseen += 1
 
     def note_use(self, parents_have_fitness: bool) -> None:
-        """While some lack it, all children meet the stand-ins, so that their rewards compare."""
+        """Note a use of an operator, and choose the stand-ins anew from time to time.
+
+        While some parents lack a fitness, all children are ranked among the stand-ins. Otherwise
+        their rewards could not be compared.
+        """
         if not parents_have_fitness:
             self.needed = _NEEDED_FOR
         elif self.needed:
@@ -40,7 +45,7 @@ class StandIns:
             self._choose()
 
     def _choose(self) -> None:
-        """Those that the fewest others dominate."""
+        """Choose the recent children that the fewest other children dominate."""
         columns = _as_columns(self._recent)
         matched = np.logical_and.reduce([column[:, None] <= column for column in columns])
         dominated = (matched & ~matched.T).sum(axis=1)
@@ -48,8 +53,11 @@ class StandIns:
         self._best, self._unseen = columns[:, best], 0
 
     def share_beaten(self, wvalues: tuple[float, ...]) -> float:
-        """Of those that it can be compared with: that it dominates, equals or is dominated by.
-        A child that extends the front has none, and counts as beating all."""
+        """The share won / (won + lost) of a child against the stand-ins.
+
+        `won` counts the stand-ins that the child dominates, and `lost` those that dominate the
+        child. An equal one counts as both. A child that never loses gets 1.
+        """
         if not self._best.size:
             return 1.0
         child = _as_columns([wvalues])
@@ -59,8 +67,8 @@ class StandIns:
 
 
 def _as_columns(children: Sequence[tuple[float, ...]]) -> np.ndarray:
-    """A row for each objective."""
+    """The children's wvalues, with a row for each objective and a column for each child."""
     try:
         return np.array(children, float).reshape(len(children), -1).T
-    except ValueError:  # one-element arrays beside numbers
+    except ValueError:  # some values are arrays of one element, and others are plain numbers
         return np.array(list(map(np.hstack, children)), float).T

@@ -5,6 +5,10 @@ from .._support.compiled import Buffer, gamma, kernel, stream
 
 @kernel
 def largest_draw(beliefs: Buffer, seed: int) -> int:
+    """Draw from each arm's Beta distribution, and return the arm with the largest draw.
+
+    `beliefs` holds beta and then alpha for arm 0, then the same for arm 1, and so on.
+    """
     state = stream(seed)
     best, largest = 0, -1.0
     for arm in range(len(beliefs) // 2):

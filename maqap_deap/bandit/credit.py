@@ -1,4 +1,9 @@
-"""Credit assignment: what to note about a use of an operator, and what its outcome then earns."""
+"""Credit assignment: how a use of an operator gets its reward.
+
+Both kinds of credit have the same three methods. `open` records a use straight after the operator
+has run. `close` returns the reward once the children are evaluated. `peek` returns the same reward
+without learning from it, for the tables of a run that is still going on.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -40,7 +45,7 @@ class FitnessCredit:
         return Use(name, tally, parents, children, self.distances.steps(children, genes))
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
-        """The reward, which is remembered so that a user's function is called only once."""
+        """The reward. It is stored in `use`, so that a user's function is called only once."""
         latest = self.latest
         use.known = outcomes, self.close(use, outcomes)
         self.latest = latest
@@ -54,8 +59,8 @@ class FitnessCredit:
         if first is None or last is None or not (first or last):  # infeasible, or thrown away
             return False
         children = cast(Values, outcomes) if first and last else (first or last,)
-        # A lone copy of the better parent would beat the parents' mean. Where its genes were not
-        # seen, its fitness gives it away.
+        # A single child that copies the better parent would beat the parents' mean, but must earn
+        # nothing. If its genes were not compared, a parent's fitness marks it as a copy.
         if len(children) == 1:
             step = use.steps[0 if first else -1]
             if step == 0 or (step is None and children[0] in parents):
@@ -68,7 +73,7 @@ class FitnessCredit:
 
 
 def _checked(reward: object) -> float:
-    if isinstance(reward, np.ndarray) and reward.size == 1:  # as from a fitness that holds such
+    if isinstance(reward, np.ndarray) and reward.size == 1:  # a fitness may hold such arrays
         reward = reward.item()
     if not isinstance(reward, Real | np.bool_) or not 0 <= float(reward) <= 1:
         raise ValueError(
@@ -78,7 +83,7 @@ def _checked(reward: object) -> float:
 
 
 class NoveltyCredit:
-    """Applies the reward `novel`: quality times novelty, as the mean over the children."""
+    """Applies the reward `novel`: the mean over the children of quality times novelty."""
 
     needs_evaluated_parents = False
 
@@ -97,7 +102,11 @@ class NoveltyCredit:
         genes: Remembered,
         children: Sequence[AnyIndividual],
     ) -> Use | None:
-        """Copies earn nothing, so they are not followed, and may keep their parent's fitness."""
+        """Record a use, or return None if every child is a copy of a parent.
+
+        A copy earns nothing. So the bandit does not wait for its fitness, and it may keep its
+        parent's fitness.
+        """
         self.scale.add_parents(parents)
         self.scale.refresh()
         self.stand_ins.note_use(parents_have_fitness=bool(parents[0] or parents[-1]))
@@ -111,7 +120,7 @@ class NoveltyCredit:
             if step != 0:
                 changed.append(child)
             elif child.fitness.wvalues not in self._fitness_of_originals(child, parents, genes):
-                del child.fitness.values  # it has become the other parent
+                del child.fitness.values  # the child now has the other parent's genes
         steps = [step for step in steps if step != 0]
         copies = len(children) - len(changed)
         return Use(name, tally, parents, changed, steps, copies) if changed else None
@@ -119,14 +128,14 @@ class NoveltyCredit:
     def _fitness_of_originals(
         self, child: AnyIndividual, parents: Values, genes: Remembered
     ) -> Values:
-        """Of each parent that the child copies."""
+        """The wvalues of each parent that the child is a copy of."""
         if parents[0] == parents[-1]:
             return parents
         distances = self.distances.from_each(child, genes)
         return [wvalues for wvalues, apart in zip(parents, distances, strict=False) if not apart]
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
-        """A child that was thrown away, as `varOr` does, counts only if all were."""
+        """The reward. A child that was dropped unevaluated, as by `varOr`, is not in the mean."""
         earned, count, scale = 0.0, use.copies, self.scale
         others = self.stand_ins if self.stand_ins.needed else scale
         for wvalues, step in zip(outcomes, use.steps, strict=False):
@@ -135,13 +144,13 @@ class NoveltyCredit:
                 continue
             quality = scale.quality(others.share_beaten(wvalues), step)
             if quality and not has_nan(wvalues):
-                # Where the genes are out of sight, only a fitness of its own shows a child is new.
+                # If the genes cannot be compared, a child is new if its fitness is new.
                 earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
         return earned / max(count, 1)
 
     def close(self, use: Use, outcomes: Outcomes) -> float:
         reward = self.peek(use, outcomes)
-        if reward:  # so that a destructive operator's long steps do not set the scale
+        if reward:  # only then, or a destructive operator's long steps would set the scale
             for wvalues, step in zip(outcomes, use.steps, strict=False):
                 if wvalues and step:
                     self.scale.add_step(step)

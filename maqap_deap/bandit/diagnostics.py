@@ -1,4 +1,4 @@
-"""Warnings for scripts in which a bandit cannot do its job. Each is given once."""
+"""Warnings for scripts in which a bandit cannot learn. Each warning is given only once."""
 
 import inspect
 import os
@@ -23,12 +23,13 @@ _MESSAGES = {
     "Mutate them in place, and do not copy them before they have their fitness.",
     "bare": "is not learning: an operator returns one child without a fitness. "
     "Write that child into the first parent, and return it.",
-    "steady": "takes every use for a generation, as this loop evaluates after each. "
+    "steady": "counts each use as a new generation, because this loop evaluates after each use. "
     "Call its next_generation() at the start of every generation.",
-    "forgets": "chooses at random: reset 'v2' forgets each generation's outcomes, and this "
-    "loop draws a whole generation before it evaluates. Try policy='dts'.",
-    "overrun": "has seen more generations than `generations` says. Each deme's counts as one: "
-    "multiply by the number of demes, or call its next_generation() once for all of them.",
+    "forgets": "chooses at random. This loop makes a whole generation before it evaluates, and "
+    "reset 'v2' forgets the rewards before the next generation can use them. Try policy='dts'.",
+    "overrun": "has seen more generations than `generations` says. It counts the generations of "
+    "all demes together. Multiply `generations` by the number of demes, or call its "
+    "next_generation() once for all demes.",
     "uncloned": "has overwritten the same individual twice: this loop does not clone its parents, "
     "and children that come back without a fitness are written into them. "
     "Clone the parents first, or let the operator return individuals.",
@@ -55,14 +56,14 @@ class Diagnostics:
             warnings.warn(f"{self._owner} {_MESSAGES[cause]}", stacklevel=2)
 
     def note_unjudged(self, cause: str, uses: int = 1) -> None:
-        """Some uses could not be judged. That matters only if next to none can."""
+        """Count uses that could get no reward. Warn if they are 20 times as many as the others."""
         self._lost[cause] += uses
-        # A loop may well reject its first children unevaluated, so that cause takes more proof.
+        # A loop may well drop its first children unevaluated, so that warning waits longer.
         if self._lost[cause] >= _PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
             self.warn(cause)
 
     def note_overwritten(self, parents: tuple[AnyIndividual, ...]) -> None:
-        """A clone is a new object each time, so a parent that comes again was not cloned."""
+        """Warn if a parent comes a second time. A clone would be a new object each time."""
         for parent in parents:
             if id(parent) in self._overwritten:
                 self.warn("uncloned")
@@ -70,7 +71,7 @@ class Diagnostics:
                 self._overwritten[id(parent)] = parent
 
     def check_schedule(self, schedule: Schedule, history: History) -> None:
-        """Called as a generation starts. A reset may depend on our counting them rightly."""
+        """At the start of a generation, warn if the reset relies on a wrong count of generations."""
         opened, each_generation = len(history.generations), schedule.reset is every_generation
         if schedule.marked or not (each_generation or schedule.generations):
             return
@@ -82,12 +83,13 @@ class Diagnostics:
             self.warn("overrun")
 
     def note_unused(self) -> None:
+        """Warn if the bandit was never used here, but other processes may have used copies of it."""
         if self._sent or len(_forks) > self._forks_before:
             self.warn("islands")
 
     def __getstate__(self) -> State:
         frame = inspect.currentframe()
-        while frame and not self._sent:  # is a pool pickling us, or only a checkpoint?
+        while frame and not self._sent:  # find out whether a process pool is pickling us
             self._sent = frame.f_globals.get("__name__", "").partition(".")[0] in POOL_PACKAGES
             frame = frame.f_back
         return {name: vars(self)[name] for name in ("heard", "_owner", "_given", "_lost")}

@@ -1,4 +1,4 @@
-"""How far children lie from their parents."""
+"""The distance between a child and its parents. A *step* is the distance to the nearer parent."""
 
 import copy
 import math
@@ -15,20 +15,21 @@ Distance: TypeAlias = Callable[[AnyIndividual, AnyIndividual], float]
 # The parents' genes: a tuple of byte strings, or a list of snapshots. For a distance of the user's,
 # it is a list of copies.
 Genes: TypeAlias = Sequence[Any]
-# The parents before an operator overwrote them: their genes, and the `_attributes` of each.
+# The parents as they were before an operator changed them: their genes, and their `_attributes`.
 Remembered: TypeAlias = tuple[Genes, tuple[bytes | None, bytes | None]]
-# The distance between individuals that differ in attributes alone, such as an ES strategy. Those
-# have other units than the genes, so all that it says is that they are not copies.
+# A marker for individuals that differ only in attributes, such as the strategy of an ES. Attributes
+# have other units than genes, so this tiny distance only says "not a copy".
 ATTRIBUTES_ONLY = sys.float_info.min
 
 
 class Distances:
-    """Measures by the genes, or by the user's `own` function."""
+    """Measures distances by comparing the genes, or with the user's `own` function."""
 
     def __init__(self, own: Distance | None = None) -> None:
         self.own = own
 
     def remember(self, parents: Sequence[AnyIndividual]) -> Remembered:
+        """Copy what is needed of the parents, before an operator changes them in place."""
         if self.own:
             return list(map(copy.deepcopy, parents)), (b"", b"")
         mother, father = parents[0], parents[-1]
@@ -46,14 +47,14 @@ class Distances:
         return [min(self.from_each(child, parents), default=None) for child in children]
 
     def apart(self, parents: Remembered) -> float:
-        """How far two parents' genes lie from each other; 0 if we cannot tell."""
+        """The distance between the two parents' genes, or 0 if it cannot be measured."""
         if self.own:
             return _checked(self.own(*parents[0]))
         mother, father = _snapshots(parents[0])
         return distance(mother, father) if mother and father else 0
 
     def from_each(self, child: AnyIndividual, parents: Remembered) -> list[float]:
-        """The child's distance from each parent; none if we cannot tell."""
+        """The child's distance from each parent, or an empty list if it cannot be measured."""
         if self.own:
             return [_checked(self.own(child, parent)) for parent in parents[0]]
         genes, theirs = snapshot(child), _snapshots(parents[0])
@@ -70,7 +71,7 @@ class Distances:
 
 
 def _quick_steps(children: Sequence[AnyIndividual], parents: Genes) -> Sequence[float] | None:
-    """The two commonest kinds of genes have a quicker way to the same numbers."""
+    """The steps for lists of small integers or of floats, found quickly. None for other genes."""
     if type(parents) is not tuple:
         return steps_in_reals(children, parents[0], parents[-1])
     if len(children) <= 2 and (pair := as_bytes(children[0], children[-1])):
@@ -81,7 +82,7 @@ def _quick_steps(children: Sequence[AnyIndividual], parents: Genes) -> Sequence[
 
 
 def _attributes(individual: AnyIndividual) -> bytes | None:
-    """A record of all but its fitness, for comparing; None if they cannot be recorded."""
+    """The individual's attributes without its fitness, as bytes. None if they cannot be pickled."""
     if len(getattr(individual, "__dict__", ())) <= 1:
         return b""
     try:
@@ -91,6 +92,7 @@ def _attributes(individual: AnyIndividual) -> bytes | None:
 
 
 def _are_bare(children: Sequence[AnyIndividual], attributes: tuple[bytes | None, ...]) -> bool:
+    """Whether neither the parents nor the children have any attribute besides their fitness."""
     return attributes == (b"", b"") == (_attributes(children[0]), _attributes(children[-1]))
 
 

@@ -1,4 +1,4 @@
-"""An individual's genes as they are now, and how far two sets of genes lie apart."""
+"""Copying an individual's genes, and measuring the distance between two such copies."""
 
 import inspect
 import math
@@ -18,14 +18,14 @@ _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 
 # A tuple of numbers or words, or a frozenset. Each measure takes only the kind that it suits.
 FlatGenes: TypeAlias = Any
-# A copy of the genes that later changes do not reach: the function that measures the distance
-# between two of its kind, and the genes. None if we cannot see them.
+# A copy of an individual's genes, after the function that measures the distance between such genes.
+# It is None if the genes cannot be read.
 Snapshot: TypeAlias = tuple[Callable[[FlatGenes, FlatGenes], float], FlatGenes] | None
 
 
 def snapshot(individual: AnyIndividual) -> Snapshot:
     if isinstance(individual, list) and individual and type(individual[0]) is float:
-        try:  # a common case, and adding up is the quickest test that all are plain numbers
+        try:  # this case is common, and a sum is the quickest test that all genes are numbers
             if type(sum(individual)) is float:
                 return _euclidean, tuple(individual.copy())
         except TypeError:
@@ -37,7 +37,7 @@ def snapshot(individual: AnyIndividual) -> Snapshot:
     except LookupError:
         return None
     kinds = set(map(type, genes))
-    if not genes:  # whatever it holds is elsewhere, such as in attributes beside an empty list
+    if not genes:  # the real genes must be elsewhere, for example in attributes
         return None
     real = float in kinds and kinds <= {float, int, bool}
     return _euclidean if real else _differing, genes
@@ -48,7 +48,7 @@ def _node_name(node: gp.Primitive | gp.Terminal) -> object:
 
 
 def _flatten(value: object, depth: int) -> list[object]:
-    """The numbers and words inside a value. Raises LookupError where some are out of sight."""
+    """The numbers and words inside a value. Raises LookupError if some cannot be read."""
     if depth > _DEEPEST:
         raise LookupError
     if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
@@ -75,7 +75,7 @@ def _flatten(value: object, depth: int) -> list[object]:
 
 
 def distance(one: Snapshot, other: Snapshot) -> float:
-    """Euclidean for real genes, and otherwise the number that differ. 0 only for a copy."""
+    """The Euclidean distance for floats, or else the number of differing genes. A copy has 0."""
     assert one and other
     (measure, a), (other_measure, b) = one, other
     if type(a) is frozenset:
@@ -95,7 +95,7 @@ def _differing(a: FlatGenes, b: FlatGenes) -> int:
 
 
 def as_bytes(one: AnyIndividual, two: AnyIndividual) -> tuple[Buffer, Buffer] | None:
-    """Two lists of bits or of other small whole numbers, as they are quickest to compare."""
+    """Two lists of integers from 0 to 255 as bytes, which compare fastest. None for other genes."""
     if type(one) is type(two) is Packed:
         return one[:], two[:]
     if isinstance(one, list) and isinstance(two, list) and one and type(one[0]) is not float:
@@ -108,7 +108,7 @@ def as_bytes(one: AnyIndividual, two: AnyIndividual) -> tuple[Buffer, Buffer] | 
 
 @kernel
 def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> tuple[int, int]:
-    """Each child's `distance` from its nearer parent, or -1 unless all are of one length."""
+    """Each child's `distance` from its nearer parent, or -1 if the lengths differ."""
     if not len(one) == len(two) == len(mother) == len(father):
         return -1, -1
     a = b = c = d = 0
@@ -121,7 +121,7 @@ def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> 
 def steps_in_reals(
     children: Sequence[AnyIndividual], mother: Snapshot, father: Snapshot
 ) -> list[float] | None:
-    """Each child's `distance` from the nearer snapshot, if all are flat lists of finite reals."""
+    """Each child's `distance` from its nearer parent. None unless all are lists of finite floats."""
     if mother and father and mother[0] is father[0] is _euclidean and isinstance(children[0], list):
         try:
             steps = [min(math.dist(x, mother[1]), math.dist(x, father[1])) for x in children]
@@ -132,7 +132,10 @@ def steps_in_reals(
 
 
 def _edited(a: FlatGenes, b: FlatGenes) -> int:
-    """The length of the stretch between what two sequences share at either end."""
+    """The length of the longer sequence, without the start and the end that both share.
+
+    For example, ABCXYD and ABZD share AB and D, so their distance is 6 - 3 = 3.
+    """
     shorter, shared = min(len(a), len(b)), 0
     for pairs in (zip(a, b, strict=False), zip(reversed(a), reversed(b), strict=False)):
         shared += next((i for i, (x, y) in enumerate(pairs) if x != y), shorter)

@@ -1,4 +1,4 @@
-"""What each operator was used for and earned, by generation."""
+"""How often each operator was used, and what it earned, in each generation."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ class History:
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)  # every operator so far, removed ones too
         self.generations: list[dict[str, Tally]] = []
-        self.judged = self.children = 0  # the uses that got a reward, and their children
+        # the number of uses that got a reward, and of their children
+        self.judged = self.children = 0
 
     def add(self, name: str) -> None:
         if name not in self.names:
@@ -34,7 +35,7 @@ class History:
         self.children += children
 
     def table(self, pending: Iterable[tuple[Tally, float]]) -> pd.DataFrame:
-        """Uses, successes and failures, with the `pending` rewards that are not entered yet."""
+        """The table of uses, successes and failures. It includes the `pending` rewards."""
         import numpy as np
         import pandas as pd
 

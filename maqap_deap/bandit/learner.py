@@ -9,13 +9,13 @@ from .policies import AllOrNothing, Policy
 
 Operator: TypeAlias = Callable[..., Any]
 
-_REPLAYED = 1000  # recent rewards that a policy hears again when the operators change
+_REPLAYED = 1000  # when the operators change, the policy learns again from this many rewards
 
 
 class Learner:
-    """A policy, whose numbered arms are operators with names.
+    """Connects a policy, which knows only numbered arms, to operators with names.
 
-    If `rounded`, the policy hears each reward as True or False.
+    If `rounded` is set, the policy gets each reward as True or False.
     """
 
     def __init__(self, operators: Mapping[str, Operator], policy: Policy, rounded: bool) -> None:
@@ -36,7 +36,7 @@ class Learner:
 
     def update(self, name: str, reward: float) -> None:
         arm = self.arm_of.get(name)
-        if arm is None:  # it was removed while its children waited
+        if arm is None:  # the operator was removed before its children were evaluated
             return
         if self.rounding:
             reward = self.rounding.round(name, reward)
@@ -59,7 +59,7 @@ class Learner:
         self._set_arms([arm for arm in self.arms if arm[0] != name])
 
     def _set_arms(self, arms: list[tuple[str, Operator]]) -> None:
-        """A policy has a fixed number of arms, so it starts again and hears the recent rewards."""
+        """Change the arms. The policy must start again, so it gets the recent rewards once more."""
         self.arms, self.arm_of = arms, {name: arm for arm, (name, _) in enumerate(arms)}
         recent = [(name, reward) for name, reward in self.recent if name in self.arm_of]
         self.forget()

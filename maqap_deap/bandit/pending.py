@@ -1,4 +1,4 @@
-"""Following children from the operator that made them until they are evaluated."""
+"""Waiting for an operator's children to be evaluated."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
@@ -12,18 +12,18 @@ from .history import Tally
 from .rewards import Values
 
 MAX_PENDING = 100_000
-# By followed child: its wvalues; empty if it was not evaluated, and None if it is infeasible.
+# For each child: its wvalues. They are empty if it was not evaluated, and None if it is infeasible.
 Outcomes: TypeAlias = tuple[tuple[float, ...] | None, ...]
 # By child: its distance from the nearer parent; 0 for a copy, and None if we cannot tell.
 Steps: TypeAlias = Sequence[float | None]
 
 
 class Use:
-    """One use of an operator, whose one or two children await their fitness.
+    """One use of an operator, whose one or two children are waiting for their fitness.
 
-    It holds the children's fitness objects, so that a child counts even if selection drops it.
-    It lets go of the children, and so sees when they are gone and will never be evaluated.
-    A lone child is both the `first` and the `last`.
+    It keeps the children's fitness objects, so a child counts even if selection drops it. It keeps
+    only weak references to the children themselves, so it notices when they are deleted without an
+    evaluation. A single child is both `first` and `last`.
     """
 
     __slots__ = (
@@ -53,18 +53,20 @@ class Use:
         self.tally = tally
         self.parents = parents
         self.steps = steps
-        self.copies = copies  # further children, which are not followed as they can earn nothing
-        self.known: tuple[Outcomes, float] | None = None  # outcomes already judged, and the reward
+        self.copies = copies  # the number of further children that only copy a parent
+        # outcomes that were scored, and their reward
+        self.known: tuple[Outcomes, float] | None = None
         self.children = children
         self.first = first = children[0].fitness
         self.last = last = children[-1].fitness
-        first.wvalues = last.wvalues = ()  # or one that `varOr` drops would pass for evaluated
+        # Otherwise a child that `varOr` drops would seem to be evaluated.
+        first.wvalues = last.wvalues = ()
         first.bred_by = last.bred_by = name
         if issubclass(type(first), ConstrainedFitness):
             first.constraint_violation = last.constraint_violation = None
 
     def outcomes(self) -> Outcomes | None:
-        """None while it must wait: until a child is evaluated, or all are gone."""
+        """The children's results. None until one child is evaluated, or all are deleted."""
         one, two = self.first, self.last
         first, last = one.wvalues, two.wvalues
         if issubclass(type(one), ConstrainedFitness):
@@ -79,7 +81,8 @@ class Use:
         return bool(self.copies) or any(outcome != () for outcome in self.outcomes() or ())
 
     def _has_living_children(self) -> bool:
-        if self.children:  # many are evaluated before anyone asks, so we let go of them only now
+        # Weak references take time, and are rarely needed, so they are made only now.
+        if self.children:
             self.weak_children, self.children = list(map(_weakly, self.children)), ()
         return self.weak_children[0]() is not None or self.weak_children[-1]() is not None
 

@@ -1,6 +1,7 @@
-"""Policies: which operator next? Operators are arms, numbered from 0.
+"""Policies, which choose the next operator. A policy knows the operators as *arms* 0, 1, 2, ...
 
-With one arm none of them draws a random number, so a seeded script runs as it would without.
+With only one arm, no policy draws a random number. So a seeded script with one operator runs
+exactly as it does without a bandit.
 """
 
 import math
@@ -18,20 +19,55 @@ from .beta_draws import largest_draw
 
 @runtime_checkable
 class Policy(Protocol):
-    """What a bandit asks of a policy. Draw from `random`, so that a seed fixes a run."""
+    """The three methods that a policy needs. Your class does not have to inherit from this one.
+
+    Draw random numbers from Python's `random` module, so that a seed fixes the run.
+
+    If the bandit's `reward` is not given, a policy gets the default reward rounded to True or
+    False, with the same mean. To get the fractions, give your class the attribute `takes_fractions
+    = True`. Our own policies have it, and their subclasses inherit it.
+
+    Example:
+        >>> import maqap_deap as mq
+        >>> class TakeTurns:
+        ...     def reset(self, arms):
+        ...         self.arms, self.arm = arms, 0
+        ...
+        ...     def choose(self):
+        ...         self.arm = (self.arm + 1) % self.arms
+        ...         return self.arm
+        ...
+        ...     def update(self, arm, success):
+        ...         pass
+        >>> mq.BanditMate({"pmx": mq.cx_pmx, "cx": mq.cx_cycle}, policy=TakeTurns())
+        <BanditMate of pmx, cx>
+    """
 
     def reset(self, arms: int) -> None:
-        """Forget everything, and choose among this many `arms`. Also called at the start."""
+        """Forget everything. The bandit also calls this before the first choice.
+
+        Args:
+            arms: The number of operators to choose from.
+        """
 
     def choose(self) -> int:
-        """The arm to play."""
+        """Choose the next operator.
+
+        Returns:
+            Its number, from 0 to `arms` - 1.
+        """
 
     def update(self, arm: int, success: float) -> None:
-        """Learn the outcome of a play of `arm`: `success` is True, False or a fraction."""
+        """Learn from one use of an operator.
+
+        Args:
+            arm: The operator's number.
+            success: The reward: True, False or a fraction between 0 and 1.
+        """
 
 
 class Uniform:
-    """Every arm equally often: the control for any policy that claims to learn."""
+    """Chooses at random. It is the control for any policy that claims to learn."""
 
     takes_fractions = True
 
@@ -46,7 +82,7 @@ class Uniform:
 
 
 class Thompson:
-    """Draw from each arm's Beta(1 + successes, 1 + failures), and play the largest."""
+    """Draws from each arm's Beta(1 + successes, 1 + failures), and chooses the largest draw."""
 
     takes_fractions = True
 
@@ -65,8 +101,24 @@ class Thompson:
 
 @dataclass
 class DynamicThompson(Thompson):
-    """Thompson sampling that forgets: once alpha + beta reaches `memory`, each update scales
-    both by memory / (memory + 1)."""
+    """Thompson sampling that forgets old rewards. Its name in an algorithm is "dts".
+
+    Each arm has a Beta(alpha, beta) distribution. A reward r adds r to alpha, and 1 - r to beta.
+    Once alpha + beta has reached `memory`, each update also multiplies both by memory / (memory +
+    1).
+
+    Args:
+        memory: About how many of an arm's recent rewards count.
+
+    Raises:
+        ValueError: If `memory` is not a finite number above 0.
+
+    Example:
+        >>> import maqap_deap as mq
+        >>> policy = mq.DynamicThompson(memory=50)
+        >>> mq.BanditMate({"pmx": mq.cx_pmx, "cx": mq.cx_cycle}, policy=policy).policy
+        DynamicThompson(memory=50)
+    """
 
     memory: float = 100
 
@@ -83,8 +135,20 @@ class DynamicThompson(Thompson):
 
 @dataclass
 class SlidingWindowUCB:
-    """Play the largest mean + exploration * sqrt(2 ln(plays) / own plays), counted over the
-    last `window` plays. Arms without a play there go first."""
+    """Upper confidence bounds over the recent rewards. Its name in an algorithm is "ucb".
+
+    It chooses the arm with the largest mean + exploration * sqrt(2 * ln(N) / n). Here N is the
+    number of rewards in the window, n is the arm's number of those, and mean is their mean. An arm
+    with no reward in the window is chosen first.
+
+    Args:
+        window: How many recent rewards count.
+        exploration: A larger value tries the worse arms more often.
+
+    Raises:
+        ValueError: If `window` is not a whole number of at least 1, or `exploration` is not above
+            0.
+    """
 
     window: int = 500
     exploration: float = 1.0
@@ -101,7 +165,7 @@ class SlidingWindowUCB:
     def choose(self) -> int:
         if len(self._plays) == 1:
             return 0
-        # At random, since a loop may draw a whole generation before it hears any outcome.
+        # Choose at random, because a loop may make a whole generation before any reward comes.
         if unplayed := [arm for arm, plays in enumerate(self._plays) if not plays]:
             return random.choice(unplayed)
         doubt = 2 * math.log(len(self._recent))
@@ -123,8 +187,19 @@ class SlidingWindowUCB:
 
 @dataclass
 class ProbabilityMatching:
-    """Play each arm in proportion to its running mean reward, and with a chance of at least
-    `floor` (by default 1 / (4 arms))."""
+    """Chooses each arm in proportion to its quality. Its name in an algorithm is "pm".
+
+    Each arm's quality q starts at 1. A reward r changes it to q + adaptation * (r - q). With K
+    arms, an arm's probability is floor + (1 - K * floor) * q / (the sum of all q).
+
+    Args:
+        adaptation: The weight of the newest reward, from 0 to 1.
+        floor: The least probability of each arm, from 0 to 1 / K. By default it is 1 / (4 * K).
+
+    Raises:
+        ValueError: If `adaptation` is out of range. A bandit raises it too if `floor` is out of
+            range for its number of operators.
+    """
 
     adaptation: float = 0.3
     floor: float | None = None
@@ -158,7 +233,21 @@ class ProbabilityMatching:
 
 @dataclass
 class AdaptivePursuit(ProbabilityMatching):
-    """Move the leading arm's chance towards all that the floors leave, at rate `pursuit`."""
+    """Chooses the arm of the best quality most of the time. Its name in an algorithm is "ap".
+
+    The qualities are those of `ProbabilityMatching`. With K arms, the best arm's target is 1 - (K -
+    1) * floor, and every other arm's target is `floor`. After each reward, each probability p
+    changes to p + pursuit * (target - p).
+
+    Args:
+        adaptation: The weight of the newest reward in an arm's quality, from 0 to 1.
+        floor: The least probability of each arm, from 0 to 1 / K. By default it is 1 / (4 * K).
+        pursuit: How fast the probabilities move to their targets, from 0 to 1.
+
+    Raises:
+        ValueError: If `adaptation` or `pursuit` is out of range. A bandit raises it too if `floor`
+            is out of range for its number of operators.
+    """
 
     pursuit: float = 0.8
 
@@ -181,7 +270,10 @@ def _leader(scores: list[float]) -> int:
 
 
 class AllOrNothing:
-    """Turns fractions into True and False with the same mean, by carrying each remainder over."""
+    """Rounds fractions to True or False, and carries each remainder over to keep the mean.
+
+    For example, the rewards 0.3, 0.3, 0.3 become False, True, False.
+    """
 
     def __init__(self) -> None:
         self._owed: dict[str, float] = {}

@@ -1,7 +1,7 @@
-"""Resets: when does the policy forget?
+"""Resets, which say when the policy forgets what it has learnt.
 
-A reset names the period that a run is in, given the generation (from 1) and the share of the
-budget that is spent (None if unknown). The policy forgets whenever the period changes.
+A reset gets the generation (from 1) and the share of the budget that is spent (None if unknown). It
+returns any value. The policy forgets whenever that value changes.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Rewards: was a mating a success?
+"""Rewards that compare the children's fitness with their parents'. `credit.py` names them.
 
 A reward gets the `wvalues` of both parents and of the one or two evaluated children. Larger
 `wvalues` are better, whatever the signs of the weights. It returns True, False or a fraction.
@@ -13,13 +13,13 @@ Reward: TypeAlias = Callable[[Values, Values], float]
 
 
 def average(parents: Values, children: Values) -> bool:
-    """The children's mean over all objectives is strictly better than the parents'."""
-    # A lone child is both first and last, so each side is twice its mean.
+    """Whether the children's mean over all objectives is strictly better than the parents'."""
+    # A single child is both first and last, so each side of the comparison is twice a mean.
     return sum(children[0]) + sum(children[-1]) > sum(parents[0]) + sum(parents[1])
 
 
 def dominance(parents: Values, children: Values) -> bool:
-    """Some child dominates some parent. If nobody dominates anybody, `average` decides."""
+    """Whether a child dominates a parent. If none of the four dominates another, `average` decides."""
     for child in children:
         if _dominates(child, parents[0]) or _dominates(child, parents[1]):
             return True
@@ -30,7 +30,7 @@ def dominance(parents: Values, children: Values) -> bool:
 
 
 def _dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
-    return one > other and all(map(ge, one, other))  # the cheap tuple order rules out half
+    return one > other and all(map(ge, one, other))  # the quick first test rules out half
 
 
 def has_nan(wvalues: Sequence[float]) -> bool:

@@ -1,4 +1,4 @@
-"""Where a run stands: when a generation starts, and when the policy must forget."""
+"""The progress of a run: when a generation starts, and when the policy must forget."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,13 +12,14 @@ from .resets import Reset
 class Schedule:
     reset: Reset
     generations: int | None  # the length of the run, if the user gave it
-    evaluations: int | None  # the same, in evaluated children
-    progress: Callable[[], float] | None = None  # the share of its budget, in one of our own runs
-    marked: bool = False  # whether the loop says when a generation starts; else evaluations show it
-    new_generation: bool = True  # whether the next draw starts one
+    evaluations: int | None  # the length of the run in evaluated children, if given
+    progress: Callable[[], float] | None = None  # in our own runs: the share of the budget spent
+    marked: bool = False  # whether the loop itself says when a generation starts
+    new_generation: bool = True  # whether the next choice starts a generation
     period: object = None  # what `reset` last returned
-    # A copy earns nothing and is not followed. If it gets a new fitness, the loop has evaluated.
-    last_copy: tuple[Fitness, ...] = ()  # its fitness, and the wvalues that it had
+    # The bandit does not wait for a child that is a copy. But if the last copy gets a new fitness,
+    # the loop has evaluated, so a new generation starts.
+    last_copy: tuple[Fitness, ...] = ()  # that copy's fitness object, and its wvalues then
 
     def look_at_last_copy(self) -> None:
         (fitness, before), self.last_copy = self.last_copy, ()

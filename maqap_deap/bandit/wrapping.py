@@ -16,8 +16,12 @@ if TYPE_CHECKING:
 
 
 class Wrappable:
-    """`Toolbox.register` and `functools.wraps` copy `__dict__` onto their wrapper. So subclasses
-    keep their state in slots, where it cannot go stale in a copy, and `__dict__` holds methods."""
+    """Keeps a bandit's methods available on the wrappers that are put around it.
+
+    `Toolbox.register` and `functools.wraps` copy an object's `__dict__` onto their wrapper. So
+    `__dict__` holds the bound methods, and the wrapper gets them. Subclasses keep their state in
+    slots, because a copy of the state would go out of date.
+    """
 
     __slots__ = ("__dict__", "__weakref__")
     methods = ("update", "next_generation", "summary", "history", "add", "remove", "benched")
@@ -28,13 +32,15 @@ class Wrappable:
     keywords = property(lambda self: {})
 
     def lend_methods(self, wrapper: object) -> None:
+        """Make this bandit's methods, such as `summary`, attributes of `wrapper`."""
         vars(wrapper).update({name: getattr(self, name) for name in self.methods})
 
 
 def functions_in(entry: object) -> Iterator[object]:
-    """The entry, and whatever callables its partials and closures hold, outermost first.
+    """Yield a toolbox entry, and then the callables inside its partials and closures.
 
-    It goes by their types alone. Asking a user's object for an attribute could run their code.
+    It looks only at their types, because reading an attribute of a user's object could run the
+    user's code.
     """
     found, seen = [entry], {id(entry)}
     for part in found:
@@ -53,7 +59,7 @@ def functions_in(entry: object) -> Iterator[object]:
 def bandit_in(entry: object) -> "Bandit | None":
     """The bandit behind a toolbox entry, even behind a decorator that has hidden its methods."""
     for part in functions_in(entry):
-        summary = getattr_static(part, "summary", None)  # a bandit, or its wrapper, has its own
+        summary = getattr_static(part, "summary", None)  # a bandit has it, and its wrappers
         if type(summary) is MethodType and issubclass(type(summary.__self__), Wrappable):
             return cast("Bandit", summary.__self__)
     return None
@@ -66,8 +72,11 @@ _decorate = base.Toolbox.decorate
 def _decorate_and_keep_methods(
     toolbox: base.Toolbox, alias: str, *decorators: Callable[[Operator], Operator]
 ) -> None:
-    """Most decorators, DEAP's own too, return a plain function. Nothing but `decorate` itself
-    sees both that and the bandit, so we extend it. Other entries are not affected."""
+    """Do what `Toolbox.decorate` does, and keep a bandit's methods on the decorated entry.
+
+    Most decorators return a plain function, which has no `summary`. Only `decorate` sees both that
+    function and the bandit, so we extend it. Entries without a bandit are not affected.
+    """
     bandit = bandit_in(vars(toolbox).get(alias))
     _decorate(toolbox, alias, *decorators)
     if bandit:
