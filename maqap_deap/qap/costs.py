@@ -1,4 +1,4 @@
-"""The cost kernel, and the layout of the matrices that makes it fast."""
+"""Computing the costs of permutations, and storing the matrices so that this is fast."""
 
 import struct
 from array import array
@@ -11,23 +11,26 @@ from .._support.compiled import Array, Buffer, Packed, kernel, pack, pack_list, 
 from ..bandit.deap_types import AnyIndividual
 from ..engine.guards import Malformed
 
-_SPARSE = 0.04  # up to this share of pairs with any flow, visiting just those is quicker
+_SPARSE = 0.04  # if at most this share of the pairs has a flow, only those pairs are visited
 
 
 class CostFunction:
-    """A permutation's m costs, as floats. `bound` is a limit on the size of the flows' costs."""
+    """Computes the m costs of a permutation, as floats.
 
-    # The defaults are also what a pickle of release 0.1 lacks.
+    No cost of a flow is larger than `bound`. That decides how narrow the number types can be.
+    """
+
+    # Most instances need neither, and a pickle may lack them.
     _placements: Array | None = None  # [objective, location, facility]
-    _pairs: Array | None = None  # with sparse flows: the facilities that each column is for
+    _pairs: Array | None = None  # for sparse flows: the two facilities of each column of `_flows`
 
     def __init__(self, distances: Array, flows: Array, bound: float, placements: Array) -> None:
         n = len(distances)
         if n > 100 and np.count_nonzero(used := flows.any(axis=0)) < _SPARSE * n * n:
             self._pairs = np.array(np.nonzero(used), np.uint32)
             flat = flows[:, used]
-        # When either side is symmetric, the other can be added to its own transpose, and then
-        # the lower triangle holds the whole sum.
+        # If the distances are symmetric, the flows f to g and g to f can be added up first, and
+        # likewise the other way round. The lower triangle then holds the whole sum.
         elif np.array_equal(distances, distances.T):
             flat = np.array([_fold(flow)[np.tri(n, dtype=bool)] for flow in flows])
         elif all(np.array_equal(flow, flow.T) for flow in flows):
@@ -35,7 +38,8 @@ class CostFunction:
         else:
             flat = flows.reshape(len(flows), -1)
 
-        # The narrowest numbers that cannot overflow. Doubles hold all other integer costs exactly.
+        # Use the narrowest types that cannot overflow. Doubles hold all larger integer costs
+        # exactly.
         largest = max(np.abs(distances).max(), flat.max(initial=0), -flat.min(initial=0))
         if distances.dtype.kind == "i" and max(bound, largest) < 2**31:
             sums, terms = "int32", "int16" if largest < 2**15 else "int32"
@@ -77,8 +81,11 @@ class CostFunction:
         return valid
 
     def scorer(self) -> Callable[[Sequence[AnyIndividual]], None]:
-        """A function that gives our own individuals their fitness, with one call of the kernel for
-        them all. Under a bandit it gets two at a time, so it has all that it needs at hand."""
+        """Make a function that sets the fitness of our own individuals, in one call of the kernel.
+
+        With a bandit, that function gets only two individuals at a time. So every attribute that it
+        needs is looked up once, here.
+        """
         n, m, zeros, fill = len(self._distances), len(self._zeros), self._zeros, self._fill
         distances, flows, rows_of = self._distances, self._flows, struct.Struct(f"{m}d").iter_unpack
         plain = self._pairs is None and self._placements is None
@@ -117,7 +124,7 @@ class CostFunction:
 
 
 def _joined_lists(individuals: Sequence[AnyIndividual], n: int) -> Buffer:
-    """One of another length is left out, so that the kernel refuses them all."""
+    """Join the individuals. One of a wrong length is left out, so the kernel reports a fault."""
     joined: Buffer = bytearray() if n <= 256 else array("I")
     for individual in individuals:
         if len(individual) == n:
@@ -126,7 +133,7 @@ def _joined_lists(individuals: Sequence[AnyIndividual], n: int) -> Buffer:
 
 
 def permutation_fault(values: Sequence[object], n: int) -> str:
-    """Why these values are no permutation of 0..n-1."""
+    """Say why these values are not a permutation of 0..n-1."""
     problem = f"not a permutation of 0..{n - 1}"
     if len(values) != n:
         return f"{problem}: it has {len(values)} values"
@@ -151,7 +158,7 @@ def _is_permutation(values: Buffer, n: int) -> bool:
 
 @kernel
 def _invert(values: Buffer, start: int, location: Array) -> bool:
-    """Fill in each facility's location, if the n values from `start` on are a permutation."""
+    """Write each facility's location. False if the n values from `start` are not a permutation."""
     n = len(location)
     for i in range(n):
         location[i] = n
@@ -167,7 +174,7 @@ def _invert(values: Buffer, start: int, location: Array) -> bool:
 def _costs(
     permutations: Buffer, distances: Array, flows: Array, totals: Buffer, m: int, sign: float
 ) -> bool:
-    """Write each permutation's costs times `sign` to `totals`, or return False for a faulty one."""
+    """Write each permutation's costs times `sign` to `totals`. False if one is not a permutation."""
     n, pairs = len(distances), flows.shape[1]
     if len(permutations) * m != len(totals) * n:
         return False
@@ -202,7 +209,7 @@ def _sparse_costs(
     m: int,
     sign: float,
 ) -> bool:
-    """As `_costs`, over only these pairs of facilities."""
+    """The same as `_costs`, but it visits only these `pairs` of facilities."""
     n = len(distances)
     if len(permutations) * m != len(totals) * n:
         return False
@@ -224,7 +231,7 @@ def _sparse_costs(
 def _add_placements(
     permutations: Buffer, placements: Array, totals: Buffer, m: int, sign: float
 ) -> None:
-    """These are the last objectives."""
+    """Write the costs of the placements, which are the last objectives, to `totals`."""
     count, n, _ = placements.shape
     for place in range(len(totals) // m):
         for k in range(count):

@@ -1,4 +1,4 @@
-"""The instance generator of Knowles and Corne (2003), draw for draw."""
+"""The instance generator of Knowles and Corne (2003), with the same random numbers as theirs."""
 
 import math
 import re
@@ -26,7 +26,7 @@ def is_benchmark_name(name: str) -> bool:
 
 
 def generate(name: str, seed: int | None = None) -> Instance:
-    """The instance of this name. Without a seed, the name's CRC-32 gives one."""
+    """Generate the instance of this name. The default seed is the CRC-32 of the name."""
     match = _NAME.fullmatch(name)
     if match is None:
         raise ValueError(
@@ -43,7 +43,7 @@ def generate(name: str, seed: int | None = None) -> Instance:
 
 
 def uniform(n: int, correlations: Sequence[float], seed: int) -> tuple[Array, Array]:
-    """Distances and flows from 1 to 100. Each correlation ties one further flow to the first."""
+    """Distances and flows from 1 to 100. Flow k + 1 has `correlations[k]` with flow 0."""
     return _uniform(_start(seed), n, np.array(correlations, float))
 
 
@@ -58,7 +58,7 @@ def real_like(
     cluster_size: int = 1,
     cluster_radius: int = 100,
 ) -> tuple[Array, Array]:
-    """Clustered points and sparse flows. The last four options are (A, B), M, K and m."""
+    """Clustered points and sparse flows. The authors call the last four options (A, B), M, K, m."""
     state = _start(seed)
     points = _clustered_points(state, n, spread, cluster_size, cluster_radius)
     distances = np.sqrt(((points[:, None] - points) ** 2).sum(axis=2)).astype(np.int64)
@@ -67,7 +67,7 @@ def real_like(
 
 def _start(seed: int) -> Array:
     state = seed ^ 123459876
-    if not 0 <= seed < 2**31 or state % _MODULUS == 0:  # from 0 the generator never moves
+    if not 0 <= seed < 2**31 or state % _MODULUS == 0:  # from a state of 0, every draw would be 0
         raise ValueError(f"the generator cannot start from seed {seed}; try another below 2^31")
     return np.array([state], np.int64)
 

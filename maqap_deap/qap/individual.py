@@ -1,4 +1,4 @@
-"""Individuals that behave as `deap.creator`'s do, but clone cheaply and pickle anywhere."""
+"""Individuals like those of `deap.creator`. They clone faster, and unpickle in any process."""
 
 import copy
 import random
@@ -44,7 +44,7 @@ def _new_fitness(m: int) -> Costs:
 
 
 class Individual(list[int]):
-    """A permutation with a fitness. A list, so that operators written for lists just work."""
+    """A permutation with a fitness. It is a list, so operators written for lists work on it."""
 
     fitness: Costs
 
@@ -69,7 +69,7 @@ def packed_individual(permutation: Array, costs: list[float]) -> Packed:
 
 
 def clone(individual: AnyIndividual) -> AnyIndividual:
-    """What `copy.deepcopy` gives, at a small part of its cost for our own individuals."""
+    """Copy an individual as `copy.deepcopy` does. For our own individuals it is much faster."""
     twin: Individual | Packed
     if type(individual) is Packed:
         twin = Packed("I", individual)

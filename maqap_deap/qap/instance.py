@@ -21,11 +21,33 @@ MAX_COST = 2**53  # DEAP, NumPy and the indicators hold costs as doubles, exact 
 
 
 class Instance:
-    """Distances between n locations, and m matrices of flows between the facilities.
+    """A layout problem: the distances between n locations, and the flows between facilities.
 
-    In a permutation, `p[i]` is the facility at location i. With fewer `facilities` named than
-    there are locations, the flows may be that much smaller: they are padded with zeros, and the
-    numbers past the last facility stand for empty locations.
+    A layout is a permutation p, in which `p[i]` is the facility at location i. Its cost for one
+    kind of flow is the sum of `distances[i][j] * flow[p[i]][p[j]]` over all i and j.
+
+    There may be fewer facilities than locations. Then name the `facilities`, and give flows only
+    for those. In a permutation, the numbers after the last facility stand for empty locations.
+
+    Attributes:
+        name: The name in results and reports.
+        n_locations: The length of a permutation.
+        n_objectives: The number of costs of a layout.
+        locations: The names of the locations.
+        facilities: The names of the facilities.
+        objectives: The names of the objectives: the flows, the placements, and then "moves".
+        distances: A read-only n x n array.
+        flows: A read-only array with an n x n matrix for each kind of flow.
+
+    Example:
+        >>> import maqap_deap as mq
+        >>> shop = mq.Instance(
+        ...     distances=[[0, 10, 20], [10, 0, 10], [20, 10, 0]],
+        ...     flows=[[0, 4, 0], [0, 0, 1], [0, 0, 0]],
+        ...     facilities=["Saw", "Drill", "Paint"],
+        ... )
+        >>> shop.evaluate([0, 1, 2])  # 4 * 10 + 1 * 10
+        (50,)
     """
 
     def __init__(
@@ -48,25 +70,34 @@ class Instance:
         metric: str | None = None,
         floor_distance: float | None = None,
     ) -> None:
-        """`coordinates` to `present` each take a mapping by name, or a sequence in order.
+        """Make an instance from matrices. To read one from files, use `load`.
+
+        Each argument from `coordinates` to `present` is either a mapping by name, or a sequence in
+        the order of the locations or facilities.
 
         Args:
-            distances: An n x n matrix, or None to work them out from the coordinates.
-            flows: A square matrix for each kind of flow.
-            name: What results and reports call it.
-            locations: Their names.
-            facilities: Their names.
-            objectives: A name for each kind of flow.
+            distances: An n x n matrix, or None to compute the distances from the coordinates.
+            flows: A square matrix for each kind of flow, or a single matrix.
+            name: The name in results and reports.
+            locations: The names of the locations. By default "0", "1", and so on.
+            facilities: The names of the facilities. By default "0", "1", and so on.
+            objectives: A name for each kind of flow. By default "cost_1", "cost_2", and so on.
             coordinates: Each location's x and y.
             floors: Each location's floor.
             zones: Each location's zone.
             location_areas: Each location's area.
             facility_areas: The least area that each facility needs.
-            allowed: By facility: the locations, zones or floors that it may have. One is a pin.
-            present: By facility: its location today. This adds a last objective, "moves".
-            placements: Further objectives by name: what each facility (row) costs at each location.
+            allowed: For each facility, the locations, zones or floors where it may stand. A single
+                location pins the facility there.
+            present: Each facility's location today. This adds a last objective, "moves".
+            placements: Further objectives by name. Each is a table of what each facility (row)
+                costs at each location (column).
             metric: For distances from coordinates: "rectilinear" (the default) or "straight".
-            floor_distance: What going up or down one floor adds to such a distance.
+            floor_distance: What each floor up or down adds to a distance from coordinates.
+
+        Raises:
+            ValueError: If a matrix has the wrong shape or a value that is not finite, if a name is
+                repeated or unknown, or if no layout can keep all the rules.
         """
         matrices = _as_stack(flows)
         if distances is None and locations is None and isinstance(coordinates, Mapping):
@@ -112,7 +143,7 @@ class Instance:
     def _add_objectives(
         self, of_flows: Sequence[str] | None, placements: Mapping[str, ArrayLike]
     ) -> None:
-        """`placements[k, i, f]` is what facility f adds to such an objective at location i."""
+        """Name the objectives. `placements[k, i, f]` becomes the cost of facility f at location i."""
         n, placed = self.n_locations, len(self.facilities)
         names = _names("objectives", of_flows, [f"cost_{k + 1}" for k in range(len(self.flows))])
         tables = [
@@ -132,7 +163,7 @@ class Instance:
         if repeated := [name for name in self.objectives if self.objectives.count(name) > 1]:
             raise ValueError(f"two objectives are called {repeated[0]!r}; rename one")
         self.placements = np.array([table for _, table in tables], float).reshape(-1, n, n)
-        for name, table in tables:  # no layout costs more than every facility's dearest place
+        for name, table in tables:  # the bound puts every facility in its most costly location
             _check_exact(name, np.abs(table).max(axis=0).sum(dtype=float), "that table")
 
     @cached_property
@@ -142,23 +173,44 @@ class Instance:
 
     @property
     def has_binding_rules(self) -> bool:
+        """Whether the rules forbid any layout."""
         return self.rules is not None and self.rules.bind
 
     @property
     def limits(self) -> tuple[Array, Array, int]:
-        """The rules' `legal`, `away` and `max_moves` for a kernel; empty if all is allowed."""
+        """The rules' `legal`, `away` and `max_moves`, for a kernel. Empty if no rule binds."""
         if self.rules and self.rules.bind:
             return self.rules.legal, self.rules.away, self.rules.max_moves
         return np.ones((0, 0), bool), np.ones((0, 0), np.int8), 0
 
     def evaluate(self, permutation: Iterable[int]) -> tuple[float, ...]:
-        """The m costs of a `permutation`: exact integers if the matrices hold only integers."""
+        """Compute the costs of a layout.
+
+        Args:
+            permutation: The number of the facility at each location, counted from 0.
+
+        Returns:
+            A cost for each objective. They are exact integers if the matrices hold only integers.
+
+        Raises:
+            ValueError: If `permutation` is not a permutation of 0 to n - 1.
+        """
         values = permutation if isinstance(permutation, Sized) else list(permutation)
         costs = self.cost_function.evaluate(values)
         return tuple(map(int, costs)) if self.whole else costs
 
     def broken_rules(self, permutation: Iterable[int]) -> list[str]:
-        """A sentence for each rule that the `permutation` breaks."""
+        """List the rules that a layout breaks.
+
+        Args:
+            permutation: The number of the facility at each location, counted from 0.
+
+        Returns:
+            A sentence for each broken rule. The list is empty if the layout keeps them all.
+
+        Raises:
+            ValueError: If `permutation` is not a permutation of 0 to n - 1.
+        """
         self.cost_function.check(values := list(permutation))
         return self.rules.broken(values) if self.rules else []
 
@@ -170,7 +222,17 @@ class Instance:
         return np.minimum(pack(permutation), len(self.facilities)).tobytes()
 
     def with_max_moves(self, max_moves: int) -> "Instance":
-        """A copy whose layouts move at most `max_moves` facilities from the present one."""
+        """Limit how many facilities may leave their present location.
+
+        Args:
+            max_moves: The largest number of facilities that a layout may move.
+
+        Returns:
+            A copy of the instance with this further rule.
+
+        Raises:
+            ValueError: If the instance has no present layout, or its rules need more moves.
+        """
         limited = copy.copy(self)
         rules = self.rules or Rules.of(self.site, self.facilities, None, None, None)
         limited.rules = rules.limited(max_moves)
@@ -200,7 +262,7 @@ def _length(matrix: Any, what: str) -> int:
 
 
 def _as_stack(flows: Any) -> Any:
-    """The flows as a sequence of matrices; a lone matrix is a single objective."""
+    """The flows as a sequence of matrices. A single matrix becomes a sequence of one."""
     if hasattr(flows, "__array__"):
         flows = np.asarray(flows)
     try:
@@ -226,8 +288,10 @@ def _matrix(values: ArrayLike, shape: tuple[int, int], what: str) -> Array:
 
 
 def _cost_bound(lengths: Array, flow: Array, objective: str) -> float:
-    """No permutation costs more than the longest distances paired with the largest flows.
-    `lengths` are the distances' sizes, in ascending order."""
+    """An upper bound on the cost: the longest distances paired with the largest flows.
+
+    `lengths` holds the absolute values of all distances, in ascending order.
+    """
     amounts = np.sort(np.abs(flow[flow != 0]))
     bound = lengths[len(lengths) - len(amounts) :] @ amounts
     _check_exact(objective, bound, "the distances or the flows")

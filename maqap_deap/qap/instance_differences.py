@@ -7,7 +7,7 @@ from .instance import Instance
 
 
 def differences(then: Instance, now: Instance) -> list[str]:
-    """The parts that differ. They are matched by name, so sorting a table is no change."""
+    """Name the parts that differ. Parts are matched by name, so a sorted table does not differ."""
     for kind in ("locations", "facilities"):
         if set(getattr(then, kind)) != set(getattr(now, kind)):
             return [f"the {kind}"]
@@ -22,7 +22,7 @@ def differences(then: Instance, now: Instance) -> list[str]:
 
 
 def _parts(instance: Instance) -> dict[str, Array]:
-    """Its tables, with the locations and facilities in the order of their names."""
+    """The instance's tables, with the locations and the facilities sorted by name."""
     places, facilities = np.argsort(instance.locations), np.argsort(instance.facilities)
     legal = instance.rules.legal if instance.rules else np.ones(instance.distances.shape, bool)
     tables = [flow[np.ix_(facilities, facilities)] for flow in instance.flows]

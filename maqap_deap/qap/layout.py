@@ -1,4 +1,4 @@
-"""One layout out of many."""
+"""A front of layouts, and picking one layout from it."""
 
 import math
 import os
@@ -26,9 +26,24 @@ Weights: TypeAlias = Mapping[str, float] | Sequence[float] | None
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Layout:
-    """`table` has each facility's location, and `empty` the locations without one. `costs` has, by
-    objective, the weight, the cost, the best cost on the front, and the gap to that in percent.
-    With a present layout it has today's cost and the saving too, and `moves` lists the moves."""
+    """One layout, as `Result.pick` returns it. Printing it shows its tables.
+
+    Attributes:
+        permutation: The number of the facility at each location.
+        table: The columns `facility` and `location`, with a row for each facility.
+        costs: A row for each objective, with the `weight`, the `cost`, the `best` cost on the
+            front, and the `gap %` to that. With a present layout it also has `today`, `saving` and
+            `saving %`.
+        moves: The columns `move`, `from` and `to`, with a row for each facility that moves. None
+            without a present layout.
+        empty: The names of the locations that have no facility.
+
+    Example:
+        >>> import maqap_deap as mq
+        >>> result = mq.solve(mq.load("mqap12-2fl-p00uni"), evaluations=500)
+        >>> list(result.pick().table.columns)
+        ['facility', 'location']
+    """
 
     permutation: Array
     table: pd.DataFrame
@@ -37,8 +52,15 @@ class Layout:
     empty: tuple[str, ...] = ()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table to `path`, for `maqap evaluate` to read: a workbook if it ends in .xlsx,
-        and otherwise a CSV file."""
+        """Write each facility's location to a file that `maqap evaluate` can read.
+
+        Args:
+            path: The file. It is a workbook if its name ends in .xlsx, and otherwise a CSV file.
+
+        Raises:
+            ValueError: If the name is that of another kind of workbook, such as .ods.
+            OSError: If the file cannot be written.
+        """
         rows, suffix = [self.table.columns, *self.table.to_numpy()], Path(path).suffix.lower()
         if suffix == ".xlsx":
             write_atomically(Path(path), workbook_of("layout", rows))
@@ -65,8 +87,8 @@ class Front:
     locations: Sequence[str]
     facilities: Sequence[str]
     objectives: Sequence[str]
-    scene: Scene | None = None  # a result of version 1 has none
-    instance: Instance | None = None  # nor has one of version 2
+    scene: Scene | None = None  # None if the result was stored without it
+    instance: Instance | None = None  # the same
 
     def pick(
         self,
@@ -75,13 +97,16 @@ class Front:
         row: int | None = None,
         seconds: float | None = None,
     ) -> Layout:
-        """The best layout for these weights, after so many `seconds` of searching on from it; or
-        else that in the `row`, counted from 1."""
+        """Pick the best layout for these `weights` among those within `max_moves`.
+
+        With `seconds`, search that long for a better one nearby. With `row`, which counts from 1,
+        take that layout instead.
+        """
         if row is None:
             place = self.best_row(weights, max_moves)
         elif weights or max_moves is not None or seconds is not None:
             raise ValueError(
-                "a row is one layout already; give no weights, limit or seconds with it"
+                "a row already chooses the layout, so give no weights, max_moves or seconds with it"
             )
         elif (place := whole_number("row", row, 1) - 1) >= len(self.costs):
             raise ValueError(f"there is no row {row}: the front has {len(self.costs):,} layouts")
@@ -96,13 +121,13 @@ class Front:
         seconds, instance = positive_number("seconds", seconds), self.instance
         if instance is None:
             raise ValueError(
-                "this result was stored without its instance, so nothing can search on; "
+                "this result was stored without its instance, so the search cannot go on; "
                 "solve again, or pick without seconds"
             )
         if not np.allclose(instance.evaluate(start), cost):
             raise ValueError(
-                "this result's costs are not its instance's, as with an `evaluate` of your own, "
-                "so nothing can search on; pick without seconds"
+                "this result's costs are not its instance's, perhaps because you registered your "
+                "own `evaluate`. So the search cannot go on; pick without seconds"
             )
         if max_moves is not None and instance.rules:
             instance = instance.with_max_moves(min(max_moves, instance.rules.max_moves))
@@ -187,7 +212,7 @@ def cost_table(instance: Instance, permutation: list[int], rival: Layout | None)
         *instance.locations
     }:
         raise ValueError(f"that result has other facilities or locations than {instance.name}")
-    # Scored afresh and by name, as the tables may have been corrected or sorted since.
+    # Score the rival again and by name, because the tables may have been corrected or sorted.
     placed = {instance.locations.index(at): instance.facilities.index(name) for name, at in pairs}
     table["picked"] = instance.evaluate(complete(placed, instance.n_locations))
     table["saving %"] = _percent(table["cost"] - table["picked"], table["cost"])
@@ -195,13 +220,13 @@ def cost_table(instance: Instance, permutation: list[int], rival: Layout | None)
 
 
 def exact(costs: Array) -> Array:
-    """As integers, if that is what they all are."""
+    """The costs as integers if all are whole numbers, and otherwise unchanged."""
     whole = np.all((costs % 1 == 0) & (abs(costs) < MAX_COST))
     return costs.astype(np.int64) if whole else costs
 
 
 def _percent(difference: Array, base: Array) -> Array:
-    """NaN, which shows as a blank, where the base is 0."""
+    """100 * difference / base. It is NaN, which prints as a blank, where the base is 0."""
     return np.where(
         difference == 0, 0, 100 * difference / np.where(base, np.abs(base), np.nan)
     ).round(1)

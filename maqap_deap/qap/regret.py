@@ -1,4 +1,4 @@
-"""The rule by which `pick` prefers one layout to another. plan.js has the same."""
+"""The rule by which `pick` prefers one layout to another. plan.js follows the same rule."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +10,7 @@ from .._support.compiled import Array
 
 @dataclass(frozen=True)
 class Regret:
-    """Each cost on a scale from a front's best (0) to its worst (1)."""
+    """The regret of a cost is (cost - best) / (worst - best), with the best and worst of a front."""
 
     best: Array
     span: Array
@@ -29,6 +29,6 @@ class Regret:
         return self.plain(costs) * self.weights
 
     def order(self, costs: Array) -> Array:
-        """The rows, best first: by the largest weighted regret, and then by the sums."""
+        """The rows, best first. The largest weighted regret decides, and the sums break ties."""
         plain, weighted = self.plain(costs), self.weighted(costs)
         return np.lexsort((plain.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))

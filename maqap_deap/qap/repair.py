@@ -9,7 +9,10 @@ from .._support.compiled import Array, Buffer, below, kernel, shuffled, stream
 def repair(
     layout: Buffer, legal: Array, away: Array, anchor: Array, max_moves: int, seed: int
 ) -> bool:
-    """Returns whether anything changed. What is no permutation is left for others to refuse."""
+    """Change a layout in place so that it keeps the rules, and return whether it changed.
+
+    A layout that is not a permutation stays as it is. The cost kernel refuses it later.
+    """
     n, moves, feasible = len(legal), 0, True
     where = np.full(n, -1, np.int64)  # each facility's location
     for i in range(n):
@@ -40,7 +43,9 @@ def repair(
 def _place(
     facility: int, occupant: Array, where: Array, legal: Array, order: Array, offset: int
 ) -> None:
-    """Give it a place by the shortest chain of displacements that ends at a vacant location."""
+    """Place a facility by the shortest chain in which each displaces the next, up to a free
+    location.
+    """
     n = len(occupant)
     claimant, queue, size = np.full(n, -1, np.int64), np.empty(n + 1, np.int64), 1
     queue[0] = facility
@@ -68,14 +73,17 @@ def _undo_moves(
     max_moves: int,
     order: Array,
 ) -> None:
-    """Undo moves until few enough are left. Each swap agrees more with the anchor, which has."""
+    """Undo moves until at most `max_moves` are left.
+
+    `anchor` is a layout within the limit. Each swap puts a facility where the anchor has it.
+    """
     n, moves = len(occupant), 0
     home = np.empty(n, np.int64)
     for i in range(n):
         moves += away[i, occupant[i]]
         home[anchor[i]] = i
     for i in order:
-        # Its occupant goes home, and so does any that this brings here against the rules.
+        # Send the occupant to its location in the anchor. Repeat if the swap breaks a rule here.
         while occupant[i] != anchor[i] and (moves > max_moves or not legal[i, occupant[i]]):
             f = occupant[i]
             j = home[f]
@@ -86,8 +94,10 @@ def _undo_moves(
 
 @kernel
 def legal_cycle(layout: Array, legal: Array, state: Array) -> Array:
-    """Locations such that each one's facility may move on to the next, and the last's to the
-    first. A random walk finds them, or else none."""
+    """Find a cycle of locations in which each facility may move to the next location.
+
+    A random walk looks for it. A cycle of one location means that the walk found none.
+    """
     n = len(layout)
     path, seen, length = np.empty(n, np.int64), np.full(n, -1, np.int64), 0
     i = below(state, n)

@@ -22,13 +22,20 @@ _LISTED = 8  # names in one message
 
 @keep_former_names
 class Rules:
-    """`legal[i, f]` says whether facility f may stand at location i, and `away[i, f]` whether that
-    is a move. The numbers past the last facility, for empty locations, may stand anywhere."""
+    """The rules of an instance, as arrays for the kernels.
+
+    `legal[i, f]` says whether facility f may stand at location i. `away[i, f]` is 1 if that is a
+    move. The numbers after the last facility stand for empty locations, and may stand anywhere.
+    `anchor` is a layout that keeps the rules with the fewest moves.
+    """
 
     def __init__(
         self, site: Site, facilities: Sequence[str], areas: Array, allowed: Array, present: Array
     ) -> None:
-        """By facility: its least area or NaN, a column of `allowed`, and its location or -1."""
+        """Each facility has an entry in `areas` and in `present`, and a column in `allowed`.
+
+        An area is NaN if the facility needs none. A present location is -1 if the facility is new.
+        """
         self._site, self._facilities = site, facilities
         self._areas, self._allowed, self.present = areas, allowed, present
         n, count = len(site.names), len(facilities)
@@ -49,7 +56,7 @@ class Rules:
         allowed: ByName[Allowed],
         present: ByName[Label],
     ) -> "Rules":
-        """From the arguments of an `Instance`."""
+        """Make the rules from the arguments of an `Instance`."""
         lists = by_place(allowed, facilities, "facility", "allowed")
         return cls(
             site,
@@ -60,7 +67,7 @@ class Rules:
         )
 
     def arrays(self) -> dict[str, Array | int]:
-        """What it was made from, and its limit."""
+        """The arrays that the rules were made from, and the limit on moves, for storing."""
         tables = {"facility_areas": self._areas, "allowed": self._allowed, "present": self.present}
         return tables | {"max_moves": self.max_moves}
 
@@ -79,7 +86,7 @@ class Rules:
         ]
 
     def pins(self) -> dict[str, str]:
-        """By facility: the one location that the rules leave it."""
+        """Each facility that the rules allow in only one location, with that location."""
         legal = self.legal[:, : len(self._facilities)]
         pinned = np.flatnonzero(legal.sum(axis=0) == 1).tolist()
         return {self._facilities[f]: self._site.names[legal[:, f].argmax()] for f in pinned}
@@ -108,7 +115,7 @@ class Rules:
         return (individual,)
 
     def swap(self, individual: AnyIndividual) -> tuple[AnyIndividual]:
-        """A mutation. Where a swap breaks a rule, repairing may turn it into a longer exchange."""
+        """A mutation: swap two facilities that are not pinned, and then repair any broken rule."""
         if len(self._unpinned) > 1:
             i, j = (self._unpinned[place] for place in distinct_pair(len(self._unpinned)))
             individual[i], individual[j] = individual[j], individual[i]
@@ -150,8 +157,11 @@ class Rules:
         return layout
 
     def _conflict(self, layout: Array, illegal: Array) -> str:
-        """From a facility without a place, follow all that it could displace. By Hall's theorem
-        these have one place too few between them."""
+        """Explain why the rules cannot all hold.
+
+        Start with a facility that has no place, and add every facility that it could displace, and
+        so on. By Hall's theorem, this group has fewer allowed locations than members.
+        """
         rivals = np.array([layout[illegal][0]])
         while len(places := np.flatnonzero(self.legal[:, rivals].any(axis=1))) >= len(rivals):
             rivals = np.union1d(rivals, layout[places])

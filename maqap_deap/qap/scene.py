@@ -1,4 +1,4 @@
-"""What it takes to show a layout and to set it beside today's, without the instance at hand."""
+"""The data for drawing a layout and comparing it with today's. A result stores them."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -9,12 +9,12 @@ from .._support.compiled import Array
 from .instance import Instance
 
 Link: TypeAlias = tuple[int, int, float]  # two facilities, and the sum of their flows both ways
-_LINKS = 60  # the heaviest of each kind of flow
+_LINKS = 60  # for each kind of flow, this many of the heaviest pairs are kept
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Plain values, which a result stores as they are."""
+    """The positions, the present layout and the heaviest flows, as plain values for JSON."""
 
     points: list[list[float]]  # by location
     schematic: bool  # whether the points are made up from the distances
@@ -23,11 +23,11 @@ class Scene:
     pinned: list[bool]  # by facility
     present: list[int] | None  # by facility: its location today, or -1
     today: list[float] | None  # the costs, if every facility has a location today
-    links: dict[str, list[Link]]  # by kind of flow: two facilities, and their amount both ways
+    links: dict[str, list[Link]]  # the heaviest pairs of each kind of flow
 
     @classmethod
     def of(cls, instance: Instance, *, drawn: bool = True) -> "Scene":
-        """Unless it is to be `drawn`, it has no points: a large schematic takes seconds."""
+        """The scene of an instance. Only a `drawn` one gets a schematic, which can take seconds."""
         site, rules, count = instance.site, instance.rules, len(instance.facilities)
         points = site.coordinates
         if points is None:
@@ -53,7 +53,7 @@ class Scene:
 
 
 def complete(facility_at: dict[int, int], n: int) -> list[int]:
-    """A permutation, with the numbers past the last facility on the empty locations."""
+    """Make a permutation from the facility at each location. Empty ones get the spare numbers."""
     spare = iter(range(len(facility_at), n))
     return [facility_at[i] if i in facility_at else next(spare) for i in range(n)]
 
@@ -69,7 +69,7 @@ def _heaviest(flow: Array) -> list[Link]:
 
 
 def _schematic(distances: Array, floors: tuple[str, ...]) -> Array:
-    """For each floor: classical scaling into a plane, and then the nearest cells of a grid."""
+    """Invent positions: classical multidimensional scaling of each floor, rounded to a grid."""
     from scipy.linalg import eigh
     from scipy.optimize import linear_sum_assignment
 

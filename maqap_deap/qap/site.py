@@ -25,7 +25,7 @@ _METRICS = {"rectilinear": 1, "straight": 2, "euclidean": 2}  # the order of eac
 
 
 class InvalidValue(ValueError):
-    """A fault in one value. A reader finds the cell by the kind of row, its name and column."""
+    """A fault in one value. A reader of tables finds its cell from `kind`, `name` and `column`."""
 
     def __init__(self, message: str, kind: str = "", name: str = "", column: str = "") -> None:
         super().__init__(message)
@@ -53,7 +53,7 @@ def by_place(
 
 
 def areas_of(given: ByName[float], names: Sequence[str], kind: str) -> Array:
-    """NaN where none is given."""
+    """The area of each name, or NaN where none is given."""
     areas = by_place(given, names, kind, "area")
     for name, area in zip(names, areas, strict=True):
         if area is not None and not (isinstance(area, Real) and 0 <= float(area) < math.inf):
@@ -65,7 +65,7 @@ def areas_of(given: ByName[float], names: Sequence[str], kind: str) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """By location. A floor or zone that is not given is empty, and an area NaN."""
+    """Each location's data. A floor or a zone that is not given is "", and such an area is NaN."""
 
     names: tuple[str, ...]
     coordinates: Array | None
@@ -106,7 +106,7 @@ class Site:
         return flat + floor_distance * np.abs(levels[:, None] - levels)
 
     def floors_in_order(self) -> list[str]:
-        """Numbered floors lie as their numbers say, and named ones in the order of the list."""
+        """The floors from the lowest: by number, or if they have names, in the order of the list."""
         floors = list(dict.fromkeys(self.floors))
         try:
             return sorted(floors, key=float)
@@ -125,8 +125,10 @@ class Site:
             return np.array(list(map(self.floors_in_order().index, self.floors)))
 
     def places(self, allowed: Allowed | None, facility: str) -> Array:
-        """Which locations a list of locations, zones and floors comes to; all, if it is empty.
-        One that is written "not X" is taken away."""
+        """A mask of the locations that a list of locations, zones and floors allows.
+
+        An empty list allows every location. An item "not X" takes X away.
+        """
         if isinstance(allowed, str) or not isinstance(allowed, Iterable):
             allowed = str("" if allowed is None else allowed).split(";")
         included, excluded = [], [np.zeros(len(self.names), bool)]
@@ -180,12 +182,12 @@ def _points(pairs: list[Point | None], names: Sequence[str]) -> Array | None:
 
 
 def _labels(values: list[Label | None]) -> tuple[str, ...]:
-    """Each in the spelling of its first mention."""
+    """The labels as text. Labels that differ only in case or spacing get the first one's spelling."""
     texts = ["" if value is None else _without_decimals(str(value)) for value in values]
     first: dict[str, str] = {}
     return tuple(first.setdefault(name_key(text), text) for text in texts)
 
 
 def _without_decimals(text: str) -> str:
-    """A column of whole numbers with a gap in it is often exported as 1.0, 2.0."""
+    """Turn "1.0" into "1". A column of whole numbers with a blank is often exported so."""
     return re.sub(r"^(-?\d+)[.,]0$", r"\1", text.strip())

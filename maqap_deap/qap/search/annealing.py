@@ -1,10 +1,11 @@
 """Simulated annealing on a weighted sum of the objectives.
 
-Tabu search looks at all n^2 swaps before it makes one. A trial here looks at one swap, for the
-price of two rows of a matrix, and where either matrix is sparse, of only their entries.
+Tabu search looks at all n^2 swaps before it makes one. A trial of annealing looks at only one swap.
+That takes two rows of a matrix, or for a sparse matrix only their non-zero entries.
 
-The kernels speak of items, which have links, and of spots, which have gaps between them. Those are
-the facilities and the locations, or the other way round if the distances are the sparser.
+The kernel places *items* on *spots*. Items have *links* between them, and spots have *gaps*.
+Usually the items are the facilities and the links are the flows. If the distances are the sparser
+matrix, the roles are *turned*: the items are then the locations.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 from ..._support.compiled import Array, below, search_kernel, stream, uniform
 from ..instance import Instance
 
-_SPARSE = 0.15  # up to this share of links, following them is quicker than a vector sum of all
+_SPARSE = 0.15  # if at most this share of the pairs has a link, only the links are visited
 
 
 class Annealer:
@@ -32,7 +33,7 @@ class Annealer:
             np.array([m[i, j] for m in links], np.float32)
             for i, j in ((rows, columns), (columns, rows))
         )
-        # One term where either side is symmetric, and otherwise one for each direction.
+        # If either matrix is symmetric, one term is enough. Otherwise each direction needs one.
         if np.array_equal(gaps, gaps.T):
             terms = [(out + back, gaps)]
         elif np.array_equal(out, back):
@@ -46,8 +47,9 @@ class Annealer:
         self._starts = np.searchsorted(rows, np.arange(n + 1)).astype(np.uint32)
         self.sparse = len(rows) < _SPARSE * n * n
         self._instance = instance
-        self.least_chunk = 0 if self.sparse else 10  # evaluations; a dense slice starts with one
-        # An evaluation is n^2 work, and a trial is that of two rows.
+        # In evaluations. Each call on dense links first spends about one evaluation on setting up.
+        self.least_chunk = 0 if self.sparse else 10
+        # An evaluation takes n^2 operations, and a trial takes as many as two rows have entries.
         self.trials_per_evaluation = max(
             1, int(n * n / (2 * len(rows) / n + 20)) if self.sparse else n
         )
@@ -68,8 +70,11 @@ class Annealer:
         return Walk(problem, spots.astype(np.uint32), self.turned, seed)
 
     def _alone(self, of_flows: Array, of_placements: Array) -> Array:
-        """What each facility costs at each location wherever the others are; empty if nothing.
-        That includes its flow to itself, which meets only the location's distance to itself."""
+        """The cost of each facility at each location that does not depend on the other facilities.
+
+        It is the placement costs, plus the facility's flow to itself times the location's distance
+        to itself. The array is empty if there is no such cost.
+        """
         instance = self._instance
         loops, own = of_flows @ instance.flows.diagonal(0, 1, 2), instance.distances.diagonal()
         if not len(of_placements) and not (loops.any() and own.any()):
@@ -79,16 +84,19 @@ class Annealer:
 
 
 class Walk:
-    """One annealing in progress, which can be carried on in slices."""
+    """One annealing in progress. Each call of `advance` continues it."""
 
     def __init__(self, problem: tuple[Any, ...], spots: Array, turned: bool, seed: int) -> None:
         self._problem, self._spots, self._turned = problem, spots, turned
         self._state, self._thermostat = stream(seed), np.zeros(3)
 
     def advance(self, trials: int, rate: float, reach: int) -> None:
-        """Make `trials`, at the temperature at which this `rate` of the worse swaps is taken. That
-        means the same on any instance, which a temperature does not. A trial prefers the nearest
-        of up to `reach` spots."""
+        """Try this many swaps.
+
+        The temperature adapts so that the share `rate` of the worsening swaps is accepted. Unlike a
+        temperature, such a share means the same on every instance. Each trial draws up to `reach`
+        spots, and tries the nearest one.
+        """
         _anneal(self._spots, self._state, self._thermostat, trials, rate, reach, *self._problem)
 
     @property
@@ -124,7 +132,7 @@ def _anneal(
             for g in range(n):
                 apart[term, f, g] = gaps[term, spots[f], spots[g]]
     heat, tried, taken = thermostat[0], thermostat[1], thermostat[2]
-    burst = 8  # trials with one item, whose rows then stay in the cache
+    burst = 8  # this many trials in a row use one item, so its rows stay in the CPU's cache
     for _ in range(0, trials, burst):
         f = item_at[below(state, n)]
         for _ in range(burst):

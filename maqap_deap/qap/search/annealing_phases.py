@@ -1,7 +1,8 @@
-"""How the memetic algorithm opens on a large instance, where a hundred directions cost too much.
+"""The first phases of the memetic algorithm on a large instance.
 
-One long annealing finds the balanced layout. From there, further ones walk out to each objective
-in stages, and each stage's layout is a point of the front.
+There, a search for each of a hundred weight vectors would cost too much. So one long annealing
+finds a balanced layout. Further annealings start from it, and shift the weights towards each
+objective in stages. The layout of each stage is offered to the archive.
 """
 
 import random
@@ -22,7 +23,7 @@ from .settings import SETTINGS
 
 @dataclass(frozen=True)
 class Allowance:
-    """What one task may spend; either may be infinite."""
+    """What one task may spend. Either limit may be infinite."""
 
     evaluations: float
     seconds: float
@@ -37,8 +38,10 @@ class AnnealingPhases:
         self._centre = np.full(len(scales), 1 / len(scales))
 
     def balance(self, share: float, most: float) -> Iterator[None]:
-        """Anneal on equal weights, once for each job. It spends this `share` of what is left of the
-        budget, but no more than `most` evaluations for each job."""
+        """Anneal on equal weights, once for each job.
+
+        This spends `share` of the remaining budget, but at most `most` evaluations for each job.
+        """
         allowance = self._allowance(share, most, SETTINGS.slices)
         start = self._archive.best(self._centre / self._scales)
         walks = [
@@ -58,9 +61,12 @@ class AnnealingPhases:
             yield
 
     def spread(self, share: float, most: float) -> Iterator[None]:
-        """Walk from the best balanced layout to each objective, on such a `share` of the budget."""
+        """Anneal from the balanced layout towards each objective, on `share` of the remaining
+        budget.
+        """
         m, jobs = len(self._centre), self._threads.jobs
-        goals = np.eye(m)[np.arange(-(-m // jobs) * jobs) % m]  # as many as keep every job busy
+        # rounded up, so that every job has work
+        goals = np.eye(m)[np.arange(-(-m // jobs) * jobs) % m]
         allowance = self._allowance(share, most, SETTINGS.stages * len(goals) // jobs)
         for stage in range(1, SETTINGS.stages + 1):
             for goal in goals:
@@ -75,7 +81,7 @@ class AnnealingPhases:
             yield
 
     def _allowance(self, share: float, most: float, rounds: int) -> Allowance:
-        """For each task, where every job gets one in each of the `rounds`."""
+        """The allowance of one task, if each job gets one task in each of the `rounds`."""
         # One evaluation is left for each task's result.
         evaluations = min(share * self._run.left / self._threads.jobs, most)
         return Allowance(
@@ -97,7 +103,7 @@ class AnnealingPhases:
     def _anneal(
         self, walk: Walk, allowance: Allowance, hottest: float, start: float, end: float
     ) -> tuple[Array, int]:
-        """Cool through this part of the schedule, at the pace at which the allowance is used up."""
+        """Cool from `start` to `end` of the schedule (0 to 1), in step with the allowance spent."""
         n, per_evaluation = self._annealer.n, self._annealer.trials_per_evaluation
         chunk = min(
             max(SETTINGS.chunk_nanoseconds / n**2, self._annealer.least_chunk),

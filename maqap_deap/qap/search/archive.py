@@ -1,4 +1,4 @@
-"""The memetic algorithm's archive, between its arrays and the run's individuals."""
+"""The memetic algorithm's archive. It converts between a `FrontStore` and the run's individuals."""
 
 import numpy as np
 
@@ -15,12 +15,16 @@ from .settings import SETTINGS
 
 
 class LayoutArchive:
-    """`breadth` is the number of objectives that its size and its exploring are fitted to."""
+    """The non-dominated layouts that a run has found.
+
+    `breadth` is the number of objectives by which the archive's capacity and the effort of
+    exploring are chosen. It can be smaller than the real number.
+    """
 
     def __init__(self, run: Run[Instance], population: Population) -> None:
         self._run, self._pattern = run, population[0]
         n, m = run.problem.n_locations, run.problem.n_objectives
-        # The moves take few values, and so hardly lengthen a front.
+        # The objective "moves" has few different values, so it hardly makes a front larger.
         moves = bool(run.problem.rules and run.problem.rules.has_present)
         self.breadth = min(m, 2) if n <= SETTINGS.tiny else max(m - moves, min(m, 2))
         capacity = min(SETTINGS.capacities[: self.breadth][-1], SETTINGS.most_cells // n)
@@ -49,7 +53,7 @@ class LayoutArchive:
         return self.store.rows((self.store.costs @ weights).argmin())
 
     def individual(self, row: Array) -> AnyIndividual:
-        """One of the run's own kind, that still needs its fitness."""
+        """Make an individual of the run's own class from a row. It must still be evaluated."""
         twin = self._run.operators.clone(self._pattern)
         overwrite(twin, row)
         return twin
@@ -62,7 +66,7 @@ class LayoutArchive:
         return list(map(packed_individual, self.store.rows(), self.store.costs.tolist()))
 
     def _select(self, rows: Array, costs: Array, k: int) -> Array:
-        """Let the user's `select` do the thinning."""
+        """Let the user's `select` choose the k layouts to keep."""
         individuals = list(map(self.individual, rows))
         for individual, values in zip(individuals, costs.tolist(), strict=True):
             individual.fitness.values = values

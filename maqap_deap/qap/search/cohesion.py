@@ -12,22 +12,27 @@ from ...bandit.mate import Crossover
 from ...operators.mutation import overwrite
 from ..instance import Instance
 
-_NETWORK = 0.15  # the share of entries other than 0, below which a matrix is sparse
-_FEW_LINKS = 30  # of any one member
+_NETWORK = 0.15  # a matrix is sparse if less than this share of its entries is not 0
+_FEW_LINKS = 30  # `regrow` is offered only if no row of a sparse matrix has more entries than this
 
 
 class Cohesion:
-    """A region grows from a random member, by the one that is most closely tied to it so far.
+    """The three crossovers that work on regions.
 
-    Where either matrix is sparse it is a network, and regions follow its links. Otherwise they are
-    of locations that lie alike to all others, which finds clusters that are not compact too.
+    A region starts with a random member. It then grows by the member that has the strongest ties to
+    the region so far.
+
+    If the distances or the flows are sparse, the members are that matrix's locations or facilities,
+    and the ties are its entries. Otherwise the members are locations, and two locations are
+    strongly tied if their rows in the distance matrix are similar. That also finds groups of
+    locations that are not close together.
     """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
 
     def crossovers(self) -> dict[str, Crossover]:
-        """Regrowing takes n^3 steps unless it has a network's few links to follow."""
+        """The crossovers by name. `regrow` needs a sparse matrix, or it would take n^3 steps."""
         instance, named = self._instance, {"cohesive": self.cross, "exchange": self.exchange}
         sides = instance.distances, np.asarray(instance.flows.any(axis=0))
         few = any(_is_network(x) and np.count_nonzero(x, axis=1).max() <= _FEW_LINKS for x in sides)
@@ -36,8 +41,11 @@ class Cohesion:
     def cross(
         self, first: AnyIndividual, second: AnyIndividual
     ) -> tuple[AnyIndividual, AnyIndividual]:
-        """Drezner's cohesive crossover (2003). A child is like one parent within a region and like
-        the other outside it, and what is left over fills the gaps."""
+        """Drezner's cohesive crossover (2003).
+
+        A child copies one parent inside a region, and the other parent outside it. Where that would
+        repeat a facility, one of the missing facilities takes the place.
+        """
         return self._apply(_cohesive, first, second)
 
     def exchange(
@@ -54,7 +62,9 @@ class Cohesion:
 
     @cached_property
     def _sides(self) -> tuple[Array, Array, bool]:
-        """The matrix whose members form regions, the other, and whether the first is the flows."""
+        """The matrix whose members form regions, the other matrix, and whether the first is the
+        flows.
+        """
         flows = np.sum([flow / (flow.std() or 1) for flow in self._instance.flows], axis=0)
         a, b = (np.asarray(x + x.T, float) for x in (self._instance.distances, flows))
         turned = _is_network(b) and not _is_network(a)
@@ -140,12 +150,15 @@ def _exchange(pair: Array, ties: Array, seed: int) -> None:
 
 @vector_kernel
 def _regrow(pair: Array, ties: Array, seed: int, own: Array, other: Array) -> None:
-    """The next to be placed is the member that would lose most by missing its best place."""
+    """Keep a region, and place the others one by one: first the one whose second-best place is
+    worst.
+    """
     n, state = len(ties), stream(seed)
     for child in pair:
         placed, touched = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
         kept = _grow(ties, placed.copy(), max(1, int(2 * (n / 3) ** uniform(state)) % n), state)
-        cost, barred = np.zeros((n, n)), np.zeros(n)  # of each member in each place, so far
+        # `cost` is that of each member in each place, given those placed so far.
+        cost, barred = np.zeros((n, n)), np.zeros(n)
         for place in range(n):
             barred[place] = 1e-9 * uniform(state)  # decides ties
         for turn in range(n):

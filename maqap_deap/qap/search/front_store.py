@@ -7,12 +7,15 @@ import numpy as np
 from ..._support.compiled import Array, kernel, search_kernel
 from ...selection.crowding import least_crowded
 
-_SLACK = 1.25  # it may outgrow its capacity by this much, so that thinning is rare
+_SLACK = 1.25  # the store may grow to this times its capacity, so that thinning is rare
 
 
 class FrontStore:
-    """One permutation for each non-dominated cost vector. `choose(rows, costs, k)` gives the places
-    of the k to keep when there are too many; by default the most crowded go."""
+    """Keeps one permutation for each non-dominated vector of costs.
+
+    When there are too many, `choose(rows, costs, k)` returns the indices of the k to keep. By
+    default the most crowded ones are removed.
+    """
 
     def __init__(
         self,
@@ -24,7 +27,8 @@ class FrontStore:
         self.capacity, self._choose, self._size = capacity, choose, 0
         room = min(int(_SLACK * capacity) + 1, 1024)
         self._costs = np.empty((room, m))
-        self._slots = np.arange(room)  # each point's row in the arrays below; then the free rows
+        # each point's row in the arrays below, followed by the free rows
+        self._slots = np.arange(room)
         self._rows, self._explored = np.empty((room, n), np.uint16), np.zeros(room, bool)
 
     def __len__(self) -> int:
@@ -47,7 +51,7 @@ class FrontStore:
             done += taken
 
     def take_unexplored(self, count: int, shuffle: Callable[[int], list[int]]) -> Array:
-        """The places of up to `count` points that have not been taken before."""
+        """The indices of up to `count` points that this method has not returned before."""
         waiting = np.flatnonzero(~self._explored[self._slots[: self._size]])
         places = waiting[shuffle(len(waiting))[:count]] if len(waiting) > count else waiting
         self._explored[self._slots[places]] = True
@@ -86,7 +90,7 @@ def _after(front: Array, first_cost: float) -> int:
 
 @kernel
 def is_matched(front: Array, point: Array) -> bool:
-    """Whether a row equals or dominates the point. With two costs only the nearest can."""
+    """Whether a row equals or dominates the point. With two costs, one row is enough to check."""
     m, stop = len(point), _after(front, point[0])
     for i in range(stop - 1, max(stop - 2, -1) if m <= 2 else -1, -1):
         k = 1
@@ -107,7 +111,7 @@ def _insert(
     new_rows: Array,
     new_costs: Array,
 ) -> tuple[int, int]:
-    """Returns the new size, and how many were dealt with before the room ran out."""
+    """Add new rows until the arrays are full. Returns the new size, and how many were handled."""
     m = costs.shape[1]
     for new, point in enumerate(new_costs):
         if size == len(slots):
@@ -118,7 +122,7 @@ def _insert(
         while start and costs[start - 1, 0] == point[0]:
             start -= 1
         kept = start
-        for i in range(start, size):  # close up over those that it dominates
+        for i in range(start, size):  # remove the rows that the new point dominates
             k = 1
             while k < m and point[k] <= costs[i, k]:
                 k += 1

@@ -1,7 +1,8 @@
-"""A tabu search that stays beside one point of the front, and collects what the front lacks.
+"""A tabu search that stays near one point of the front, and collects layouts that the front lacks.
 
-A weighted sum would slide out of the front's concave parts. This search minimises the largest
-weighted excess over the point instead, and keeps a table of swaps for each objective.
+A search on a weighted sum cannot reach the concave parts of a front. So this search minimises the
+largest of weight[k] * (cost[k] - point[k]) over the objectives k. It keeps a table of swaps for
+each objective.
 """
 
 import numpy as np
@@ -29,8 +30,12 @@ def walk_beside(
     steps: int,
     seed: int,
 ) -> Array:
-    """Layouts, one swap from any that it passes, that no row of the sorted `front` matches.
-    It starts from `layout`, which has these `costs`. One step looks only at its neighbours."""
+    """Search from `layout`, which has these `costs`, and return the new layouts that it sees.
+
+    At each step it looks at every layout that is one swap away. Such a layout is new if no row of
+    the sorted `front` equals or dominates its costs. With `steps` = 1 it only looks, and makes no
+    swap.
+    """
     n, m, state = len(layout), len(costs), stream(seed)
     placed = np.zeros((len(flows), n, n))
     changes = np.zeros((m, n, n))
@@ -87,7 +92,11 @@ def walk_beside(
 
 @vector_kernel
 def _place_for(costs: Array, seen: Array, size: int) -> int:
-    """That of a find which it is as good as, or the next free one; none if a find is better."""
+    """The row of `seen` in which to store these costs.
+
+    It is the row of an earlier find that they equal or dominate, or else the next free row. If an
+    earlier find dominates them, it is len(seen), which means "do not store".
+    """
     for place in range(size):
         better = worse = False
         for k in range(len(costs)):

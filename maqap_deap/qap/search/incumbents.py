@@ -9,7 +9,7 @@ from .settings import SETTINGS
 
 
 class Incumbents:
-    """Keeps `members`, in place, so that member i answers weight vector i."""
+    """Updates the list `members` in place. Member i is the layout kept for weight vector i."""
 
     def __init__(self, members: list[AnyIndividual], weights: Array) -> None:
         self._members, self._weights = members, weights
@@ -18,15 +18,16 @@ class Incumbents:
         self.replacements = 0
 
     def take_offered(self) -> list[AnyIndividual]:
-        """All the children since the last call, whether they got a place or not."""
+        """All the children that were offered since the last call, whether they were kept or not."""
         offered, self._offered = self._offered, []
         return offered
 
     def offer(self, child: AnyIndividual, pool: Array) -> None:
-        """Replace the pool's member whose weighted sum the child lowers most, if there is one.
+        """Let the child replace the member of `pool` whose weighted sum it lowers most, if any.
 
-        A child that resembles members can only replace one of those, and a copy replaces nobody.
-        Otherwise the first good basin would take over the population.
+        If the child resembles some members, it can replace only one of those. If it has a member's
+        costs, it replaces nobody. Without these rules, variants of the first good layout would fill
+        the population.
         """
         self._offered.append(child)
         costs, genes = np.negative(child.fitness.wvalues), np.array(child)

@@ -1,4 +1,4 @@
-"""The memetic algorithm's tabu searches, and its exploring of the archive's neighbours."""
+"""The memetic algorithm's tabu searches, and its search for new layouts near the archive."""
 
 import random
 from collections.abc import Callable
@@ -19,10 +19,11 @@ from .swap_search import SwapSearch
 
 
 class LocalSearches:
-    """The local searches, charged to the run's budget by their work.
+    """Runs the local searches, and charges their work to the run's budget.
 
-    An evaluation is n^2 work. So is a step, which tries every swap and makes one: it counts as
-    one evaluation. Building the table of swaps is n^3, and counts as n.
+    An evaluation takes about n^2 operations. So does one step of a search, which tries every swap
+    and makes one. A step therefore counts as one evaluation. Building the table of swaps takes n^3
+    operations, and counts as n evaluations.
     """
 
     def __init__(
@@ -39,14 +40,16 @@ class LocalSearches:
         self._own_search = run.operators.local_search
 
     def affordable(self) -> float:
-        """The steps that the rest of the budget pays for."""
+        """The number of steps that the remaining budget allows."""
         seconds = max(self._run.seconds_left(), 0)
         return min(self._run.left, 1e9 * seconds / (SETTINGS.nanoseconds_per_cell * self._n**2))
 
     def improve(
         self, child: AnyIndividual, weights: Array, then: Callable[[AnyIndividual], None]
     ) -> None:
-        """Search from the child, evaluate it, and hand it on. With several jobs, that is later."""
+        """Search from the child, evaluate it, and call `then(child)`. With several jobs, that is
+        later.
+        """
         # Smooth landscapes reward many short searches and rugged ones a few long ones, so the
         # lengths vary, up to a limit that grows as the run goes on.
         self._searches += 1
@@ -73,12 +76,15 @@ class LocalSearches:
         self._submit(partial(self._swaps.search, layout, weights, steps, seed), finish, work)
 
     def move_few(self) -> None:
-        """Search from the present layout under a limit on the moves, which grows by half each
-        time. A large instance's other searches would never stay that close to it."""
+        """Search from the present layout, with a growing limit on the moves: 1, 2, 3, 4, 6, 9, ...
+
+        On a large instance, the other searches never stay so close to the present layout.
+        """
         rules, n = self._run.problem.rules, self._n
         assert rules
         layout, limit = rules.anchor, int(self._run.problem.evaluate(rules.anchor)[-1]) + 1
-        weights = np.r_[np.ones(len(self.scales) - 1), SETTINGS.least_weight]  # the last is moves
+        # the last objective is the moves
+        weights = np.r_[np.ones(len(self.scales) - 1), SETTINGS.least_weight]
         allowance = self.affordable() * SETTINGS.few_moves_share
         while limit <= min(rules.max_moves, n // 2):
             allowance -= n + 4 * limit
@@ -90,6 +96,7 @@ class LocalSearches:
             limit += max(1, limit // 2)
 
     def shaken(self, individual: AnyIndividual, swaps: int) -> AnyIndividual:
+        """A copy of the individual after this many random swaps, repaired to keep the rules."""
         twin = self._run.operators.clone(individual)
         for _ in range(swaps):
             mut_swap(twin)
@@ -97,9 +104,12 @@ class LocalSearches:
         return rules.repair(twin)[0] if rules and rules.bind else twin
 
     def explore(self, work: int) -> None:
-        """Spend about this many evaluations beside the archive's members: those in its concave
-        parts win no weighted sum. New members have their neighbours looked at. Once all have had
-        that, longer walks start from near some of them."""
+        """Spend about `work` evaluations on looking for new layouts near the archive's members.
+
+        This finds the concave parts of the front, where no weighted sum has its minimum. First, all
+        swaps of each new member are tried. When no new member is left, longer searches start near
+        random members.
+        """
         n, m, store = self._n, len(self.scales), self._archive.store
         while work > 0 and (affordable := int(self.affordable())) > 2 * n:
             count = min(affordable // n - 1, 1 + work // n, 1 + SETTINGS.scanned_at_once // n**3)
@@ -130,7 +140,7 @@ class LocalSearches:
     def _submit(
         self, task: Callable[[], Array], then: Callable[[Array | None], None], work: int
     ) -> None:
-        def in_time() -> Array | None:  # it may have waited for a thread until the run was over
+        def in_time() -> Array | None:  # the run may have ended while it waited for a thread
             return task() if self._run.seconds_left() > 0 else None
 
         self._threads.submit(in_time, then, SETTINGS.nanoseconds_per_cell * work * self._n**2)

@@ -68,14 +68,14 @@ class Phases:
         yield from self._opening.balance(share, self._longest_annealing)
 
     def anneal_outwards(self) -> Iterator[None]:
-        """Towards each objective: once, and then for as long as breeding would cost too much."""
+        """Anneal towards each objective. Repeat that for as long as breeding would cost too much."""
         opening, searches, longest = self._opening, self._searches, self._longest_annealing
         while opening and self._run.active():
             if searches.affordable() > self._cost_of_breeding:
                 if self._m > 1:
                     yield from opening.spread(SETTINGS.spread_share, longest)
                 return
-            # Exploring fills in the front around the few annealed layouts, if it can visit enough.
+            # Exploring adds layouts around the few annealed ones. It pays only with enough budget.
             enough = searches.affordable() * SETTINGS.fill_share > SETTINGS.fill_from * self._n
             if self._m > 1 and enough:
                 yield from opening.spread(1 - SETTINGS.fill_share, longest)
@@ -86,7 +86,7 @@ class Phases:
                 yield from opening.spread(1, longest)
 
     def breed(self) -> Iterator[None]:
-        """Start again whenever the population has stopped improving."""
+        """Evolve a population, and start a new one whenever it has stopped improving."""
         from_archive = self._n >= SETTINGS.anneal_from
         while self._run.active():
             self._start_population(from_archive)
@@ -111,7 +111,7 @@ class Phases:
         incumbents = Incumbents(members, self._weights / searches.scales)
         explored = SETTINGS.explored * self._size * self._n // self._archive.breadth**5
         yield
-        stale = 0  # in children that have come back: with several jobs, others are still under way
+        stale = 0  # the number of finished children since the last replacement
         while stale < SETTINGS.patience * self._size and run.active():
             replacements = incumbents.replacements
             for direction in random_order(self._size):

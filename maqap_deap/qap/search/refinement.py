@@ -1,7 +1,7 @@
-"""Searching on from a picked layout, by the rule that picked it.
+"""Searching for a better layout near a picked one, by the rule that picked it.
 
-That rule minimises the largest weighted regret, but tabu search needs a sum. So after each search,
-the objectives whose regret was the largest weigh more in the next.
+That rule minimises the largest weighted regret, but tabu search needs a weighted sum. So after each
+search, the objectives with the largest regret get more weight in the next search.
 """
 
 import math
@@ -19,7 +19,7 @@ from .swap_search import SwapSearch
 
 
 def refine(instance: Instance, layout: Array, regret: Regret, seconds: float) -> Array:
-    """The best layout that it passes, which may be the one given."""
+    """The best layout that the searches find in `seconds`. It may be the given layout."""
     clock, draws = BudgetTracker(Budget(math.inf, seconds)), random.Random(0)
     n, search = instance.n_locations, SwapSearch(instance)
     shares = np.where(regret.weights > 0, 1.0, 0)

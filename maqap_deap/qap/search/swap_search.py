@@ -24,10 +24,20 @@ class SwapSearch:
     def improve(
         self, individual: AnyIndividual, weights: ArrayLike | None = None, steps: int | None = None
     ) -> tuple[AnyIndividual]:
-        """Make the individual, in place, the best layout that `steps` swaps pass (default 10 n).
+        """Improve an individual in place by tabu search, and invalidate its fitness.
 
-        `weights` (by default equal) apply to the objectives after scaling each by its flows'
-        standard deviation. The fitness is invalidated.
+        Args:
+            individual: A permutation. It becomes the best layout that the search visits.
+            weights: A weight for each objective; equal by default. Each objective is first divided
+                by the standard deviation of its flows.
+            steps: The number of swaps to make; 10 * n by default.
+
+        Returns:
+            A tuple that holds the individual, as from a DEAP mutation.
+
+        Raises:
+            ValueError: If the individual is not a permutation, or `weights` or `steps` is not
+                valid.
         """
         n, m = self._instance.n_locations, self._instance.n_objectives
         steps = 10 * n if steps is None else whole_number("steps", steps, 0)
@@ -46,7 +56,7 @@ class SwapSearch:
     def search(
         self, layout: Array, weights: Array, steps: int, seed: int, max_moves: int | None = None
     ) -> Array:
-        """The best layout that it passes. `max_moves` tightens the instance's own limit."""
+        """The best layout that the search visits. `max_moves` replaces the instance's own limit."""
         instance = self._instance if max_moves is None else self._instance.with_max_moves(max_moves)
         scaled = weights / self.scales
         return weighted_tabu_search(
@@ -56,7 +66,7 @@ class SwapSearch:
     def walk(
         self, layout: Array, point: Array, weights: Array, front: Array, steps: int, seed: int
     ) -> Array:
-        """What a search from `layout` finds beside a `point` of the `front`; see `walk_beside`."""
+        """The new layouts that a search finds near a `point` of the `front`; see `walk_beside`."""
         (costs,), scaled = self._instance.cost_function.of_rows(layout[None]), weights / self.scales
         return walk_beside(
             *self._terms,
@@ -72,7 +82,7 @@ class SwapSearch:
 
     @cached_property
     def scales(self) -> Array:
-        """By objective: in proportion to how much its cost varies between random layouts."""
+        """For each objective, a number in proportion to how much it varies between random layouts."""
         instance = self._instance
         spread = [_deviation(flow) for flow in instance.flows]
         # Flows add n^2 products, and placements only n terms.
@@ -82,9 +92,13 @@ class SwapSearch:
 
     @cached_property
     def _terms(self) -> tuple[Array, Array, Array]:
-        """Pairs of matrices whose products add up to `placed`: one pair if either side is
-        symmetric, else one for each direction of travel. The last pair corrects for the two
-        swapped facilities' flows with each other and with themselves. Then the placements."""
+        """The distances, the flows and the placements, in the form that the kernels take.
+
+        Distances and flows are stacks of matrices that belong together in pairs. The products of
+        the first pairs add up to the kernels' table `placed`. There is one such pair if the
+        distances or the flows are symmetric, and otherwise one for each direction. The last pair
+        corrects for the flows of the two swapped facilities with each other and with themselves.
+        """
         a, b = self._instance.distances.astype(float), self._instance.flows.astype(float)
         if np.array_equal(a, a.T):
             distances, flows = [a], [b + b.mT]
@@ -102,11 +116,11 @@ class SwapSearch:
         return {"_instance": self._instance}
 
     def __setstate__(self, state: dict[str, Instance]) -> None:
-        self._instance = state["_instance"]  # release 0.1 stored its tables too, in another form
+        self._instance = state["_instance"]  # any stored tables are ignored, and made anew
 
 
 def _deviation(matrix: Array) -> float:
-    """Of a large matrix's rows a sample will do, unless it happens to be constant."""
+    """The standard deviation of about 300 rows, or of all rows if that sample is constant."""
     return matrix[:: -(-len(matrix) // 300)].std() or matrix.std()
 
 

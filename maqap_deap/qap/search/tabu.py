@@ -1,7 +1,8 @@
 """The kernels of the swap search. `SwapSearch` and `Rules` describe their arrays.
 
-`placed[f, i]` is what facility f would cost at location i if all others stayed where they are,
-an O(n) sum. Four of those give a swap's change in cost, and a move updates both tables in O(n^2).
+`placed[f, i]` is what facility f would cost at location i if all others stayed where they are.
+`delta[r, s]` is the change in cost from swapping locations r and s. It follows from four entries of
+`placed`. After a swap, both tables are updated in O(n^2).
 """
 
 import numpy as np
@@ -39,7 +40,7 @@ def fill_table(distances: Array, flows: Array, layout: Array, placed: Array, del
 def _refresh(
     distances: Array, flows: Array, layout: Array, placed: Array, delta: Array, r: int, stop: int
 ) -> None:
-    """Work out afresh the swaps of location r with those before `stop`."""
+    """Compute anew the change in cost of swapping location r with each location before `stop`."""
     f, last = layout[r], len(flows) - 1
     for s in range(stop):
         g = np.uint64(layout[s])
@@ -87,7 +88,7 @@ def count_moves(away: Array, layout: Array) -> int:
 
 @vector_kernel
 def _any_below(row: Array, stop: int, bound: float) -> bool:
-    """Most rows hold no better swap, which vector instructions see at a glance."""
+    """Whether any entry is below `bound`. Vector instructions make this test fast."""
     count = 0
     for s in range(stop):
         count += row[s] < bound
@@ -119,19 +120,22 @@ def weighted_tabu_search(
         for r in range(n):
             for s in range(r if _any_below(delta[r], r, least) else 0):
                 change = delta[r, s]
-                # A swap is tabu if it puts both facilities back, unless it sets a record. One
-                # that changes nothing, such as of two empty locations, would be taken for ever.
+                # A swap is tabu if it puts both facilities back, unless it gives a new best layout.
+                # A swap that changes no cost, such as that of two empty locations, is skipped.
+                # Otherwise the search would repeat it for ever.
                 if change < least and abs(change) > 1e-11 * abs(placed[layout[r], r]):
                     free = min(barred_until[r, layout[s]], barred_until[s, layout[r]]) <= step
                     if (free or excess + change < 1e-9 * change) and (
                         not len(legal) or is_feasible(legal, away, spare, layout, r, s)
                     ):
                         u, v, least = r, s, change
-        # Under rules, some layouts lie beyond every feasible swap. A longer exchange leads there.
+        # With rules, swaps alone cannot reach every layout. So facilities sometimes move in a
+        # cycle.
         if len(legal) and (u == v or (excess > 0 and uniform(state) * n < 0.5)):
             excess += _rotate(distances, flows, layout, placed, delta, legal, away, spare, state)
         elif u != v:
-            for location in (u, v):  # mostly short tenures, and a few long ones to break cycles
+            # a swap is mostly tabu for a short time, and sometimes for long
+            for location in (u, v):
                 barred_until[location, layout[location]] = (
                     step + 2 + int(uniform(state) ** 3 * 4 * n)
                 )
@@ -154,7 +158,7 @@ def _rotate(
     spare_moves: int,
     state: Array,
 ) -> float:
-    """Move the facilities of a random feasible cycle on by one, and return the change in cost."""
+    """Move each facility of a random legal cycle to the next location. Returns the change in cost."""
     cycle, change = legal_cycle(layout, legal, state), 0.0
     for place, i in enumerate(cycle):
         spare_moves -= away[cycle[(place + 1) % len(cycle)], layout[i]] - away[i, layout[i]]
