@@ -117,7 +117,9 @@ def pick(
     out: Annotated[Path | None, Option(help="Also write the layout: a .csv or .xlsx file.")] = None,
     plot: Annotated[Path | None, Option(help="Also draw it: a .png, .svg or .pdf file.")] = None,
     overwrite: Overwrite = False,
-    seconds: Annotated[float | None, Option(help="Search on from it for this long.")] = None,
+    seconds: Annotated[
+        float | None, Option(help="Search this long for a better layout near it.")
+    ] = None,
 ) -> None:
     """Choose one layout from a front; by default the balanced compromise."""
     from .._support.terminal import announcing_compilation
@@ -185,7 +187,7 @@ def evaluate(
 
 def generate(
     name: Annotated[str, Argument(help="Like mqap50-7fl-n25uni or mqap30-3fl-p50rl.")],
-    seed: Annotated[int | None, Option(help="By default the name's own.")] = None,
+    seed: Annotated[int | None, Option(help="By default it is derived from the name.")] = None,
     out: Annotated[Path | None, Option(help="By default NAME.dat.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -207,12 +209,12 @@ def _configured(name: str, **sizes: int | None) -> "mq.Algorithm | mq.Script":
     if isinstance(contender, mq.Algorithm):
         return replace(contender, **given)
     if given:
-        raise ValueError(f"--{next(iter(given))} is for our algorithms; a Script has its settings")
+        raise ValueError(f"--{next(iter(given))} is for the built-in algorithms, not for a Script")
     return contender
 
 
 def _load_aloud(source: str, reading: ReadingOptions) -> "tuple[mq.Instance | mq.Problem, bool]":
-    """The instance or problem, and whether it came from named tables. Says what a file held."""
+    """Load, and print what was read. Returns the problem, and whether it came from tables."""
     from ..formats.load import load_problem, read_instance
 
     if not os.path.exists(os.path.expanduser(source)):

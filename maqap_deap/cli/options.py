@@ -14,7 +14,7 @@ INSTANCE_HELP = "A matrix file, a workbook, a folder of tables, or a name like m
 PROBLEM_HELP = f"{INSTANCE_HELP} Or a problem of your own, as my_problem.py:name."
 
 Evaluations = Annotated[
-    int | None, Option(help="Stop a run after this many; 300,000 if no --seconds is given.")
+    int | None, Option(help="Stop a run after this many evaluations; 300,000 without --seconds.")
 ]
 Seconds = Annotated[float | None, Option(help="Stop a run after this long.")]
 Encoding = Annotated[
@@ -38,8 +38,12 @@ Instances = Annotated[
 ]
 Maximise = Annotated[bool, Option("--maximise", "--maximize", help="A larger score is better.")]
 Method = Annotated[str, Option(help="rank-sum, or paper for Friedman's test.")]
-Population = Annotated[int | None, Option(help="Its size; by default about 100 to 500.")]
-MaxMoves = Annotated[int | None, Option(help="Move at most this many facilities from today's.")]
+Population = Annotated[
+    int | None, Option(help="The population's size; by default about 100 to 500.")
+]
+MaxMoves = Annotated[
+    int | None, Option(help="Move at most this many facilities from where they are.")
+]
 _Flag = Annotated[
     bool | None, Option("--flows-first/--distances-first", help="The order in a matrix file.")
 ]
@@ -107,5 +111,7 @@ def named_values(option: str, parts: list[str], kind: Callable[[str], Value]) ->
             values[name] = kind(value)
         except ValueError:
             form = "name=number" if kind is float else "NAME=TABLE"
-            raise ValueError(f"{option} takes {form}, once a name, not {part!r}") from None
+            raise ValueError(
+                f"{option} takes {form}, with each name only once, not {part!r}"
+            ) from None
     return values

@@ -13,7 +13,7 @@ from .._support.names import name_key, tidy
 CellValue: TypeAlias = str | float | date | time | timedelta | None
 
 NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
-_PATTERNS = {  # by decimal mark
+_PATTERNS = {  # the pattern of a number, for each decimal mark
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d?\d?(?:[{other} '\u2019]\d\d\d)+)(?:[{mark}]\d*)?|[{mark}]\d+)"
         r"(?:[eE][-+]?\d+)?",
@@ -22,7 +22,8 @@ _PATTERNS = {  # by decimal mark
 }
 
 
-_ERROR = re.compile(r"#(?:N/A|NV|N/B|N/D|[^\W\d]+(?:/0)?[!?]|#{2,})|Err:\d+")  # in any language
+# a spreadsheet's error values, in any language
+_ERROR = re.compile(r"#(?:N/A|NV|N/B|N/D|[^\W\d]+(?:/0)?[!?]|#{2,})|Err:\d+")
 UNSAVED = "#UNSAVED!"  # stands for a formula that has no result
 INFINITE = ("\N{INFINITY}", "+\N{INFINITY}", "inf", "infinity", "infinite")
 
@@ -40,6 +41,7 @@ class Cell(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The text without differences of case and spacing. Names are compared by their keys."""
         return _key_of(self.value)
 
     @property
@@ -48,7 +50,7 @@ class Cell(NamedTuple):
 
     @property
     def is_amount(self) -> bool:
-        """Whether it stands where a number should: as a number, or as a failed one."""
+        """Whether the cell holds a number, or an error value or infinity in place of a number."""
         return bool(readings_of(self.value)) or self.is_error or self.key in INFINITE
 
     @property
@@ -72,7 +74,10 @@ def _key_of(value: CellValue) -> str:
 
 @lru_cache(2**16, typed=True)
 def readings_of(value: CellValue) -> dict[str, float]:
-    """The finite number that a value stands for, under each decimal mark that fits it."""
+    """The finite number that a value means, for each decimal mark under which it is a number.
+
+    For example, "1,200" gives {".": 1200, ",": 1.2}, and "2,5" gives only {",": 2.5}.
+    """
     if type(value) is int or type(value) is float:
         found = dict.fromkeys(_PATTERNS, float(value))
     else:

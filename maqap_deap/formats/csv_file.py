@@ -11,7 +11,7 @@ from .._support.files import read_text
 from .._support.names import tidy
 from .sheets import Sheet
 
-_SAMPLE = 200  # lines, which decide the delimiter
+_SAMPLE = 200  # this many lines decide the delimiter
 OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of a zip archive, and of an .xls file
 
@@ -43,10 +43,10 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet:
         widths = list(map(len, islice(filled, _SAMPLE))) if delimiter in text else []
         if not 2 * sum(width > 1 for width in widths) >= len(widths) > 0:
             return False
-        # Semicolons also separate the items of one cell, and then the header has none.
+        # A semicolon may also separate items inside one cell. The header then has no semicolon.
         return widths[0] > 1 or any(len(line) == 1 for line in islice(split(","), _SAMPLE))
 
-    # Commas come last, since they also stand in numbers and titles.
+    # The comma is tried last, because commas also stand in numbers and titles.
     sheet = Sheet(tidy(path.stem), str(path), [], next(filter(separates, "\t;|"), ","))
     sheet.add_rows(
         [] if line and re.fullmatch(r"sep=.?", line[0]) else line for line in split(sheet.delimiter)

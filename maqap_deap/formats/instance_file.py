@@ -1,4 +1,4 @@
-"""The instance that a result keeps: NumPy arrays, and no pickle. docs/formats.md lists them."""
+"""The instance that is stored with a result, as NumPy arrays. docs/formats.md lists them."""
 
 import io
 from pathlib import Path
@@ -37,7 +37,7 @@ def write_instance(path: Path, instance: Instance) -> None:
 
 
 def _narrowed(matrix: Array) -> Array:
-    """Smaller integers take a fraction of the time to compress."""
+    """The matrix in the smallest integer type that holds it, which compresses much faster."""
     if matrix.dtype.kind != "i":
         return matrix
     return matrix.astype(np.min_scalar_type(-np.abs(matrix).max() - 1))
@@ -47,7 +47,7 @@ def read_kept_instance(path: Path) -> Instance:
     try:
         with np.load(path) as file:
             arrays = dict(file)
-    except Exception as error:  # zip, zlib and NumPy each have their own
+    except Exception as error:  # zip, zlib and NumPy each raise errors of their own
         raise ValueError(f"{path} is damaged ({error})") from None
     check_version(path, int(arrays.get("version", 0)), _VERSION)
     try:
@@ -68,7 +68,7 @@ def _instance(arrays: dict[str, Array]) -> Instance:
         location_areas=[None if np.isnan(area) else area for area in arrays["location_areas"]],
         **{kind: arrays[kind].tolist() for kind in ("locations", "facilities", "floors", "zones")},
     )
-    if "allowed" in arrays:  # the moves are among the placements already
+    if "allowed" in arrays:  # the objective "moves" is already among the placements
         tables = (arrays[name] for name in ("facility_areas", "allowed", "present"))
         instance.rules = Rules(instance.site, instance.facilities, *tables)
         instance.rules.max_moves = int(arrays["max_moves"])

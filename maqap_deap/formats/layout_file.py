@@ -77,7 +77,7 @@ def _from_table(sheet: Sheet, instance: Instance) -> list[int]:
 
 
 def _columns(sheet: Sheet, known: dict[str, NameIndex]) -> tuple[list[Row], dict[str, int]]:
-    """The table's rows, and where its two columns are: by their headings, or else their names."""
+    """The table's rows, and its two columns. They are found by heading, or else by their names."""
     headings, rows = sheet.headed(*known)
     if headings:
         return rows, {kind: headings[kind].column for kind in known}
@@ -89,7 +89,7 @@ def _columns(sheet: Sheet, known: dict[str, NameIndex]) -> tuple[list[Row], dict
         if all(len(columns) == 1 for columns in found.values()) and len(row) > 1:
             return sheet.rows[place:], {kind: columns[0] for kind, columns in found.items()}
     raise ValueError(
-        f"{sheet.source} is no permutation, and has no 'facility' and 'location' columns"
+        f"{sheet.source} is not a permutation, and has no 'facility' and 'location' columns"
     )
 
 

@@ -1,4 +1,4 @@
-"""One way in for every kind of instance."""
+"""Loading an instance from any kind of source."""
 
 import os
 import warnings
@@ -34,27 +34,43 @@ def load(
     route_separator: str | None = None,
     grid: tuple[int, int] | str | None = None,
 ) -> Instance:
-    """Read an instance, with a warning for whatever is left out or looks like a slip.
+    """Read an instance from files, or generate a benchmark instance by its name.
+
+    It gives a warning for each table or column that it leaves out unexpectedly, and for each likely
+    mistake. Below, a TABLE is a sheet, a file, or a range such as "Data!A7:D10".
 
     Args:
-        source: A matrix file, a workbook, a folder of tables, or a name like mqap50-7fl-p00rl.
-        encoding: Of CSV files that are not in Unicode.
-        flows_first: Whether a matrix file has its distances last. If you do not say, they are
-            first, with a warning if they look like flows.
-        distances: The table of distances: a sheet, a file, or a range such as "Data!A7:D10".
-        flows: The table of each objective, by the objective's name. No other table is then an
+        source: A matrix file, a workbook, a folder of tables, or a name like "mqap50-7fl-p00rl".
+            With `grid`, `locations` or `distances`, it may also be a single CSV file of flows.
+        encoding: The code page of CSV files that are not in Unicode, such as "cp1250".
+        flows_first: Whether a matrix file has its distances last. By default the first matrix is
+            read as the distances, with a warning if it looks like flows.
+        distances: The TABLE of the distances.
+        flows: The TABLE of each objective, by the objective's name. No other table is then an
             objective. For a list, "TABLE:COLUMN,COLUMN,..." names the columns of names in their
             order, and then the amount. "TABLE:COLUMN" names only the amount.
-        closeness: Other numbers for the ratings A, E, I, O, U and X.
+        closeness: Other numbers for the ratings A, E, I, O, U and X, such as {"X": -20}.
         metric: For distances from coordinates: "rectilinear" (the default) or "straight".
-        floor_distance: What going up or down one floor adds to such a distance.
-        locations: The table of locations, if it has another name.
-        facilities: The same for the facilities.
-        route_separator: What stands between the steps of a route that is written in one cell,
-            such as "-" for A-C-B. Name that column and the amount, as "TABLE:Route,Volume".
+        floor_distance: What each floor up or down adds to a distance from coordinates.
+        locations: The TABLE of the locations, if it is not called "locations".
+        facilities: The TABLE of the facilities, if it is not called "facilities".
+        route_separator: What stands between the steps of a route that is written in one cell, such
+            as "-" for A-C-B. Name that column and the amount, as in "TABLE:Route,Volume".
         grid: The numbers of rows and of columns, in place of a table of locations. (4, 5) gives 20
-            locations, one unit apart, from R1C1 at the top left to R4C5. With a grid, `source` may
-            be a single CSV file of flows.
+            locations, one unit apart, from R1C1 at the top left to R4C5.
+
+    Returns:
+        The instance.
+
+    Raises:
+        ValueError: If the source does not exist or cannot be read without doubt. The message names
+            the file, and the cell or line.
+        TypeError: If `source` is neither a path nor a name.
+
+    Example:
+        >>> import maqap_deap as mq
+        >>> mq.load("mqap12-2fl-p00uni")
+        <Instance 'mqap12-2fl-p00uni': 12 locations, 2 objectives>
     """
     instance, reading = read_instance(
         source,
@@ -82,6 +98,7 @@ def read_instance(
     flows_first: bool | None = None,
     **for_tables: Any,
 ) -> tuple[Instance, Reading]:
+    """The same as `load`, but it returns a report of the reading and gives no warning."""
     if not isinstance(source, str | os.PathLike):
         raise TypeError(
             "load expects the path of a file or a folder, or a benchmark's name such as "

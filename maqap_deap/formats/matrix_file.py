@@ -19,9 +19,8 @@ _NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
 
 
 def read_matrices(path: Path, flows_first: bool | None, reading: Reading) -> Instance:
-    _header(
-        path, _lines(read_text(path, limit=2**20)), Reading()
-    )  # refuses a huge file before reading it
+    # Check the header first, so that a huge file is refused before it is read.
+    _header(path, _lines(read_text(path, limit=2**20)), Reading())
     lines = _lines(read_text(path))
     n, m, rows = _header(path, lines, reading)
     count = sum(map(len, rows.values()))
@@ -56,7 +55,10 @@ def read_matrices(path: Path, flows_first: bool | None, reading: Reading) -> Ins
 
 
 def _look_exchanged(first: Array, second: Array) -> bool:
-    """Distances are above 0, and no detour is shorter. Flows are often 0, and have no such law."""
+    """Whether the first matrix looks like flows, and the second like distances.
+
+    Distances are above 0 and obey the triangle inequality. Flows are often 0, and need not obey it.
+    """
     apart = ~np.eye(len(first), dtype=bool)
     if (second[apart] <= 0).any():
         return False
@@ -64,7 +66,7 @@ def _look_exchanged(first: Array, second: Array) -> bool:
 
 
 def _is_metric(matrix: Array) -> bool:
-    corner = matrix[:60, :60]  # a sample, with room for rounding
+    corner = matrix[:60, :60]  # a sample is enough; the test allows for rounding
     return bool((corner[:, None] <= 1.05 * (corner[:, :, None] + corner) + 1).all())
 
 
@@ -78,7 +80,7 @@ def write_matrices(instance: Instance, path: Path) -> None:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that says something, with its number."""
+    """Each line that is not blank or a comment, with its number."""
     for number, line in enumerate(text.split("\n"), 1):
         if content := line.partition("#")[0].replace("\N{MINUS SIGN}", "-").strip():
             yield number, content
@@ -87,7 +89,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 def _header(
     path: Path, lines: Iterator[tuple[int, str]], reading: Reading
 ) -> tuple[int, int | None, dict[int, Array]]:
-    """n, m if it is stated, and any matrix entries that share the header's line."""
+    """The number of locations, that of objectives if stated, and any entries on the same line."""
     number, line = next(lines, (0, ""))
     if not line:
         raise ValueError(f"{path} is empty")
@@ -131,7 +133,7 @@ def _numbers(path: Path, number: int, line: str) -> Array:
 def _check_shape(path: Path, n: int, m: int | None, widths: dict[int, int]) -> None:
     count = sum(widths.values())
     expected = n * n * (max(2, round(count / (n * n))) if m is None else m + 1)
-    # Where the first matrix has a row a line, a line of another width shows the fault.
+    # If the first matrix has one row on each line, a line of another length shows the fault.
     unwrapped = list(widths.values())[:n] == [n] * n
     odd = [number for number, width in widths.items() if width != n]
     mostly_rows = unwrapped or len(odd) < len(widths) / 2

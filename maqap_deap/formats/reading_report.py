@@ -1,4 +1,4 @@
-"""What a reader made of its input, so that no guess stays hidden."""
+"""A report of how an input was read: what was used, what was left out, and what was assumed."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Used(NamedTuple):
 
 class Remark(NamedTuple):
     text: str
-    loud: bool  # whether it may well be news to the user, and so deserves a warning
+    loud: bool  # whether every command warns of it; if not, only `check` shows it
 
 
 @dataclass
@@ -43,6 +43,7 @@ class Reading:
         return [remark.text for remark in self.left_out + self.guesses if remark.loud]
 
     def in_full(self) -> str:
+        """The report that `maqap check` prints."""
         table = format_table(pd.DataFrame(self.used, columns=Used._fields, dtype=object))
         everything = self.left_out + self.guesses
         remarks = [f"- {'Note: ' * remark.loud}{remark.text}" for remark in everything]
@@ -50,6 +51,7 @@ class Reading:
         return "\n\n".join(filter(None, [table, "\n".join(self.understood), "\n".join(remarks)]))
 
     def in_short(self) -> str:
+        """The report that `maqap solve` prints."""
         roles: dict[str, list[str]] = {}
         for used in self.used:
             roles.setdefault(used.role, []).append(used.table)

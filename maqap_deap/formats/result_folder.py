@@ -26,14 +26,14 @@ _NAMES = ("locations", "facilities", "objectives")
 
 
 def check_vacant(folder: Path, overwrite: bool = False) -> None:
-    """Refuse before a run, not after it, a folder that cannot or must not be written."""
+    """Refuse a folder that holds a result or cannot be written. Call this before a run starts."""
     if holds_result(folder) and not overwrite:
         raise ValueError(
             f"{folder} holds an earlier result; choose another folder, or add --overwrite"
         )
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise ValueError(f"{nearest} is no folder that can be written to")
+        raise ValueError(f"{nearest} is not a folder that can be written to")
 
 
 def first_vacant(folder: Path) -> Path:
@@ -54,7 +54,7 @@ def write_solutions(
     individuals: list[AnyIndividual],
     settings: Mapping[str, object],
 ) -> None:
-    """The front of a user's own problem."""
+    """Write the front and the settings of a run on a user's own `Problem`."""
     pairs = zip(objectives.tolist(), individuals, strict=True)
     rows = [[*values, str(x.tolist() if hasattr(x, "tolist") else x)] for values, x in pairs]
     write_csv(folder / "front.csv", [[*names, "individual"], *rows])
@@ -89,7 +89,7 @@ def _headings(objectives: Sequence[str], locations: Sequence[str]) -> list[str]:
 
 
 def read_front(folder: Path, with_instance: bool = False) -> Front:
-    """What `save_result` wrote, even after a spreadsheet has sorted, filtered or saved it."""
+    """Read what `save_result` wrote, even after a spreadsheet has sorted, filtered or saved it."""
     if not (folder / "settings.json").is_file():
         raise ValueError(f"{folder} holds no result of `maqap solve`: it has no settings.json")
     settings = read_json(folder / "settings.json", _KIND, _VERSION)
@@ -114,7 +114,7 @@ def read_front(folder: Path, with_instance: bool = False) -> Front:
         if unknown := [i for i in found if i not in placed]:
             cell = row[columns[m + unknown[0]]]
             raise sheet.error(
-                cell, f"{cell.text!r} is no facility; a spreadsheet may have changed it"
+                cell, f"{cell.text!r} is not a facility; a spreadsheet may have changed it"
             )
         if None in costs[-1] or sorted(placed.values()) != list(range(len(facilities))):
             raise sheet.error(row[min(row)], "this row needs every cost, and every facility once")

@@ -1,5 +1,8 @@
-"""A sheet's rows. A wide one keeps its numbers in arrays, as an object for each of a million
-cells would take longer to make than the search takes."""
+"""The rows of a sheet.
+
+A narrow row is a dictionary of cells. A wide row keeps its numbers in arrays instead, because
+making an object for each of a million cells would take longer than the search.
+"""
 
 import copy
 import math
@@ -16,13 +19,14 @@ from .cells import NOTHING, Cell, CellValue, readings_of
 
 Row: TypeAlias = Mapping[int, Cell]  # the filled cells, by column
 
-WIDE = 24  # filled cells
+WIDE = 24  # a row with more filled cells than this is wide
 # The commonest ways to write a number. The group that matches says which it is.
 _SIMPLE = re.compile(
     r"-?(?:[0-9]{1,30}()|[1-9][0-9]?[0-9]?(?:(\.)|(,))[0-9]{3}|[0-9]{1,30}(?:(\.)|(,))[0-9]+)"
 )
-# By that group: what the number, with its mark read as the decimal one, is to be multiplied by if
-# the point is the decimal mark, and if the comma is. So 1.200 is 1.2 or 1200, and 1.5 only 1.5.
+# Each row belongs to one group of _SIMPLE. The text is first parsed with its mark as the decimal
+# mark. The two factors then give its value if the file's decimal mark is the point, and if it is
+# the comma. For example, 1.200 gives 1.2 and 1200, and 1.5 gives 1.5 and NaN.
 _FACTORS = np.array([(np.nan, np.nan), (1, 1), (1, 1000), (1000, 1), (1, np.nan), (np.nan, 1)])
 
 
@@ -34,12 +38,14 @@ def row_of(number: int, values: Sequence[CellValue]) -> Row:
 
 
 class WideRow(Mapping[int, Cell]):
-    """It makes a `Cell` for a number or a dash only when asked. `words` has all its other cells."""
+    """A row that makes a `Cell` for a number or a dash only on request. `words` has the other
+    cells.
+    """
 
     def __init__(self, number: int, values: Sequence[CellValue]) -> None:
         self.number = number
         distinct = list(dict.fromkeys(values))
-        if 2 * len(distinct) < len(values):  # then reading each only once pays
+        if 2 * len(distinct) < len(values):  # many values repeat, so each is parsed only once
             code_of = {value: code for code, value in enumerate(distinct)}
             self._codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
         else:
@@ -62,7 +68,7 @@ class WideRow(Mapping[int, Cell]):
         self._count = int(self._filled.sum())
 
     def readings(self, columns: Array) -> Array:
-        """The `_two_readings` of each."""
+        """The `_two_readings` of the cell in each of these columns."""
         inside = columns < len(self._codes)
         found = np.full((len(columns), 2), np.nan)
         found[inside] = self._readings[self._codes[columns[inside]]]
@@ -81,7 +87,7 @@ class WideRow(Mapping[int, Cell]):
         return rest
 
     def decimal_marks(self) -> set[str]:
-        """Those that some number, such as 2,5, shows beyond doubt."""
+        """The decimal marks that some number in the row proves, as 2,5 proves the comma."""
         fits = ~np.isnan(self._readings)
         alone = np.asarray((fits & ~fits[:, ::-1]).any(axis=0))
         return {mark for mark, shown in zip(".,", alone, strict=True) if shown}
@@ -104,19 +110,19 @@ class WideRow(Mapping[int, Cell]):
 
 
 def words_of(row: Row) -> Iterable[Cell]:
-    """Its cells, less at most those that hold a number or a dash."""
+    """The row's cells. For speed, a wide row leaves out those that hold a number or a dash."""
     return row.words.values() if isinstance(row, WideRow) else row.values()
 
 
 def keys_in(row: Row, columns: list[int]) -> list[str]:
-    """Empty for a blank."""
+    """The key of the cell in each of these columns, or "" for a blank."""
     if isinstance(row, WideRow):
         return row.keys_in(columns)
     return [row[column].key if column in row else "" for column in columns]
 
 
 def least_readings(row: Row, columns: list[int]) -> Sequence[float]:
-    """The smaller number that each may stand for, or else 0."""
+    """The number in each of these columns: the smaller one if in doubt, and 0 if there is none."""
     if isinstance(row, WideRow):
         return np.nan_to_num(np.fmin(*row.readings(np.array(columns)).T))
     return [min(readings_of(row[i].value).values(), default=0) if i in row else 0 for i in columns]
@@ -133,7 +139,7 @@ def _tidied(value: CellValue) -> CellValue:
 
 
 def _readings_of_texts(texts: list[str]) -> Array:
-    """`_two_readings` of each, in a tenth of the time."""
+    """The `_two_readings` of each text, ten times faster than one by one."""
     forms = [match.lastindex if match else 0 for match in map(_SIMPLE.fullmatch, texts)]
     form = np.array(forms)
     simple, factors = form > 0, _FACTORS[form]
@@ -147,7 +153,7 @@ def _readings_of_texts(texts: list[str]) -> Array:
 
 
 def _two_readings(value: CellValue) -> tuple[float, float]:
-    """Its number if the point is the decimal mark, and if the comma is; else NaN."""
+    """The number if the decimal mark is the point, and if it is the comma. NaN where it is none."""
     if (type(value) is int or type(value) is float) and abs(value) < 1e300:
         return value * 1.0, value * 1.0
     readings = readings_of(_tidied(value))

@@ -50,7 +50,7 @@ def read_scores(path: Path, column: str | None, encoding: str | None) -> tuple[p
 
 
 def _score_column(sheet: Sheet, headings: dict[str, Cell], rows: list[Row]) -> str:
-    """What a study is judged by, or else the only column of numbers."""
+    """The column that a study is judged by, or else the only column of numbers."""
     if "igd_plus" in headings:
         single = "best" in headings and all(headings["best"].column in row for row in rows)
         return "best" if single else "igd_plus"

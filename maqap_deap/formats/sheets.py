@@ -19,15 +19,16 @@ _MOST_LONG_ROWS = 10  # a title row may be longer by chance
 class Sheet:
     name: str
     source: str  # how messages refer to it
-    rows: list[Row]  # those that have any cells
+    rows: list[Row]  # only the rows that are not empty
     delimiter: str = ""
     hidden: bool = False
-    merged: dict[tuple[int, int], Cell] = field(default_factory=dict)  # by place: the filled cell
+    # For each (row, column) in a merged range: the cell that holds the range's value.
+    merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
     aliases: list[str] = field(default_factory=list)  # other names that the user may call it by
     too_large: bool = False  # if so, `rows` has only its first few
 
     def add_rows(self, lines: Iterable[Sequence[CellValue]]) -> None:
-        """The first of the `lines` is row 1."""
+        """Add a row for each line that is not empty. The first line is row 1."""
         long_rows = 0
         for number, values in enumerate(lines, 1):
             if row := row_of(number, values):
@@ -51,6 +52,7 @@ class Sheet:
         return ValueError(f"{self.source}, cell {cell.address}: {cause}")
 
     def checked(self, cell: Cell) -> Cell:
+        """Return the cell, or raise if it holds an error value or a formula without a result."""
         if cell.value == UNSAVED:
             raise self.error(cell, "a formula without a result; open the workbook and save it")
         if cell.is_error:
@@ -60,7 +62,7 @@ class Sheet:
         return cell
 
     def headed(self, *wanted: str) -> tuple[dict[str, Cell], list[Row]]:
-        """The first row that has the `wanted` headings, by key, and the rows below it."""
+        """Find the first row with all `wanted` keys. Returns its cells by key, and the rows below."""
         words = {key for key in wanted if not readings_of(key) and key not in NOTHING}
         for place, row in enumerate(self.rows):
             if not words <= {cell.key for cell in words_of(row)}:
@@ -106,10 +108,10 @@ class Sheet:
         return readings[next(iter(marks))]
 
     def numbers(self, row: WideRow, columns: Array) -> Array:
-        """`number` for many cells at once. NaN where there is none, so also for the row's words."""
+        """The same as `number`, for many cells at once. It gives NaN for a cell without a number."""
         by_point, by_comma = row.readings(columns).T
         numbers = np.where(np.isnan(by_point), by_comma, by_point)
-        # Cells such as 1.200 are all decided alike, and so are those such as 1,200.
+        # All cells like 1.200 are read alike, so the first one decides. The same holds for 1,200.
         for doubtful in (abs(by_point) < abs(by_comma), abs(by_point) > abs(by_comma)):
             if doubtful.any():
                 first = doubtful.argmax()
@@ -119,7 +121,7 @@ class Sheet:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """Those that some number, such as 2,5, shows beyond doubt."""
+        """The decimal marks that some number in the sheet proves, as 2,5 proves the comma."""
         every = (readings_of(cell.value) for row in self.rows for cell in words_of(row))
         marks = {mark for readings in every if len(readings) == 1 for mark in readings}
         return marks.union(*(row.decimal_marks() for row in self.rows if isinstance(row, WideRow)))

@@ -50,14 +50,15 @@ def read_workbook(path: Path) -> list[Sheet]:
 
     sheets = []
     try:
-        with warnings.catch_warnings(action="ignore"), ExitStack() as stack:  # about styles
+        # openpyxl warns about styles, which do not matter here
+        with warnings.catch_warnings(action="ignore"), ExitStack() as stack:
             archive, pages = stack.enter_context(ZipFile(path)), book(values=True).worksheets
             parts = _parts_by_title(archive)
             for page in pages:
                 xml = archive.read(parts[page.title])
                 formulas = book(values=False)[page.title] if _FORMULA.search(xml) else None
                 sheets.append(_sheet(path, page, formulas, _MERGED.findall(xml)))
-    except Exception as error:  # zip, XML and openpyxl each have their own
+    except Exception as error:  # zip, XML and openpyxl each raise errors of their own
         raise ValueError(f"{path} cannot be read as a workbook ({error})") from None
     return sheets
 
@@ -105,7 +106,7 @@ def _sheet(
 
     def lines() -> Iterator[list[CellValue]]:
         for number, line in enumerate(_values(page, formulas), 1):
-            values = [str(x) if type(x) is bool else x for x in line]  # True would pass for 1
+            values = [str(x) if type(x) is bool else x for x in line]  # True must not be read as 1
             for top, columns in spans.get(number, ()):
                 values += [None] * (columns.stop - len(values))
                 first = values[columns[0]]
@@ -127,7 +128,7 @@ def _sheet(
 def _values(
     page: ReadOnlyWorksheet, formulas: ReadOnlyWorksheet | None
 ) -> Iterator[Iterable[CellValue]]:
-    """Row by row. Without its stated size, a stray format far away makes no row longer."""
+    """Yield each row's values. The sheet's stated size is ignored, as stray formats inflate it."""
     page.reset_dimensions()
     if formulas is None:
         yield from page.iter_rows(values_only=True)

@@ -1,4 +1,4 @@
-"""Where each room goes in a picture of the site. The page and the image files share this."""
+"""Where each room is drawn in a plan. The HTML page and the image files share this."""
 
 from dataclasses import dataclass
 
@@ -9,30 +9,30 @@ from ..qap.layout import Front
 from .labels import FONT, distinct_lines, size_for
 
 _MARGIN, _TITLE = 12, 26
-_SPACING = 1.1  # between the centres of two boxes that stand side by side, in boxes
-# A floor is drawn to scale if that takes no more than this many boxes' space for each room, or
-# this many in all. Otherwise one close pair would make every name tiny.
+_SPACING = 1.1  # the distance between the centres of neighbouring boxes, in box sizes
+# A floor is drawn to scale if it then covers at most max(4 * rooms, 80) boxes. Without this limit,
+# two rooms that are very close would make every name tiny.
 _SPACE_PER_ROOM, _LEAST_SPACE = 4, 80
-_LONGEST = 14  # boxes in a row, whose names can still be read on a page
-_SPACE_ON_A_GRID = 2.5  # for each room, where they have to be moved apart
+_LONGEST = 14  # the most boxes in a row whose names can still be read on a page
+_SPACE_ON_A_GRID = 2.5  # cells of the grid for each room, if the rooms must be moved apart
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """In pixels, from the top left."""
+    """The positions and labels of a plan. Lengths are in pixels, from the top left."""
 
     centres: list[tuple[float, float]]  # by location
     box: tuple[float, float]
     floors: list[tuple[str, float, float, float, float]]  # name, left, top, width, height
     size: tuple[float, float]
-    facilities: list[list[str]]  # each one's name, in lines that fit a box
-    locations: list[str]  # each one's name, in one such line
+    facilities: list[list[str]]  # each facility's name, in lines that fit a box
+    locations: list[str]  # each location's name, in one line
     to_scale: bool
     font: int = FONT
 
 
 def draw(front: Front) -> Drawing:
-    """Every floor has the same scale and frame, so what lies above each other shows so."""
+    """Arrange the plan. All floors share one scale, so rooms above each other are drawn alike."""
     scene = front.scene
     assert scene
     points, floor_of = np.array(scene.points) * [1, -1], np.array(scene.floors)
@@ -63,11 +63,11 @@ def draw(front: Front) -> Drawing:
 
 
 def _cells(points: Array, members: list[Array], schematic: bool) -> tuple[Array, bool]:
-    """The points in units of a box, so that no two on a floor overlap; and whether to scale."""
+    """Positions in box sizes, so that no boxes on a floor overlap; and whether they are to scale."""
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial import KDTree
 
-    if schematic:  # its points are a grid's, whose cells may have any shape
+    if schematic:  # a schematic is a grid, whose cells may be stretched to fit the boxes
         points = points / [np.diff(np.unique(x)).min(initial=1) for x in points.T]
     gap = min(KDTree(points[own]).query(points[own], 2, p=np.inf)[0][:, 1].min() for own in members)
     rooms, extent = max(map(len, members)), points.max(axis=0)

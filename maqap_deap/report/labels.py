@@ -1,4 +1,4 @@
-"""Names in lines that fit a room's box. Widths count a wide character, as in Chinese, twice."""
+"""Breaking names into lines that fit a room's box. A wide character, as in Chinese, counts twice."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from rich.cells import cell_len, chop_cells
 
 FONT = 13  # pixels
-_LETTERS = range(12, 23, 2)  # that a line may have
+_LETTERS = range(12, 23, 2)  # the possible lengths of a line
 _MOST_LINES = 4
 
 
 def size_for(facilities: Sequence[str], locations: Sequence[str]) -> tuple[int, int]:
-    """The letters and lines of the smallest box that holds every name, or else of the largest."""
+    """The letters in a line and the lines of the smallest box that fits all names, up to a limit."""
     widest = max(cell_len(word) for name in facilities for word in name.split() or [""])
     least = min(max(widest, *map(cell_len, locations)), _LETTERS[-1])
     sizes = [
@@ -24,7 +24,7 @@ def size_for(facilities: Sequence[str], locations: Sequence[str]) -> tuple[int, 
 
 
 def distinct_lines(names: Sequence[str], letters: int, lines: int) -> list[list[str]]:
-    """A name that is too long loses its middle. Any that would then read alike get a number."""
+    """The lines of each name. A long name loses its middle, and equal results get a number."""
     labels = [_fitted(name, letters, lines) for name in names]
     counts, seen = Counter(map(tuple, labels)), Counter[tuple[str, ...]]()
     for place, label in enumerate(map(tuple, labels)):

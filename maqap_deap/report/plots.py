@@ -1,4 +1,4 @@
-"""Every figure. They use no global state, so a user's own plots are unaffected."""
+"""The plots of a run. They use no global state, so they do not affect a user's own plots."""
 
 import io
 import textwrap
@@ -55,8 +55,10 @@ def render(figure: Figure, kind: str) -> bytes:
 def front_plot(
     objectives: Array, signs: Array, names: Sequence[str], marked: int | None, title: str
 ) -> Figure:
-    """Parallel coordinates, each axis from the front's best value to its worst. `signs` turn the
-    objectives into costs, and `marked` is the balanced row."""
+    """Plot a front in parallel coordinates. Each axis goes from its best value to its worst.
+
+    `objectives` times `signs` are costs. `marked` is the row of the balanced layout, if any.
+    """
     costs, m = np.nan_to_num(objectives * signs), len(names)
     heights = Regret.of(costs).plain(costs)
     figure = Figure((max(6, 1.15 * m + 1), 4.2))
@@ -86,7 +88,7 @@ def front_plot(
 def usage_plot(
     panels: Mapping[str, pd.DataFrame], columns: int = 3, uses: str = "matings"
 ) -> Figure:
-    """A panel for each table of `uses`, by time (rows) and operator (columns)."""
+    """Plot each operator's share over time. Each table has a row for a time, and gets a panel."""
     columns = min(columns, len(panels))
     rows = -(-len(panels) // columns)
     figure = Figure((max(7, 3.6 * columns), 2.5 * rows + 0.9), layout="constrained")

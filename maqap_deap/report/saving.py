@@ -19,12 +19,29 @@ from ..solver.result import Result
 
 
 def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write the front, the settings, the operator usage, their plots and the plan page.
+    """Write a result to a folder: the front, the settings, the operators' usage, and their plots.
+
+    For an `Instance`, the folder also gets the instance and the page plan.html. `maqap pick` can
+    read the folder.
 
     Args:
         result: What `solve` returned.
-        folder: Where to write. It is made if need be.
-        overwrite: Whether to replace an earlier result there.
+        folder: Where to write. It is made if it does not exist.
+        overwrite: Whether to replace an earlier result in the folder. Other files there are kept.
+
+    Raises:
+        ValueError: If the folder holds a result and `overwrite` is not set, or if it is not a
+            folder that can be written to.
+        OSError: If a file cannot be written.
+
+    Example:
+        >>> import os, tempfile
+        >>> import maqap_deap as mq
+        >>> result = mq.solve(mq.load("mqap12-2fl-p00uni"), evaluations=500)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     mq.save_result(result, folder)
+        ...     "plan.html" in os.listdir(folder)
+        True
     """
     from .plan_page import plan_page
     from .plots import front_plot, render, usage_plot

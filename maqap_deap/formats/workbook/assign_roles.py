@@ -1,4 +1,4 @@
-"""Which table is what: the distances, the locations, the facilities, or perhaps an objective."""
+"""Which sheet holds the distances, the locations and the facilities, and which may be objectives."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -32,7 +32,7 @@ class Roles:
 
 @dataclass(frozen=True)
 class Told:
-    """The tables that the user has named, each as `find_named` takes it."""
+    """What the user has said about the tables. `find_named` explains how a table is named."""
 
     distances: Source | None = None
     locations: Source | None = None
@@ -105,7 +105,7 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
 
 
 def advice_on_rules(sheet: Sheet) -> str | None:
-    """For a table that has the columns of `facilities` under another name."""
+    """Advice for a table that has the columns of `facilities` but another name. Otherwise None."""
     if not (column_headings(sheet) or {}).keys() & {"allowed", "present"}:
         return None
     return (
@@ -115,7 +115,7 @@ def advice_on_rules(sheet: Sheet) -> str | None:
 
 
 def _other_tables(sheets: list[Sheet], reading: Reading) -> dict[str, Sheet]:
-    """By the key of their names."""
+    """The sheets that may hold a table, by the key of their names. The rest are left out."""
     rest: dict[str, Sheet] = {}
     for sheet in sheets:
         key = name_key(sheet.name)
@@ -150,12 +150,14 @@ def sounds_like_distances(name: str) -> bool:
 
 
 def _leave_out_a_column(sheet: Sheet, reading: Reading) -> None:
+    """Leave out a sheet of one column, or refuse a CSV file whose cells were not separated."""
     crammed = [
         row[min(row)]
         for row in sheet.rows
         if re.search(r"\d[\s:]+-?\d\S*$|\S\s\S+\s\d+$", row[min(row)].text)
     ]
-    if sheet.delimiter and 2 * len(crammed) >= len(sheet.rows):  # a file is there on purpose
+    # a CSV file was surely meant as a table
+    if sheet.delimiter and 2 * len(crammed) >= len(sheet.rows):
         raise ValueError(
             f"{sheet.source} holds no table; separate its cells with commas, semicolons or tabs"
         )

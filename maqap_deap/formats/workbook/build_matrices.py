@@ -1,4 +1,4 @@
-"""From a table's amounts to a matrix, and the gaps that a matrix of distances may have."""
+"""Turning a table's amounts into a matrix, and filling the gaps in a matrix of distances."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -76,7 +76,7 @@ def distance_matrix(table: Table, amounts: Amounts) -> tuple[Array, list[Door]]:
         i, j = np.argwhere(missing)[0]
         cause = f"no distance from {cells[i].text!r} to {cells[j].text!r}"
         if one_way:
-            cause += ", and the way back is no guide, as other distances differ by direction"
+            cause += ", and the way back cannot be used, as other distances differ by direction"
             cause += "; if nothing may travel that way, write a large number"
         rows = [cell.row for cell in table.side if cell.key == cells[i].key]
         columns = [cell.column for cell in table.top if cell.key == cells[j].key]

@@ -43,7 +43,7 @@ def choose_objectives(
 
 
 def _find(sheet: Sheet, wanted: Wanted) -> Table:
-    """`facility, location, cost` with several rows for a facility is a list of placements."""
+    """Find the sheet's table. `facility, location, cost` with repeated facilities holds placements."""
     if table := list_by_named_columns(sheet, wanted):
         return table
     headings, rows = sheet.headed("facility", "location")
@@ -56,7 +56,7 @@ def _find(sheet: Sheet, wanted: Wanted) -> Table:
 
 
 def _reason_to_leave_out(table: Table, locations: set[str]) -> str | None:
-    """Why a table is no objective, whatever the others hold."""
+    """Why a table is not an objective, judged by that table alone. None if it may be one."""
     sheet, cells = table.sheet, (cell for row in table.sheet.rows for cell in row.values())
     placements = table.form == "list" and len(table.edges()[0]) < len(table.entries)
     if sheet.headed("facility", "location")[0] and not placements:
@@ -78,14 +78,14 @@ def _reason_to_leave_out(table: Table, locations: set[str]) -> str | None:
 
 
 def _doubt(table: Table, facilities: set[str], certain: list[Table]) -> str | None:
-    """Why a table whose form proves nothing is no flow, in the light of the others."""
+    """Why a table does not hold flows, judged by the names in the other tables. None if it may."""
     sources, targets = map(set, table.edges())
     widths = list(map(len, table.sheet.rows))
     if table.certain or (targets and targets | sources <= facilities):
         return None
     words = sum(not cell.is_amount for row in table.sheet.rows for cell in words_of(row))
     if max(widths) > 2 and words < 0.1 * sum(widths) and table.faults:
-        return None  # a damaged matrix, whose fault must be told
+        return None  # this is a damaged matrix, so keep it and report its fault
     if table.form == "list":
         once_each = len(sources) == len(table.entries)
         # Sizes beside numbered facilities may equal some of their numbers by chance.
@@ -104,8 +104,10 @@ def _doubt(table: Table, facilities: set[str], certain: list[Table]) -> str | No
 
 
 def _orient_as_placements(table: Table, facilities: set[str], locations: set[str]) -> bool:
-    """Whether it has facilities on one edge and locations on the other. If so, it is turned to
-    go from the facilities to the locations."""
+    """Whether the table has facilities on one edge and locations on the other.
+
+    If so, the table is turned where needed, so that it goes from the facilities to the locations.
+    """
     sources, targets = map(set, table.edges())
     if (table.certain and table.top) or sources & targets or targets | sources <= facilities:
         return False

@@ -1,4 +1,4 @@
-"""Rows and columns of totals, recognised by their arithmetic. Words only settle a close call."""
+"""Finding rows and columns of totals by their sums. A word such as "total" decides only in doubt."""
 
 import re
 from typing import NamedTuple
@@ -22,10 +22,10 @@ def sounds_like_a_total(key: str) -> bool:
 
 
 class Evidence(NamedTuple):
-    """How a line of numbers compares with the sums that it might hold."""
+    """How a row or a column compares with the sums that it would hold if it were a total."""
 
     agree: int  # places where it equals a sum that is not 0
-    telling: int  # of those, the sums of several numbers, which rarely agree by chance
+    telling: int  # those of them that add several numbers, and so rarely agree by chance
     differ: int
     missing: int  # places where it is blank, and the sum is not 0
 
@@ -40,8 +40,10 @@ class Evidence(NamedTuple):
 
 
 def without_totals(table: Table, amounts: Amounts, real: set[str]) -> Amounts:
-    """Take the totals out of the table, and return the other amounts. Other tables show that the
-    names in `real` are no totals."""
+    """Remove the totals from the table, and return the other amounts.
+
+    The names in `real` are known from other tables to be facilities or locations.
+    """
     sources, targets = table.edges()
     grid = as_matrix(table, amounts, sources, targets, add_up=True)
     row_of, column_of = ({key: i for i, key in enumerate(keys)} for keys in (sources, targets))
@@ -71,8 +73,8 @@ def without_totals(table: Table, amounts: Amounts, real: set[str]) -> Amounts:
 
 
 def _is_total(key: str, verdicts: list[str], corner: float, size: int, matrix: bool) -> bool:
-    """`verdicts` are for its row and its column, as far as it has them."""
-    own_corner = corner != 0 and not np.isnan(corner)  # nothing real sends so much to itself
+    """Whether a name is a total. `verdicts` has one for its row and one for its column, if any."""
+    own_corner = corner != 0 and not np.isnan(corner)  # a grand total stands on the diagonal
     if "no" not in verdicts and sounds_like_a_total(key):
         return True
     if len(verdicts) == 1:
@@ -83,7 +85,7 @@ def _is_total(key: str, verdicts: list[str], corner: float, size: int, matrix: b
 
 
 def _verdicts(grid: Array, rows: list[str], columns: list[str]) -> dict[str, str]:
-    """For each column, the strongest case that it holds totals."""
+    """For each column, how likely it holds totals: "no", "possible", "doubtful" or "total"."""
     strength = ["no", "possible", "doubtful", "total"]
     amounts, row_of = np.nan_to_num(grid), {key: i for i, key in enumerate(rows)}
     whole, sizes = not (amounts % 1).any(), np.abs(amounts).sum(axis=0)
@@ -99,7 +101,7 @@ def _verdicts(grid: Array, rows: list[str], columns: list[str]) -> dict[str, str
         own = _terms(amounts[:, place : place + 1])
         after, shared_after = after - own, shared_after - own * shared[place]
         cases = [before + after]
-        # A name on both edges may be a total of all the others, and nothing more intricate.
+        # For a name on both edges, only the plain sum of all other columns is tried.
         if shared[place]:
             cases = cases if sizes[place] >= 0.3 * sizes.sum() else []
         elif any_totals or not shared[place + 1 :].all():  # beside further columns of totals
@@ -121,7 +123,7 @@ def _terms(amounts: Array) -> Array:
 
 def _compare(line: Array, terms: Array, whole: bool) -> Evidence:
     counts, blank = terms[1], np.isnan(line)
-    sums = np.where(counts > 0, terms[0], 0)  # without what rounding has left in a running sum
+    sums = np.where(counts > 0, terms[0], 0)  # this removes rounding errors of the running sum
     equal = np.abs(line - sums) <= (0 if whole else 0.005) * np.abs(sums)  # decimals may be rounded
     agree = equal & (sums != 0)
     return Evidence(

@@ -61,7 +61,7 @@ def _only_numbers(rows: list[Row]) -> bool:
 
 
 def _cannot_be_shifted(rows: list[Row], columns: list[int]) -> bool:
-    """Blanks could hide a whole row and column, and so move the rest off the diagonal."""
+    """Whether the diagonal is certain. A row and a column of blanks would be unseen, and shift it."""
     pairs = list(zip(rows, columns, strict=True))
     if all(len(row) - (own in row) == len(columns) - 1 for row, own in pairs):
         return True
@@ -74,7 +74,7 @@ def _has_empty_diagonal(rows: list[Row], columns: list[int]) -> bool:
 
 
 def _could_be_a_list(rows: list[Row]) -> bool:
-    """A square of numbers may be from, to and amounts, if its diagonal is no matrix's."""
+    """Whether a square of numbers could be a list of from, to and amounts, and not a matrix."""
     if len(rows) < 3 or {tuple(row) for row in rows} != {tuple(rows[0])}:
         return False
     if _has_empty_diagonal(rows, columns := list(rows[0])):
@@ -85,7 +85,7 @@ def _could_be_a_list(rows: list[Row]) -> bool:
 
 
 def _without_names(sheet: Sheet, rows: list[Row], columns: list[int]) -> Table | None:
-    """None if its first row and column are the names of numbered things."""
+    """A matrix without names. None if its first row and column are numbers that serve as names."""
     verdict = _what_the_edges_hold(rows, columns)
     if verdict == "names":
         return None
@@ -115,7 +115,8 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
     if not distinct or not (counting or 2 * len({*top} & {*side}) >= len(top)):
         return "amounts"
     keys = np.array([keys_in(row, columns) for row in rows])
-    # Points in a row have the distances 1, 2, 3, which every further row repeats, shifted.
+    # Locations on a line have the distances 1, 2, 3, which look like names. But then each row
+    # repeats the row above, shifted by one.
     in_a_row = len(top) > 1 and (keys[1:, 1:] == keys[:-1, :-1]).all()
     if keys[0, 0] not in {"", *MARKS}:
         numbered = top == side == list(map(str, range(1, len(keys))))
@@ -126,12 +127,12 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
         return "names" if counting else "amounts"
     if _are_distances(rows, columns) and not by_ones:
         return "either" if counting and not in_a_row else "amounts"
-    lopsided = (keys != keys.T).any()  # edges that agree by chance are those of a symmetric matrix
+    lopsided = (keys != keys.T).any()  # in a symmetric matrix the two edges agree anyway
     return "names" if lopsided or (in_order and not in_a_row) else "either"
 
 
 def _are_distances(rows: list[Row], columns: list[int]) -> bool:
-    """Whether each inner number makes a triangle with the two at its edges, as names would not."""
+    """Whether each inner number and the two at its edges obey the triangle inequality."""
     grid = np.array([least_readings(row, columns) for row in rows])
     edge, inner = grid[0, 1:], grid[1:, 1:]
     return bool(

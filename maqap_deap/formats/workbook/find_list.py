@@ -32,7 +32,7 @@ _ALSO_TO = _TO | {
 
 
 def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
-    """One whose headings say which column is from, and which is to."""
+    """A list whose headings say which column is "from" and which is "to", or None."""
     for place, row in enumerate(sheet.rows):
         if not 3 <= len(row) <= 20:
             continue
@@ -52,11 +52,12 @@ def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
 
 
 def list_by_its_shape(sheet: Sheet, wanted: Wanted) -> Table | None:
-    """Three columns, under any headings or none: mostly two words and then a number."""
+    """A list of three columns whose rows mostly hold two words and a number, or None."""
     triples = [row for row in sheet.rows if len(row) == 3]
     shaped = [row for row in triples if _numeric(row) == [False, False, True]]
     if 2 * len(shaped) >= len(triples) > 0 and max(map(len, sheet.rows)) == 3:
-        # In a small matrix, a crossed-out diagonal looks like a word. But it lies below its name.
+        # In a small matrix, an x on the diagonal looks like a word. It is told from a word by the
+        # row's name, which then also heads the column of the x.
         source, target, _ = shaped[0]
         above = {row[target].key for row in sheet.rows if target in row and row is not shaped[0]}
         if not (shaped[0][target].key in MARKS and shaped[0][source].key in above):
@@ -65,7 +66,7 @@ def list_by_its_shape(sheet: Sheet, wanted: Wanted) -> Table | None:
 
 
 def list_by_its_names(sheet: Sheet, wanted: Wanted) -> Table | None:
-    """Any columns, of which the first two share names; or three, for numbered facilities."""
+    """A list whose first two columns share names, or three columns of numbered facilities. Or None."""
     widest = max(sheet.rows, key=len)
     if len(widest) < 3:
         return None
@@ -76,19 +77,19 @@ def list_by_its_names(sheet: Sheet, wanted: Wanted) -> Table | None:
     numbered = all(key.isdigit() for key in sources | targets)
     first = next(row for row in sheet.rows if len(row) > 2)
     if not numbered and any(map(str.isdigit, sources)) and first[max(first)].is_amount:
-        return None  # with no header either, it is more likely a matrix with a faulty cell
+        return None  # this is more likely a matrix with a faulty cell
     repeated = numbered and len(widest) == 3 and len(sources) < len(table.entries)
     return table if sources & targets or repeated else None
 
 
 def _numeric(row: Row) -> list[bool]:
-    """An error may stand for a name as well as for the amount."""
+    """Whether each cell is a number. An error value counts as one only in the last column."""
     *names, amount = row.values()
     return [*(cell.is_amount and not cell.is_error for cell in names), amount.is_amount]
 
 
 def _unheaded(sheet: Sheet, columns: list[int], wanted: Wanted) -> Table:
-    """The first full row is a header, unless it holds an amount or names that come again."""
+    """A list in the first two `columns`. A first row with an amount or a repeated name is data."""
     source, target, *rest = columns
     full = [p for p, row in enumerate(sheet.rows) if {source, target} < row.keys()]
     first, below = sheet.rows[full[0]], sheet.rows[full[0] + 1 :]
@@ -151,8 +152,10 @@ def add_pairs(table: Table, body: list[Row], start: int, end: int, column: int) 
 
 
 def is_total(names: list[Cell], amount: Cell, group: list[Cell], table: Table, last: bool) -> bool:
-    """Whether a row sums up the `group` above it, or everything, and has no real pair of names.
-    Totals that have a name for each group are found later, as in a matrix."""
+    """Whether a row holds the sum of the `group` above it, or of all rows, and is not a real pair.
+
+    Subtotals that are named after their group are found later, by `drop_totals`.
+    """
     worded = any(sounds_like_a_total(cell.key) for cell in names)
     if len(names) < 2 and worded:
         return True

@@ -1,4 +1,4 @@
-"""What is legal but probably not meant, and what `maqap check` says that it has understood."""
+"""Warnings for what is allowed but probably not meant, and the summary that `maqap check` prints."""
 
 from collections import Counter
 from difflib import SequenceMatcher
@@ -53,7 +53,7 @@ def _warn_of_rare_labels(
 
 
 def _resemble(one: str, other: str, loosely: bool) -> bool:
-    """Labels that differ in a number or a tag, as Level 1 and Level 2 do, are meant to."""
+    """Whether one label may be a misspelling of the other. "Level 1" and "Level 2" are not."""
     one, other = name_key(one), name_key(other)
     if [*filter(str.isdigit, one)] != [*filter(str.isdigit, other)]:
         return False

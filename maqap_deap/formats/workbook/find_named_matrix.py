@@ -36,7 +36,8 @@ def named_matrix(sheet: Sheet, wanted: Wanted) -> Table:
         )
     beyond = max(header) + 1
     if edge in header and header[edge].key in side_keys and any(beyond in row for row in body):
-        header = {column + 1: cell for column, cell in header.items()}  # as R writes: no corner
+        # R writes no cell for the corner
+        header = {column + 1: cell for column, cell in header.items()}
     top = {i: cell for i, cell in header.items() if i != edge}
     known = {cell.key for cell in top.values()}
     while len(body) > 1 and len(body[-1]) == 1 and body[-1][min(body[-1])].key not in known:
@@ -88,7 +89,7 @@ def refuse_repeats(table: Table) -> None:
 
 
 def _side_column(header: Row, body: list[Row]) -> int:
-    """The first column that repeats names from the top, or else where most rows begin."""
+    """The column of the rows' names: the first that repeats names from the top, or else the first."""
     first = Counter(min(row) for row in body).most_common(1)[0][0]
     names = {cell.key for cell in header.values() if not readings_of(cell.value)}
     repeats = (cell.column for row in body for cell in words_of(row) if cell.key in names)
@@ -96,7 +97,9 @@ def _side_column(header: Row, body: list[Row]) -> int:
 
 
 def _header_place(sheet: Sheet) -> int:
-    """The first wide row whose names recur down the side, or else the first wide row."""
+    """The header's index: the first wide row whose names recur down the side, or the first wide
+    row.
+    """
     widest = max(map(len, sheet.rows))
     wide = [place for place, row in enumerate(sheet.rows) if 2 * len(row) > widest and len(row) > 1]
     side = [

@@ -1,4 +1,4 @@
-"""Find the table on a sheet. Each form is tried in turn, the least mistakable first."""
+"""Finding the table on a sheet. The forms are tried in turn, starting with the clearest."""
 
 from ..sheets import Sheet
 from .find_bare_matrix import bare_matrix

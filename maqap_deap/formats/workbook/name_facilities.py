@@ -1,4 +1,4 @@
-"""The facilities that the flows speak of, with a query for any name that may be a slip."""
+"""Collecting the facilities from the flows, and refusing a name that looks misspelt."""
 
 from collections import Counter
 from difflib import SequenceMatcher
@@ -15,13 +15,13 @@ from .table import Table
 def name_facilities(
     tables: list[Table], listed: dict[str, Cell], reading: Reading
 ) -> dict[str, Cell]:
-    """The names in the largest matrix, or if there are only lists, in any of them."""
+    """The facilities: the names in the largest matrix, or if there is none, those in all lists."""
     _name_by_position(tables, listed, reading)
     matrices = [table for table in tables if table.top]
     if not matrices:
         return _listed_facilities(tables, listed)
     everyone = Counter(key for table in tables for key in table.names())
-    # Of equally large ones, that whose spelling most tables share.
+    # Among matrices of equal size, take the one whose names the most tables share.
     largest = max(
         matrices, key=lambda t: (len(t.names()), sum(map(everyone.__getitem__, t.names())))
     )
@@ -37,7 +37,7 @@ def name_facilities(
 
 
 def _name_by_position(tables: list[Table], listed: dict[str, Cell], reading: Reading) -> None:
-    """Matrices without names must be of one size. They may take those of `facilities`."""
+    """Check that matrices without names have one size, and give them the names in `facilities`."""
     bare = [table for table in tables if not table.named]
     for table in bare:
         if len(table.top) != len(bare[0].top):
@@ -58,7 +58,7 @@ def _name_by_position(tables: list[Table], listed: dict[str, Cell], reading: Rea
 
 
 def _check_sources_and_sinks(table: Table, listed: dict[str, Cell], reading: Reading) -> None:
-    """A name on one edge only is a source or a sink, unless it resembles one on the other only."""
+    """Accept a name with only a row or only a column, unless it looks like a misspelt other one."""
     sources, targets = map(set, table.edges())
     only_rows = [cell for cell in table.side if cell.key not in targets]
     only_columns = {cell.key: cell for cell in table.top if cell.key not in sources}

@@ -46,8 +46,11 @@ def open_sheets(path: Path, encoding: str | None, reading: Reading) -> list[Shee
 
 
 def _sheets_beside(texts: list[Sheet], file: Path, reading: Reading) -> list[Sheet]:
-    """A workbook's one table takes the file's name. One that the CSV files were exported from
-    must not count a second time."""
+    """The sheets of a workbook that lies in a folder, beside the CSV files `texts`.
+
+    A workbook's only table takes the name of the file. A workbook is left out if a CSV file has the
+    name of one of its tables, because that file was probably exported from it.
+    """
     try:
         sheets = [sheet for sheet in read_workbook(file) if sheet.rows]
     except ValueError as error:
@@ -104,7 +107,7 @@ def _cell_at(letters: str, row: str) -> Cell:
 
 
 def ranges_on(sheet: Sheet) -> list[str]:
-    """Those of its tables, as far as empty rows and columns part them."""
+    """The range of each table on the sheet. Empty rows and columns separate the tables."""
     ranges = []
     by_number = {row[min(row)].row: row for row in sheet.rows}
     for numbers in _runs(list(by_number)):
@@ -119,6 +122,7 @@ def ranges_on(sheet: Sheet) -> list[str]:
 
 
 def _runs(ascending: list[int]) -> list[list[int]]:
+    """Group consecutive numbers: [1, 2, 5] gives [[1, 2], [5]]."""
     runs: list[list[int]] = []
     for number in ascending:
         if not runs or number > runs[-1][-1] + 1:

@@ -59,7 +59,7 @@ def read_named_tables(
 
 
 def _advice_on_ranges(roles: Roles, message: str) -> str:
-    """If the sheet that the message is about seems to hold several tables."""
+    """Advice to name ranges, if the message is about a sheet that seems to hold several tables."""
     sheets = [sheet for sheet, _ in [*filter(None, [roles.distances]), *roles.candidates.values()]]
     for sheet in filter(None, [*sheets, roles.locations, roles.facilities]):
         if sheet.source in message and len(ranges := ranges_on(sheet)) > 1:
@@ -150,7 +150,7 @@ def _read(
 def _site(
     roles: Roles, rooms: Records | None, reading: Reading
 ) -> tuple[Names, Array | None, list[Door]]:
-    """The locations, and the distances between them unless coordinates give those."""
+    """The locations, their distances (None if coordinates give them), and any doors."""
     if roles.distances is None:
         assert rooms
         reading.guess(f"The distances come from the coordinates in {rooms.sheet.source}")
@@ -199,12 +199,12 @@ def _pin_door(door: Door, facilities: Names, flows: list[Array], arguments: Argu
 
 
 def _take_names(table: Table, names: Names) -> None:
-    if names.keys() != table.names().keys():  # or else its numbers are those names already
+    if names.keys() != table.names().keys():  # otherwise its positions already are those names
         table.rename(list(names.values()))
 
 
 def _surely_real(table: Table, amounts: Amounts) -> set[str]:
-    """Names that amounts go both from and to, but not from themselves, as a grand total does."""
+    """The names that cannot be totals: they send and receive, and have nothing on the diagonal."""
     sources, targets = table.edges()
     grid, column_of = (
         as_matrix(table, amounts, sources, targets, add_up=True),
@@ -218,7 +218,7 @@ def _surely_real(table: Table, amounts: Amounts) -> set[str]:
 
 
 def _with_listed(facilities: Names, needs: Records | None, reading: Reading) -> Names:
-    """A table of facilities may add some that have no flows, if it lists all the others too."""
+    """Add the facilities that have no flows. That needs a table of facilities that lists them all."""
     if not needs:
         return facilities
     unlisted = {key: cell for key, cell in facilities.items() if key not in needs.names}
@@ -226,10 +226,11 @@ def _with_listed(facilities: Names, needs: Records | None, reading: Reading) -> 
         if key not in facilities and unlisted:
             error = unmatched(needs.sheet, cell, unlisted, "in the flows")
             raise ValueError(
-                f"{error} (a facility without flows needs all others listed beside it)"
+                f"{error} (to add a facility without flows, list all the other facilities too)"
             )
         if key not in facilities:
-            bare = not any(cell.text in cells for cells in needs.cells.values())  # or is it a note?
+            # then it may be only a note
+            bare = not any(cell.text in cells for cells in needs.cells.values())
             reading.guess(
                 f"{needs.sheet.source}: {cell.text!r} has no flows, but gets a place", loud=bare
             )
@@ -254,6 +255,7 @@ def _check_placements(table: Table, facilities: Names, locations: Names) -> None
 
 
 def _note(table: Table, name: str, role: str, matrix: Array, reading: Reading) -> Array:
+    """Add the table and its remarks to the report, and return the matrix."""
     rows = len({entry.cell.row for entry in table.entries})
     size = f"{len(table.side)} x {len(table.top)}" if table.top else f"{rows} rows"
     title = name if name == table.sheet.name else f"{table.sheet.name} as {name}"
@@ -264,7 +266,7 @@ def _note(table: Table, name: str, role: str, matrix: Array, reading: Reading) -
 
 
 def _arguments(rooms: Records | None, needs: Records | None) -> Arguments:
-    """What the two tables say, as `Instance` takes it."""
+    """The tables of locations and of facilities, as arguments for `Instance`."""
     arguments: Arguments = {}
     if rooms:
         x, y = rooms.values("x"), rooms.values("y")

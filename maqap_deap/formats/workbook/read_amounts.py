@@ -13,13 +13,13 @@ from ..cells import Cell
 from ..sheets import MOST_NAMES
 from .table import DIAGONAL_MARKS, MARKS, RATING, Entry, Table
 
-# Muther's closeness ratings. Each doubles the next, and X undoes an A.
+# Muther's closeness ratings. Each is worth twice the next lower one, and X is minus A.
 CLOSENESS = {"A": 8.0, "E": 4.0, "I": 2.0, "O": 1.0, "U": 0.0, "X": -8.0}
 
 
 @dataclass
 class Amounts:
-    """Those of a table's `entries`, and a `block` for its wide rows, with NaN for none."""
+    """The numbers of a table. Those of its wide rows are in `block`, which has NaN for a blank."""
 
     entries: dict[Entry, float]
     sources: list[Cell]  # of the block's rows
@@ -56,7 +56,7 @@ def closeness_scale(changes: Mapping[str, float] | None) -> dict[str, float]:
 
 
 def read_amounts(table: Table, scale: dict[str, float] | None) -> Amounts:
-    """Those entries that have one. With a `scale`, a table of nothing but ratings is read by it."""
+    """The table's numbers. If it holds only closeness ratings, `scale` gives their numbers."""
     names = max(map(len, table.edges()))
     if table.sheet.too_large or names > MOST_NAMES:
         count = f"over {MOST_NAMES:,}" if table.sheet.too_large else f"{len(table.names()):,}"
@@ -72,7 +72,7 @@ def read_amounts(table: Table, scale: dict[str, float] | None) -> Amounts:
     filled = [entry for entry in entries if entry.cell.key not in MARKS - {"x"} | {""}]
     ratings = {e: RATING.fullmatch(e.cell.key) for e in filled if e.source.key != e.target.key}
     letters = {entry: rating[1].upper() for entry, rating in ratings.items() if rating}
-    # Crosses alone may as well be ticks, which would mean the opposite.
+    # A table with only X is not read as ratings. An X may be a tick, which means the opposite.
     only_letters = len(letters) == len(ratings) and set(letters.values()) - {"X"}
     if scale and only_letters and not _has_numbers_off_the_diagonal(amounts):
         table.form += " of closeness ratings"
@@ -95,7 +95,7 @@ def _of_wide_rows(table: Table) -> Amounts:
             and column in table.columns
             and column not in by_number[number].words
         ):
-            sheet.number(by_number[number].get(column))  # which refuses a merged amount
+            sheet.number(by_number[number].get(column))  # this raises for a merged amount
     if not by_number:
         return Amounts({}, [], [], np.empty((0, 0)))
     block = np.array([sheet.numbers(row, columns) for row in by_number.values()])

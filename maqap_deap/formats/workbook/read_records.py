@@ -1,4 +1,4 @@
-"""The tables `locations` and `facilities`: a row for each, with what we know of it."""
+"""The tables `locations` and `facilities`, which have a row for each location or facility."""
 
 import math
 import re
@@ -21,11 +21,12 @@ _UNIT = re.compile(r"[ _]*(?:[(\[].*|[ _](?:in )?(?:m2?|sqm|ft2?|sq ?ft|coord\w*
 
 
 def heading_word(cell: Cell) -> str:
+    """A heading's key without its unit: "Area (m2)" gives "area"."""
     return _UNIT.sub("", cell.key)
 
 
 def _area_unit(heading: Cell) -> str:
-    """Its usual spellings are one unit."""
+    """The unit in a heading, in one spelling: "sqm" and "square metres" both give "m2"."""
     unit = re.sub(r"^in\b|[\W_]", "", heading.key.removeprefix("area").strip(" _"))
     spellings = {"m2": "m2|sqm|squaremet(?:re|er)s?", "sq ft": "ft2|sqft|sf|squaref[eo][eo]t"}
     return next((name for name, forms in spellings.items() if re.fullmatch(forms, unit)), unit)
@@ -41,7 +42,7 @@ def _header(sheet: Sheet) -> int | None:
 
 
 def column_headings(sheet: Sheet) -> dict[str, Cell] | None:
-    """By word, without any unit. None for a matrix or a list of amounts."""
+    """The headings by `heading_word`. None if the sheet is a matrix or a list of amounts."""
     place = _header(sheet)
     if place is None:
         return None
@@ -54,7 +55,7 @@ def column_headings(sheet: Sheet) -> dict[str, Cell] | None:
 
 
 class Records:
-    """`names` has the cell of each row's name. `cells` and `values` go by column, then by name."""
+    """One such table. `names` has each row's name cell. `cells[column][name]` has the other cells."""
 
     def __init__(self, sheet: Sheet, kind: str, reading: Reading) -> None:
         self.sheet, place, columns = sheet, _header(sheet) or 0, _COLUMNS[kind]
@@ -93,7 +94,7 @@ class Records:
     def _without_totals(
         self, body: list[Row], name_column: int, headings: dict[str, Cell], reading: Reading
     ) -> Iterator[Row]:
-        """A total has a word such as "total" and the sum of the areas above, and nothing else."""
+        """Skip the totals: rows with only a word such as "total" and the sum of the areas above."""
         area_column = headings["area"].column if "area" in self.cells else -1
         others = [headings[word].column for word in self.cells if word != "area"]
         since_last = overall = 0.0
@@ -126,10 +127,13 @@ class Records:
         return name
 
     def cell(self, word: str, name: str) -> Cell | None:
-        """The one in this column and the row of this name, or else that name's own."""
+        """The cell in column `word` and in the row of `name`. If that is blank, the name's own
+        cell.
+        """
         row = self.names.get(name_key(name))
         return row and self.cells.get(word, {}).get(row.text, row)
 
     def values(self, word: str) -> dict[str, str | float | None]:
+        """The values in column `word`, by name."""
         cells = self.cells.get(word, {})
         return {n: self.sheet.number(c) if word in _NUMBERS else c.text for n, c in cells.items()}

@@ -11,7 +11,7 @@ from ..reading_report import Reading
 from ..rows import Row, WideRow, words_of
 from ..sheets import Sheet
 
-# What people write where a name meets itself.
+# What people write on the diagonal to cross it out.
 MARKS = {"x", "n/a", "na", "n.a.", "nan", "-", "--", "/", "\\", "*", "\N{EN DASH}", "\N{EM DASH}"}
 DIAGONAL_MARKS = MARKS | {"#n/a", *INFINITE}
 RATING = re.compile(r"([aeioux])(?:[ /(-]{0,2}\d[\d, ]*\)?)?")  # perhaps with codes for reasons
@@ -54,31 +54,35 @@ class Table:
     entries: list[Entry] = field(default_factory=list)
     # A matrix's wide rows, by their names. Only their words are among the entries.
     wide_rows: list[tuple[Cell, WideRow]] = field(default_factory=list)
-    columns: dict[int, Cell] = field(default_factory=dict)  # the name of each, for those rows
+    columns: dict[int, Cell] = field(default_factory=dict)  # a matrix's name for each column
     turned: bool = False  # whether amounts go from the columns to the rows
-    top: list[Cell] = field(default_factory=list)  # a list has neither
+    # the names along a matrix's edges; a list has none
+    top: list[Cell] = field(default_factory=list)
     side: list[Cell] = field(default_factory=list)
     named: bool = True  # otherwise its names are positions
     headed: bool = False  # whether it is a list whose headings, or the user, say from and to
     advice: str = ""  # how to name its columns, in case it is a list that was misread
-    certain: bool = False  # whether its form alone shows that it relates things of one kind
-    renamed: dict[str, str] = field(default_factory=dict)  # the key for each position
-    # These wait until we know that the table is wanted at all.
+    certain: bool = False  # whether its form alone shows that both edges name the same things
+    # the new key for each position, after `rename`
+    renamed: dict[str, str] = field(default_factory=dict)
+    # These are reported only if the table is used.
     faults: list[ValueError] = field(default_factory=list)
     remarks: Reading = field(default_factory=Reading)
 
     def add_row(self, name: Cell, row: Row) -> None:
-        """One of a matrix, whose `columns` are known."""
+        """Add a row to a matrix. `columns` must be set first."""
         if isinstance(row, WideRow):
             self.wide_rows.append((name, row))
         cells = (cell for cell in words_of(row) if cell.column in self.columns)
         self.entries += [Entry(name, self.columns[cell.column], cell) for cell in cells]
 
     def turn(self) -> None:
+        """Exchange the senders and the receivers."""
         self.top, self.side, self.turned = self.side, self.top, not self.turned
         self.entries = [e._replace(source=e.target, target=e.source) for e in self.entries]
 
     def mentions(self) -> list[Cell]:
+        """Every cell that holds a name."""
         if self.top or self.side:
             return self.top + self.side
         # A later leg of a route starts at the name where the leg before it ended.
@@ -92,13 +96,13 @@ class Table:
         return names
 
     def edges(self) -> tuple[list[str], list[str]]:
-        """The keys of the names that amounts go from, and of those that they go to, each once."""
+        """The keys of the senders, and the keys of the receivers, each without repeats."""
         sources = self.side or [entry.source for entry in self.entries]
         targets = self.top or [entry.target for entry in self.entries]
         return _keys(sources), _keys(targets)
 
     def rename(self, names: list[Cell]) -> None:
-        """Give a matrix without names these, in order."""
+        """Give these names, in order, to a matrix that has none."""
         new = {
             old: old._replace(value=name.value) for old, name in zip(self.top, names, strict=True)
         }
