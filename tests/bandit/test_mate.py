@@ -203,7 +203,9 @@ def test_warns_once_when_it_cannot_learn():
     with pytest.warns(UserWarning, match="not learning") as caught:
         simple(toolbox, mutpb=1)
     summary = toolbox.mate.summary()
-    assert len(caught) == 1 and summary.uses.sum() > 90 and summary.successes.sum() == 0
+    assert len(caught) == 1
+    assert summary.uses.sum() > 90
+    assert summary.successes.sum() == 0
 
 
 def test_parents_without_fitness_are_counted():

@@ -46,7 +46,8 @@ def test_a_child_whose_fitness_is_nan_earns_nothing(reward):
     mutate = mq.BanditMutate({"gauss": gauss, "spoil": spoil}, reward=reward)
     evolve(lambda x: (math.nan,) if max(x) > 40 else sphere(x), mutate=mutate)
     summary = mutate.summary()
-    assert summary.successes["spoil"] == 0 and summary.uses["spoil"] < 0.1 * summary.uses.sum()
+    assert summary.successes["spoil"] == 0
+    assert summary.uses["spoil"] < 0.1 * summary.uses.sum()
 
 
 @pytest.mark.parametrize("reward", REWARDS)
@@ -101,7 +102,8 @@ def test_an_operator_that_improves_an_attribute_earns(reward):
         lambda x: (abs(x.constant - 99),), mutate=mutate, individual=partial(point_with, constant=0)
     )
     summary = mutate.summary()
-    assert summary.successes["idle"] == 0 and summary.uses["shift"] > 0.8 * summary.uses.sum()
+    assert summary.successes["idle"] == 0
+    assert summary.uses["shift"] > 0.8 * summary.uses.sum()
 
 
 @pytest.mark.parametrize(
@@ -118,7 +120,8 @@ def test_a_changed_attribute_leaves_no_stale_fitness(attributes, change):
     mutant, child, sibling = (point_with(**copy.deepcopy(attributes)) for _ in range(3))
     mq.BanditMutate({"change": change})(mutant)
     mq.BanditMate({"change": lambda a, b: change(a)})(child, sibling)
-    assert not mutant.fitness.valid and not child.fitness.valid
+    assert not mutant.fitness.valid
+    assert not child.fitness.valid
     assert sibling.fitness.valid or "rule" in attributes  # which we cannot compare
 
 

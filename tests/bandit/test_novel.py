@@ -47,7 +47,8 @@ def test_it_sees_the_difference_on_an_additive_fitness():
     mate = mq.BanditMate({"idle": idle, "two": tools.cxTwoPoint, "ruin": ruin})
     one_max(mate)
     summary = mate.summary()
-    assert summary.uses["two"] > 0.8 * summary.uses.sum() and summary.successes["idle"] == 0
+    assert summary.uses["two"] > 0.8 * summary.uses.sum()
+    assert summary.successes["idle"] == 0
     assert list(summary.uses) == list(summary.successes + summary.failures)
 
 
@@ -65,7 +66,8 @@ def test_useless_operators_are_benched_and_retried():
     mate = mq.BanditMate({"two": tools.cxTwoPoint} | useless)
     one_max(mate, generations=45)  # long enough for a third retry
     late = mate.history().uses.unstack().loc[15:].sum()
-    assert set(mate.benched()) == set(useless) and 0 < late.drop("two").sum() < 0.15 * late.sum()
+    assert set(mate.benched()) == set(useless)
+    assert 0 < late.drop("two").sum() < 0.15 * late.sum()
 
 
 @pytest.mark.parametrize("distance", [None, lambda a, b: sum(map(int.__ne__, a, b))])
@@ -88,7 +90,8 @@ def test_a_benched_operator_that_starts_to_pay_comes_back():
         chosen = [policy.update(arm := policy.choose(), rewards[arm]) or arm for _ in range(count)]
         return np.mean(chosen[-100:])
 
-    assert play([0.3, 0], 500) < 0.05 and play([0.3, 0.9], 2500) > 0.9
+    assert play([0.3, 0], 500) < 0.05
+    assert play([0.3, 0.9], 2500) > 0.9
 
 
 @pytest.mark.parametrize("policy", POLICIES)
@@ -100,7 +103,8 @@ def test_operators_come_and_go_with_the_history_kept(policy):
     mate.remove("one")
     one_max(mate, generations=3)
     after = mate.history()
-    assert after.loc[before.index].equals(before) and list(mate.operators) == ["idle", "two"]
+    assert after.loc[before.index].equals(before)
+    assert list(mate.operators) == ["idle", "two"]
     assert after.uses.unstack().loc[4:].sum()["one"] == 0 < mate.summary().uses["two"]
 
 
@@ -199,7 +203,8 @@ class Holder:
     ],
 )
 def test_distances(a, b, apart):
-    assert distance(snapshot(a), snapshot(b)) == apart and distance(snapshot(a), snapshot(a)) == 0
+    assert distance(snapshot(a), snapshot(b)) == apart
+    assert distance(snapshot(a), snapshot(a)) == 0
 
 
 @pytest.mark.parametrize("genes", [range(3), [0.5, 1.0, 2.5], [(0.5, 1.0), (2.0, 0.0)]])
@@ -282,7 +287,8 @@ def test_a_reset_follows_the_evaluated_children_without_a_false_alarm():
         shares.append(progress)
 
     one_max(mq.BanditMate({"two": tools.cxTwoPoint}, reset=reset, evaluations=500), generations=5)
-    assert shares == sorted(shares) and 0.3 < shares[-1] < 0.5
+    assert shares == sorted(shares)
+    assert 0.3 < shares[-1] < 0.5
     one_max(mq.BanditMate({"two": tools.cxTwoPoint}, reset="v3", generations=6), generations=6)
 
 

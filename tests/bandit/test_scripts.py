@@ -194,4 +194,5 @@ def test_decorating_asks_nothing_of_other_objects():
     touchy, toolbox = Touchy(), base.Toolbox()
     toolbox.register("evaluate", lambda x: (touchy() * sum(x),))
     toolbox.decorate("evaluate", tools.DeltaPenalty(lambda x: True, 7))
-    assert toolbox.evaluate([1, 2]) == (6,) and not hasattr(toolbox.evaluate, "summary")
+    assert toolbox.evaluate([1, 2]) == (6,)
+    assert not hasattr(toolbox.evaluate, "summary")

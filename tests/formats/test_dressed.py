@@ -131,7 +131,8 @@ def is_read(seed, folder):
     except ValueError as error:
         assert str(folder) in str(error), seed
         return False
-    assert instance.objectives == ("parts",) and sorted(instance.facilities) == sorted(names), seed
+    assert instance.objectives == ("parts",), seed
+    assert sorted(instance.facilities) == sorted(names), seed
     order = [instance.facilities.index(name) for name in names]
     assert instance.flows[0][np.ix_(order, order)].tolist() == flows, seed
     assert instance.distances.tolist() == distances, seed

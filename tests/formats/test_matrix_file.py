@@ -81,13 +81,15 @@ def test_written_files_read_back(tmp_path, small):
 
 def test_the_bundled_files_are_what_their_names_generate(request):
     paths = list((request.config.rootpath / "data").glob("*.dat"))
-    assert paths and all(np.array_equal(mq.load(p).flows, mq.load(p.stem).flows) for p in paths)
+    assert paths
+    assert all(np.array_equal(mq.load(p).flows, mq.load(p.stem).flows) for p in paths)
 
 
 @pytest.mark.filterwarnings("ignore:.*looks like flows")
 def test_every_public_instance_is_solved(public_data):
     paths = [p for p in public_data.glob("*/*") if p.suffix not in (".PO", ".sln", ".front")]
-    assert all(len(mq.solve(mq.load(p), evaluations=300).objectives) for p in paths) and paths
+    assert all(len(mq.solve(mq.load(p), evaluations=300).objectives) for p in paths)
+    assert paths
 
 
 def test_published_fronts(public_data):

@@ -73,7 +73,8 @@ def test_encodings(tmp_path):
 def test_spare_locations_stay_empty(tmp_path):
     instance = load(tmp_path, staff="from,to,amount\nWard A,Ward B,5\n")
     layout = mq.solve(instance, evaluations=200).pick()
-    assert set(layout.table.location) == {"Hall", "South"} and layout.costs.cost["staff"] == 5
+    assert set(layout.table.location) == {"Hall", "South"}
+    assert layout.costs.cost["staff"] == 5
 
 
 @pytest.mark.parametrize(
@@ -133,11 +134,9 @@ def workbook(tmp_path, amount):
 
 def test_a_workbook(tmp_path):
     instance = mq.load(workbook(tmp_path, 4))
-    assert (instance.name, instance.locations, instance.objectives) == (
-        "site",
-        ("101", "102"),
-        ("staff",),
-    )
+    assert instance.name == "site"
+    assert instance.locations == ("101", "102")
+    assert instance.objectives == ("staff",)
     assert np.array_equal(instance.distances, [[0, 2.5], [2.5, 0]])
 
 
@@ -198,7 +197,8 @@ def test_the_user_can_say_which_table_is_what(tmp_path):
         mq.load(tmp_path)
     flows = {"people": tmp_path / "staff.csv", "summer": "months:June"}
     instance = mq.load(tmp_path, distances="Walks", flows=flows)
-    assert instance.objectives == ("people", "summer") and cost(instance) == (3031, 5)
+    assert instance.objectives == ("people", "summer")
+    assert cost(instance) == (3031, 5)
     with pytest.raises(ValueError, match="no table 'lost', only months, staff, walks"):
         mq.load(tmp_path, distances="lost")
 

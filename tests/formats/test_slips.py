@@ -92,7 +92,8 @@ def test_check_shows_what_it_understood_and_clean_tables_get_no_warning(tmp_path
     needs = "facility,allowed\nSaw,not Ground; not C\n"
     write(tmp_path, locations=FLOORS.format("Ground", "Zone B"), facilities=needs)
     reading = read_instance(tmp_path, **STAIRS)[1]
-    assert not reading.warnings() and reading.understood == [
+    assert not reading.warnings()
+    assert reading.understood == [
         "Floors, from the lowest: Ground (2 rooms), Upper (2 rooms)",
         "Zones: Clean (2 rooms), Zone B (1 room), none (1 room)",
         "Pinned: Saw in D",
@@ -130,7 +131,8 @@ def test_flags_name_the_tables_and_their_totals_are_left_out(tmp_path):
     machines = "machine,area,present\nSaw,5,A\nDrill,5,B\nPaint booth,20,C\nTotal,30,\n"
     write(tmp_path, locations=None, hall=rooms, machines=machines)
     instance = mq.load(tmp_path, locations="hall", facilities="machines.csv")
-    assert instance.locations == ("A", "B", "C") and instance.evaluate([0, 1, 2]) == (9, 0)
+    assert instance.locations == ("A", "B", "C")
+    assert instance.evaluate([0, 1, 2]) == (9, 0)
     assert instance.broken_rules([2, 1, 0]) == ["Paint booth needs an area of 20, but A has 9"]
 
 
@@ -195,7 +197,8 @@ def test_wide_tables_with_totals_dashes_and_placements(tmp_path, style):
         else:
             table.to_csv(tmp_path / f"{name}.csv", float_format="%.3f", **style)
     instance = mq.load(tmp_path)
-    assert np.array_equal(instance.distances, metres) and np.array_equal(instance.flows[0], flow)
+    assert np.array_equal(instance.distances, metres)
+    assert np.array_equal(instance.flows[0], flow)
     assert np.array_equal(instance.placements[0], rent.T)
 
 

@@ -23,7 +23,8 @@ def test_costs_are_exact_for_every_symmetry_and_width(n, far, much, quirks):
     b = np.maximum(b, b.swapaxes(1, 2)) if quirks[1] else b
     p = rng.permutation(n)
     costs = mq.Instance(a, b).evaluate(p)
-    assert costs == slow_costs(a, b, p) and all(type(cost) is int for cost in costs)
+    assert costs == slow_costs(a, b, p)
+    assert all(type(cost) is int for cost in costs)
 
 
 def test_real_valued_costs():
@@ -95,7 +96,8 @@ def test_names_may_come_in_any_sequence(kind):
         objectives=kind(["o"]),
         present=["b", "a"],
     )
-    assert instance.locations == ("a", "b") and instance.evaluate([0, 1]) == (4, 2)
+    assert instance.locations == ("a", "b")
+    assert instance.evaluate([0, 1]) == (4, 2)
 
 
 def test_too_many_moves_break_a_rule():

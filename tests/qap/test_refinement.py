@@ -35,13 +35,12 @@ def test_a_stored_result_searches_on_within_the_rules_and_both_limits(tmp_path):
     hospital = mq.load(HOSPITAL)
     mq.save_result(mq.solve(hospital, "nsga2", evaluations=120, max_moves=6), tmp_path)
     front, weights = read_front(tmp_path, with_instance=True), {"moves": 0}
-    assert (
-        not differences(front.instance, hospital)
-        and front.instance.site.floors == hospital.site.floors
-    )
+    assert not differences(front.instance, hospital)
+    assert front.instance.site.floors == hospital.site.floors
     for limit, moves in ((None, 6), (9, 6), (4, 4)):
         layout = front.pick(weights, limit, seconds=0.1)
-        assert len(layout.moves) == moves and not hospital.broken_rules(layout.permutation)
+        assert len(layout.moves) == moves
+        assert not hospital.broken_rules(layout.permutation)
         assert tuple(layout.costs.cost) == hospital.evaluate(layout.permutation)
 
 

@@ -81,14 +81,16 @@ def test_annealing_keeps_the_rules(jobs):
     instance, is_lawful = ruled(3, n=90)
     limit = int(instance.evaluate(instance.rules.anchor)[-1]) + 5
     result = mq.solve(instance, "memetic", evaluations=5000, max_moves=limit, jobs=jobs)
-    assert all(map(is_lawful, result.permutations)) and result.objectives[:, -1].max() == limit
+    assert all(map(is_lawful, result.permutations))
+    assert result.objectives[:, -1].max() == limit
 
 
 def test_a_large_instance_is_told_what_a_few_moves_buy():
     plain = mq.load("mqap100-2fl-p50uni")
     instance = mq.Instance(plain.distances, plain.flows, present=range(100))
     moves = mq.solve(instance, "memetic", evaluations=20_000).objectives[:, -1]
-    assert {0, 2, 3, 4, 6} <= set(moves) and moves.max() > 90
+    assert {0, 2, 3, 4, 6} <= set(moves)
+    assert moves.max() > 90
 
 
 def test_the_toolbox_keeps_them_in_a_deap_loop():
@@ -99,7 +101,8 @@ def test_the_toolbox_keeps_them_in_a_deap_loop():
     )
     population += toolbox.swap_path(*toolbox.population(2))
     population += toolbox.local_search(list(range(12))) + toolbox.repair(list(range(12)))
-    assert all(map(is_lawful, population)) and len(set(map(tuple, population))) > 5
+    assert all(map(is_lawful, population))
+    assert len(set(map(tuple, population))) > 5
 
 
 def test_the_search_makes_an_exchange_that_no_lawful_swaps_lead_to():
@@ -185,7 +188,8 @@ def load(folder, options=None, **changes):
 def test_the_tables(tmp_path):
     instance = load(tmp_path)
     assert instance.distances.tolist() == [[0, 7, 20], [7, 0, 27], [20, 27, 0]]
-    assert instance.objectives == ("staff", "rent", "moves") and instance.evaluate([1, 0, 2]) == (
+    assert instance.objectives == ("staff", "rent", "moves")
+    assert instance.evaluate([1, 0, 2]) == (
         14,
         5,
         0,
@@ -198,7 +202,8 @@ def test_the_tables(tmp_path):
     ]
     listed = "facility,location,cost\nLab,N,1\nLab,S,3\nWard,N,2\n"
     instance = load(tmp_path, {}, distances=",Up,S,N\nS,1\nN,2,3\n", rent=listed)
-    assert instance.locations == ("N", "S", "Up") and instance.evaluate([1, 0, 2]) == (6, 5, 0)
+    assert instance.locations == ("N", "S", "Up")
+    assert instance.evaluate([1, 0, 2]) == (6, 5, 0)
 
 
 @pytest.mark.parametrize(
@@ -241,7 +246,8 @@ def test_a_mutation_exchanges_facilities_that_have_just_two_places():
     toolbox = mq.make_toolbox(mq.Instance(LINE, np.ones((3, 3)), allowed=allowed, **NAMES))
     random.seed(1)
     mutants = {tuple(toolbox.mutate([0, 1, 2, 3])[0]) for _ in range(30)}
-    assert (1, 0, 2, 3) in mutants and mutants <= {(1, 0, 2, 3), (0, 1, 2, 3)}
+    assert (1, 0, 2, 3) in mutants
+    assert mutants <= {(1, 0, 2, 3), (0, 1, 2, 3)}
 
 
 def test_a_limit_of_no_moves_leaves_todays_layout():

@@ -66,8 +66,10 @@ def test_the_sliders_pick_as_the_command_does(show):
         assert page.locator(".room.moved").count() == len(layout.moves)
         assert all(name in page.inner_text("#moves") for name in layout.moves["move"])
         assert f"{layout.costs.cost['staff']:,}" in page.inner_text("#costs")
-    assert page.locator(".floor").count() == 3 and "schematic" not in page.inner_text("body")
-    assert page.locator(".link").count() == 8 and "%" in page.locator(".labels").text_content()
+    assert page.locator(".floor").count() == 3
+    assert "schematic" not in page.inner_text("body")
+    assert page.locator(".link").count() == 8
+    assert "%" in page.locator(".labels").text_content()
     page.select_option("#flow", "staff")
     assert all("flows of staff" in text for text in page.locator(".shown").all_text_contents())
     # A line between two floors is drawn, and explained, on the page of each.
@@ -86,7 +88,8 @@ def test_names_stay_text_and_a_schematic_says_so(show):
     )  # fmt: skip
     result = mq.solve(instance, evaluations=200)
     page = show(result)
-    assert page.locator("img").count() == 0 and page.inner_text("h1") == names[0]
+    assert page.locator("img").count() == 0
+    assert page.inner_text("h1") == names[0]
     assert "A schematic" in page.inner_text("body")
     assert downloaded(page, instance) == tuple(result.pick().costs.cost)
 
@@ -117,7 +120,8 @@ def test_rooms_do_not_overlap_and_fifty_fit_a_page(instance):
     drawing = draw(mq.solve(instance, mq.Algorithm(population=2), evaluations=2).front(drawn=True))
     centres = np.array(drawing.centres)
     apart = (np.abs(centres[:, None] - centres) >= drawing.box).any(axis=2)
-    assert (apart | np.eye(len(centres), dtype=bool)).all() and (centres < drawing.size).all()
+    assert (apart | np.eye(len(centres), dtype=bool)).all()
+    assert (centres < drawing.size).all()
     assert max(drawing.size) < 1500
 
 
@@ -126,8 +130,10 @@ def test_names_that_are_too_long_stay_distinct():
         "Coordinate measuring machine north"
     ]
     labels = distinct_lines(names, *size_for(names, ["A"]))
-    assert labels[0] != labels[1] and " ".join(labels[2]) == names[2]
-    assert all(len(label) <= 4 and max(map(len, label)) <= 22 for label in labels)
+    assert labels[0] != labels[1]
+    assert " ".join(labels[2]) == names[2]
+    assert max(map(len, labels)) <= 4
+    assert max(len(line) for label in labels for line in label) <= 22
 
 
 def test_names_open_legibly_in_their_boxes_and_each_floor_prints_on_a_page(show):
@@ -137,8 +143,7 @@ def test_names_open_legibly_in_their_boxes_and_each_floor_prints_on_a_page(show)
         """() => { const texts = [...document.querySelectorAll(".facility")];
         return [Math.max(...texts.map((t) => t.getBBox().width)), texts[0].getScreenCTM().a]; }"""
     )
-    assert 13 * scale >= 9 and widest < float(
-        page.locator(".room rect").first.get_attribute("width")
-    )
+    assert 13 * scale >= 9
+    assert widest < float(page.locator(".room rect").first.get_attribute("width"))
     assert "Not to scale" in page.inner_text("section")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1 + 2
