@@ -71,7 +71,7 @@ class Diagnostics:
                 self._overwritten[id(parent)] = parent
 
     def check_schedule(self, schedule: Schedule, history: History) -> None:
-        """At the start of a generation, warn if the reset relies on a wrong count of generations."""
+        """Warn if the reset relies on a wrong count of generations. Called as each one starts."""
         opened, each_generation = len(history.generations), schedule.reset is every_generation
         if schedule.marked or not (each_generation or schedule.generations):
             return
@@ -83,7 +83,7 @@ class Diagnostics:
             self.warn("overrun")
 
     def note_unused(self) -> None:
-        """Warn if the bandit was never used here, but other processes may have used copies of it."""
+        """Warn if the bandit was never used here, but other processes may have used copies."""
         if self._sent or len(_forks) > self._forks_before:
             self.warn("islands")
 

@@ -121,7 +121,10 @@ def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> 
 def steps_in_reals(
     children: Sequence[AnyIndividual], mother: Snapshot, father: Snapshot
 ) -> list[float] | None:
-    """Each child's `distance` from its nearer parent. None unless all are lists of finite floats."""
+    """Each child's `distance` from its nearer parent.
+
+    None unless all are lists of finite floats.
+    """
     if mother and father and mother[0] is father[0] is _euclidean and isinstance(children[0], list):
         try:
             steps = [min(math.dist(x, mother[1]), math.dist(x, father[1])) for x in children]

@@ -58,20 +58,27 @@ class NoveltyScale:
         self._unsorted += len(parents)
 
     def refresh(self) -> None:
-        """Start to use the parents and steps that were added. Between two calls the scale is fixed."""
+        """Start to use the parents and steps that were added.
+
+        Between two calls the scale is fixed.
+        """
         self._usual_step = self._running_step
         if self._unsorted >= _SORT_EVERY or len(self._recent) < _SORT_EVERY:
             self._columns, self._unsorted = list(map(sorted, zip(*self._recent, strict=False))), 0
 
     def add_step(self, step: float) -> None:
-        """Update the usual step. It is a geometric mean, as steps shrink by powers of ten in a run."""
+        """Update the usual step.
+
+        It is a geometric mean, as steps shrink by powers of ten in a run.
+        """
         if step != ATTRIBUTES_ONLY:
             usual = self._running_step or step
             self._running_step = usual * (step / usual) ** _STEP_RATE
 
     def share_beaten(self, wvalues: tuple[float, ...]) -> float:
-        """The share of recent parents that a child beats, averaged over objectives. Ties count
-        half.
+        """The share of recent parents that a child beats, averaged over objectives.
+
+        Ties count half.
         """
         columns = self._columns
         if not columns:

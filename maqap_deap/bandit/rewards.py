@@ -19,7 +19,10 @@ def average(parents: Values, children: Values) -> bool:
 
 
 def dominance(parents: Values, children: Values) -> bool:
-    """Whether a child dominates a parent. If none of the four dominates another, `average` decides."""
+    """Whether a child dominates a parent.
+
+    If none of the four dominates another, `average` decides.
+    """
     for child in children:
         if _dominates(child, parents[0]) or _dominates(child, parents[1]):
             return True

@@ -38,8 +38,9 @@ def row_of(number: int, values: Sequence[CellValue]) -> Row:
 
 
 class WideRow(Mapping[int, Cell]):
-    """A row that makes a `Cell` for a number or a dash only on request. `words` has the other
-    cells.
+    """A row that makes a `Cell` for a number or a dash only on request.
+
+    `words` has the other cells.
     """
 
     def __init__(self, number: int, values: Sequence[CellValue]) -> None:

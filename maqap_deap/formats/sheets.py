@@ -62,7 +62,10 @@ class Sheet:
         return cell
 
     def headed(self, *wanted: str) -> tuple[dict[str, Cell], list[Row]]:
-        """Find the first row with all `wanted` keys. Returns its cells by key, and the rows below."""
+        """Find the first row with all `wanted` keys.
+
+        Returns its cells by key, and the rows below.
+        """
         words = {key for key in wanted if not readings_of(key) and key not in NOTHING}
         for place, row in enumerate(self.rows):
             if not words <= {cell.key for cell in words_of(row)}:
@@ -108,7 +111,10 @@ class Sheet:
         return readings[next(iter(marks))]
 
     def numbers(self, row: WideRow, columns: Array) -> Array:
-        """The same as `number`, for many cells at once. It gives NaN for a cell without a number."""
+        """The same as `number`, for many cells at once.
+
+        It gives NaN for a cell without a number.
+        """
         by_point, by_comma = row.readings(columns).T
         numbers = np.where(np.isnan(by_point), by_comma, by_point)
         # All cells like 1.200 are read alike, so the first one decides. The same holds for 1,200.

@@ -174,7 +174,10 @@ def _invert(values: Buffer, start: int, location: Array) -> bool:
 def _costs(
     permutations: Buffer, distances: Array, flows: Array, totals: Buffer, m: int, sign: float
 ) -> bool:
-    """Write each permutation's costs times `sign` to `totals`. False if one is not a permutation."""
+    """Write each permutation's costs times `sign` to `totals`.
+
+    False if one is not a permutation.
+    """
     n, pairs = len(distances), flows.shape[1]
     if len(permutations) * m != len(totals) * n:
         return False

@@ -143,7 +143,10 @@ class Instance:
     def _add_objectives(
         self, of_flows: Sequence[str] | None, placements: Mapping[str, ArrayLike]
     ) -> None:
-        """Name the objectives. `placements[k, i, f]` becomes the cost of facility f at location i."""
+        """Name the objectives.
+
+        `placements[k, i, f]` becomes the cost of facility f at location i.
+        """
         n, placed = self.n_locations, len(self.facilities)
         names = _names("objectives", of_flows, [f"cost_{k + 1}" for k in range(len(self.flows))])
         tables = [

@@ -10,7 +10,7 @@ from .._support.compiled import Array
 
 @dataclass(frozen=True)
 class Regret:
-    """The regret of a cost is (cost - best) / (worst - best), with the best and worst of a front."""
+    """A cost's regret is (cost - best) / (worst - best), with a front's best and worst cost."""
 
     best: Array
     span: Array

@@ -43,9 +43,7 @@ def repair(
 def _place(
     facility: int, occupant: Array, where: Array, legal: Array, order: Array, offset: int
 ) -> None:
-    """Place a facility by the shortest chain in which each displaces the next, up to a free
-    location.
-    """
+    """Place a facility by the shortest chain of displacements that ends at a free location."""
     n = len(occupant)
     claimant, queue, size = np.full(n, -1, np.int64), np.empty(n + 1, np.int64), 1
     queue[0] = facility

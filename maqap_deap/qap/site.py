@@ -106,7 +106,7 @@ class Site:
         return flat + floor_distance * np.abs(levels[:, None] - levels)
 
     def floors_in_order(self) -> list[str]:
-        """The floors from the lowest: by number, or if they have names, in the order of the list."""
+        """The floors from the lowest. Named floors keep the order of the list."""
         floors = list(dict.fromkeys(self.floors))
         try:
             return sorted(floors, key=float)
@@ -182,7 +182,10 @@ def _points(pairs: list[Point | None], names: Sequence[str]) -> Array | None:
 
 
 def _labels(values: list[Label | None]) -> tuple[str, ...]:
-    """The labels as text. Labels that differ only in case or spacing get the first one's spelling."""
+    """The labels as text.
+
+    Labels that differ only in case or spacing get the first one's spelling.
+    """
     texts = ["" if value is None else _without_decimals(str(value)) for value in values]
     first: dict[str, str] = {}
     return tuple(first.setdefault(name_key(text), text) for text in texts)

@@ -63,7 +63,7 @@ def draw(front: Front) -> Drawing:
 
 
 def _cells(points: Array, members: list[Array], schematic: bool) -> tuple[Array, bool]:
-    """Positions in box sizes, so that no boxes on a floor overlap; and whether they are to scale."""
+    """Positions in box sizes at which no boxes overlap, and whether they are to scale."""
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial import KDTree
 

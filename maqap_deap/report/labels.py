@@ -1,4 +1,7 @@
-"""Breaking names into lines that fit a room's box. A wide character, as in Chinese, counts twice."""
+"""Breaking names into lines that fit a room's box.
+
+A wide character, as in Chinese, counts twice.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,7 +14,7 @@ _MOST_LINES = 4
 
 
 def size_for(facilities: Sequence[str], locations: Sequence[str]) -> tuple[int, int]:
-    """The letters in a line and the lines of the smallest box that fits all names, up to a limit."""
+    """The line length and the number of lines of the smallest box for all names, up to a limit."""
     widest = max(cell_len(word) for name in facilities for word in name.split() or [""])
     least = min(max(widest, *map(cell_len, locations)), _LETTERS[-1])
     sizes = [

@@ -1,4 +1,4 @@
-"""Which sheet holds the distances, the locations and the facilities, and which may be objectives."""
+"""Which sheets hold the distances, the locations, the facilities and the possible objectives."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -43,7 +43,10 @@ def choose_objectives(
 
 
 def _find(sheet: Sheet, wanted: Wanted) -> Table:
-    """Find the sheet's table. `facility, location, cost` with repeated facilities holds placements."""
+    """Find the sheet's table.
+
+    `facility, location, cost` with repeated facilities holds placements.
+    """
     if table := list_by_named_columns(sheet, wanted):
         return table
     headings, rows = sheet.headed("facility", "location")

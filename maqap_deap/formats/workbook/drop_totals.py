@@ -1,4 +1,7 @@
-"""Finding rows and columns of totals by their sums. A word such as "total" decides only in doubt."""
+"""Finding rows and columns of totals by their sums.
+
+A word such as "total" decides only in doubt.
+"""
 
 import re
 from typing import NamedTuple

@@ -61,7 +61,10 @@ def _only_numbers(rows: list[Row]) -> bool:
 
 
 def _cannot_be_shifted(rows: list[Row], columns: list[int]) -> bool:
-    """Whether the diagonal is certain. A row and a column of blanks would be unseen, and shift it."""
+    """Whether the diagonal is certain.
+
+    A row and a column of blanks would be unseen, and shift it.
+    """
     pairs = list(zip(rows, columns, strict=True))
     if all(len(row) - (own in row) == len(columns) - 1 for row, own in pairs):
         return True

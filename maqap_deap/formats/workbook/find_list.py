@@ -66,7 +66,7 @@ def list_by_its_shape(sheet: Sheet, wanted: Wanted) -> Table | None:
 
 
 def list_by_its_names(sheet: Sheet, wanted: Wanted) -> Table | None:
-    """A list whose first two columns share names, or three columns of numbered facilities. Or None."""
+    """A list whose first two columns share names or hold numbered facilities, or None."""
     widest = max(sheet.rows, key=len)
     if len(widest) < 3:
         return None

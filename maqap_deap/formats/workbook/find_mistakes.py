@@ -1,4 +1,4 @@
-"""Warnings for what is allowed but probably not meant, and the summary that `maqap check` prints."""
+"""Warnings for what is allowed but probably not meant, and the summary for `maqap check`."""
 
 from collections import Counter
 from difflib import SequenceMatcher

@@ -89,7 +89,7 @@ def refuse_repeats(table: Table) -> None:
 
 
 def _side_column(header: Row, body: list[Row]) -> int:
-    """The column of the rows' names: the first that repeats names from the top, or else the first."""
+    """The first column that repeats names from the top, or else the one where most rows begin."""
     first = Counter(min(row) for row in body).most_common(1)[0][0]
     names = {cell.key for cell in header.values() if not readings_of(cell.value)}
     repeats = (cell.column for row in body for cell in words_of(row) if cell.key in names)
@@ -97,9 +97,7 @@ def _side_column(header: Row, body: list[Row]) -> int:
 
 
 def _header_place(sheet: Sheet) -> int:
-    """The header's index: the first wide row whose names recur down the side, or the first wide
-    row.
-    """
+    """The index of the first wide row whose names recur down the side, or of the first wide row."""
     widest = max(map(len, sheet.rows))
     wide = [place for place, row in enumerate(sheet.rows) if 2 * len(row) > widest and len(row) > 1]
     side = [

@@ -218,7 +218,10 @@ def _surely_real(table: Table, amounts: Amounts) -> set[str]:
 
 
 def _with_listed(facilities: Names, needs: Records | None, reading: Reading) -> Names:
-    """Add the facilities that have no flows. That needs a table of facilities that lists them all."""
+    """Add the facilities that have no flows.
+
+    That needs a table of facilities that lists them all.
+    """
     if not needs:
         return facilities
     unlisted = {key: cell for key, cell in facilities.items() if key not in needs.names}

@@ -55,7 +55,10 @@ def column_headings(sheet: Sheet) -> dict[str, Cell] | None:
 
 
 class Records:
-    """One such table. `names` has each row's name cell. `cells[column][name]` has the other cells."""
+    """The table of locations or of facilities.
+
+    `names` has the cell of each row's name. `cells[column][name]` has the other cells.
+    """
 
     def __init__(self, sheet: Sheet, kind: str, reading: Reading) -> None:
         self.sheet, place, columns = sheet, _header(sheet) or 0, _COLUMNS[kind]
@@ -127,8 +130,9 @@ class Records:
         return name
 
     def cell(self, word: str, name: str) -> Cell | None:
-        """The cell in column `word` and in the row of `name`. If that is blank, the name's own
-        cell.
+        """The cell in column `word` and in the row of `name`.
+
+        If that is blank, the name's own cell.
         """
         row = self.names.get(name_key(name))
         return row and self.cells.get(word, {}).get(row.text, row)

@@ -61,9 +61,7 @@ class AnnealingPhases:
             yield
 
     def spread(self, share: float, most: float) -> Iterator[None]:
-        """Anneal from the balanced layout towards each objective, on `share` of the remaining
-        budget.
-        """
+        """Anneal from the balanced layout towards each objective, on `share` of the budget left."""
         m, jobs = len(self._centre), self._threads.jobs
         # rounded up, so that every job has work
         goals = np.eye(m)[np.arange(-(-m // jobs) * jobs) % m]

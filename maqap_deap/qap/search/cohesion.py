@@ -62,9 +62,7 @@ class Cohesion:
 
     @cached_property
     def _sides(self) -> tuple[Array, Array, bool]:
-        """The matrix whose members form regions, the other matrix, and whether the first is the
-        flows.
-        """
+        """The matrix that regions come from, the other one, and whether the first is the flows."""
         flows = np.sum([flow / (flow.std() or 1) for flow in self._instance.flows], axis=0)
         a, b = (np.asarray(x + x.T, float) for x in (self._instance.distances, flows))
         turned = _is_network(b) and not _is_network(a)
@@ -150,8 +148,9 @@ def _exchange(pair: Array, ties: Array, seed: int) -> None:
 
 @vector_kernel
 def _regrow(pair: Array, ties: Array, seed: int, own: Array, other: Array) -> None:
-    """Keep a region, and place the others one by one: first the one whose second-best place is
-    worst.
+    """Keep one region, and place the other members one by one.
+
+    The next member is the one with the largest gap between its best and its second-best place.
     """
     n, state = len(ties), stream(seed)
     for child in pair:

@@ -47,8 +47,9 @@ class LocalSearches:
     def improve(
         self, child: AnyIndividual, weights: Array, then: Callable[[AnyIndividual], None]
     ) -> None:
-        """Search from the child, evaluate it, and call `then(child)`. With several jobs, that is
-        later.
+        """Search from the child, evaluate it, and call `then(child)`.
+
+        With several jobs, that is later.
         """
         # Smooth landscapes reward many short searches and rugged ones a few long ones, so the
         # lengths vary, up to a limit that grows as the run goes on.

@@ -68,7 +68,10 @@ class Phases:
         yield from self._opening.balance(share, self._longest_annealing)
 
     def anneal_outwards(self) -> Iterator[None]:
-        """Anneal towards each objective. Repeat that for as long as breeding would cost too much."""
+        """Anneal towards each objective.
+
+        Repeat that for as long as breeding would cost too much.
+        """
         opening, searches, longest = self._opening, self._searches, self._longest_annealing
         while opening and self._run.active():
             if searches.affordable() > self._cost_of_breeding:

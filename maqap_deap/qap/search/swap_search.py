@@ -82,7 +82,7 @@ class SwapSearch:
 
     @cached_property
     def scales(self) -> Array:
-        """For each objective, a number in proportion to how much it varies between random layouts."""
+        """How much each objective varies between random layouts, up to a common factor."""
         instance = self._instance
         spread = [_deviation(flow) for flow in instance.flows]
         # Flows add n^2 products, and placements only n terms.

@@ -158,7 +158,10 @@ def _rotate(
     spare_moves: int,
     state: Array,
 ) -> float:
-    """Move each facility of a random legal cycle to the next location. Returns the change in cost."""
+    """Move each facility of a random legal cycle to the next location.
+
+    Returns the change in cost.
+    """
     cycle, change = legal_cycle(layout, legal, state), 0.0
     for place, i in enumerate(cycle):
         spare_moves -= away[cycle[(place + 1) % len(cycle)], layout[i]] - away[i, layout[i]]
