@@ -28,7 +28,7 @@ _MESSAGES = {
     "forgets": "chooses at random. This loop makes a whole generation before it evaluates, and "
     "reset 'v2' forgets the rewards before the next generation can use them. Try policy='dts'.",
     "overrun": "has seen more generations than `generations` says. It counts the generations of "
-    "all demes together. Multiply `generations` by the number of demes, or call its "
+    "all demes together. So multiply by the number of demes, or call its "
     "next_generation() once for all demes.",
     "uncloned": "has overwritten the same individual twice: this loop does not clone its parents, "
     "and children that come back without a fitness are written into them. "

@@ -33,7 +33,7 @@ def check_vacant(folder: Path, overwrite: bool = False) -> None:
         )
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise ValueError(f"{nearest} is not a folder that can be written to")
+        raise ValueError(f"there is no folder at {nearest} that can be written to")
 
 
 def first_vacant(folder: Path) -> Path:
