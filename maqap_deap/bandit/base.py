@@ -15,7 +15,7 @@ from .._support.checks import function, look_up, whole_number
 from .._support.files import check_version
 from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 from .diagnostics import Diagnostics
 from .distances import Distance, Remembered
 from .history import USES, History
@@ -152,7 +152,7 @@ class Bandit(Wrappable):
         arms = self.policy.benched if isinstance(self.policy, BenchingThompson) else []
         return [self._learner.arms[arm][0] for arm in arms]
 
-    def update(self, child: AnyIndividual) -> None:
+    def update(self, child: DeapIndividual) -> None:
         """Tell the bandit that a child has been evaluated.
 
         This call is optional: without it, the bandit learns just before its next choice. With it,
@@ -296,7 +296,7 @@ class Bandit(Wrappable):
         name: str,
         parents: Values,
         genes: Remembered | None,
-        children: Sequence[AnyIndividual],
+        children: Sequence[DeapIndividual],
     ) -> None:
         """Count a use of the operator `name`, and wait for its children's fitness."""
         tally = self._history.generations[-1][name]

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._support.checks import function, look_up
 from .best_children import StandIns
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale
@@ -40,7 +40,7 @@ class FitnessCredit:
         tally: Tally,
         parents: Values,
         genes: Remembered,
-        children: Sequence[AnyIndividual],
+        children: Sequence[DeapIndividual],
     ) -> Use:
         return Use(name, tally, parents, children, self.distances.steps(children, genes))
 
@@ -100,7 +100,7 @@ class NoveltyCredit:
         tally: Tally,
         parents: Values,
         genes: Remembered,
-        children: Sequence[AnyIndividual],
+        children: Sequence[DeapIndividual],
     ) -> Use | None:
         """Record a use, or return None if every child is a copy of a parent.
 
@@ -126,7 +126,7 @@ class NoveltyCredit:
         return Use(name, tally, parents, changed, steps, copies) if changed else None
 
     def _fitness_of_originals(
-        self, child: AnyIndividual, parents: Values, genes: Remembered
+        self, child: DeapIndividual, parents: Values, genes: Remembered
     ) -> Values:
         """The wvalues of each parent that the child is a copy of."""
         if parents[0] == parents[-1]:

@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 
 from .._compat.bandits import State
 from .._support.user_files import POOL_PACKAGES
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 from .history import History
 from .resets import every_generation, never
 from .schedule import Schedule
@@ -47,7 +47,7 @@ class Diagnostics:
         self.heard = 0  # uses whose children were evaluated
         self._given: set[str] = set()
         self._lost: Counter[str] = Counter()
-        self._overwritten: WeakValueDictionary[int, AnyIndividual] = WeakValueDictionary()
+        self._overwritten: WeakValueDictionary[int, DeapIndividual] = WeakValueDictionary()
         self._forks_before, self._sent = len(_forks), False
 
     def warn(self, cause: str) -> None:
@@ -62,7 +62,7 @@ class Diagnostics:
         if self._lost[cause] >= _PATIENCE * (self.heard + (3 if cause == "replaced" else 1)):
             self.warn(cause)
 
-    def note_overwritten(self, parents: tuple[AnyIndividual, ...]) -> None:
+    def note_overwritten(self, parents: tuple[DeapIndividual, ...]) -> None:
         """Warn if a parent comes a second time. A clone would be a new object each time."""
         for parent in parents:
             if id(parent) in self._overwritten:

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from .children import attributes_of
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 from .genes import as_bytes, distance, snapshot, steps_in_bytes, steps_in_reals
 
-Distance: TypeAlias = Callable[[AnyIndividual, AnyIndividual], float]
+Distance: TypeAlias = Callable[[DeapIndividual, DeapIndividual], float]
 # The parents' genes: a tuple of byte strings, or a list of snapshots. For a distance of the user's,
 # it is a list of copies.
 Genes: TypeAlias = Sequence[Any]
@@ -28,7 +28,7 @@ class Distances:
     def __init__(self, own: Distance | None = None) -> None:
         self.own = own
 
-    def remember(self, parents: Sequence[AnyIndividual]) -> Remembered:
+    def remember(self, parents: Sequence[DeapIndividual]) -> Remembered:
         """Copy what is needed of the parents, before an operator changes them in place."""
         if self.own:
             return list(map(copy.deepcopy, parents)), (b"", b"")
@@ -37,7 +37,7 @@ class Distances:
         return genes, (_attributes(mother), _attributes(father))
 
     def steps(
-        self, children: Sequence[AnyIndividual], parents: Remembered
+        self, children: Sequence[DeapIndividual], parents: Remembered
     ) -> Sequence[float | None]:
         """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
         genes, attributes = parents
@@ -53,7 +53,7 @@ class Distances:
         mother, father = _snapshots(parents[0])
         return distance(mother, father) if mother and father else 0
 
-    def from_each(self, child: AnyIndividual, parents: Remembered) -> list[float]:
+    def from_each(self, child: DeapIndividual, parents: Remembered) -> list[float]:
         """The child's distance from each parent, or an empty list if it cannot be measured."""
         if self.own:
             return [_checked(self.own(child, parent)) for parent in parents[0]]
@@ -70,7 +70,7 @@ class Distances:
         ]
 
 
-def _quick_steps(children: Sequence[AnyIndividual], parents: Genes) -> Sequence[float] | None:
+def _quick_steps(children: Sequence[DeapIndividual], parents: Genes) -> Sequence[float] | None:
     """The steps for lists of small integers or of floats, found quickly. None for other genes."""
     if type(parents) is not tuple:
         return steps_in_reals(children, parents[0], parents[-1])
@@ -81,7 +81,7 @@ def _quick_steps(children: Sequence[AnyIndividual], parents: Genes) -> Sequence[
     return None
 
 
-def _attributes(individual: AnyIndividual) -> bytes | None:
+def _attributes(individual: DeapIndividual) -> bytes | None:
     """The individual's attributes without its fitness, as bytes. None if they cannot be pickled."""
     if len(getattr(individual, "__dict__", ())) <= 1:
         return b""
@@ -91,7 +91,7 @@ def _attributes(individual: AnyIndividual) -> bytes | None:
         return None
 
 
-def _are_bare(children: Sequence[AnyIndividual], attributes: tuple[bytes | None, ...]) -> bool:
+def _are_bare(children: Sequence[DeapIndividual], attributes: tuple[bytes | None, ...]) -> bool:
     """Whether neither the parents nor the children have any attribute besides their fitness."""
     return attributes == (b"", b"") == (_attributes(children[0]), _attributes(children[-1]))
 

@@ -12,7 +12,7 @@ import numpy as np
 from deap import gp
 
 from .._support.compiled import Buffer, Packed, kernel
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 
 _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 
@@ -23,7 +23,7 @@ FlatGenes: TypeAlias = Any
 Snapshot: TypeAlias = tuple[Callable[[FlatGenes, FlatGenes], float], FlatGenes] | None
 
 
-def snapshot(individual: AnyIndividual) -> Snapshot:
+def snapshot(individual: DeapIndividual) -> Snapshot:
     if isinstance(individual, list) and individual and type(individual[0]) is float:
         try:  # this case is common, and a sum is the quickest test that all genes are numbers
             if type(sum(individual)) is float:
@@ -94,7 +94,7 @@ def _differing(a: FlatGenes, b: FlatGenes) -> int:
     return sum(map(ne, a, b))
 
 
-def as_bytes(one: AnyIndividual, two: AnyIndividual) -> tuple[Buffer, Buffer] | None:
+def as_bytes(one: DeapIndividual, two: DeapIndividual) -> tuple[Buffer, Buffer] | None:
     """Two lists of integers from 0 to 255 as bytes, which compare fastest. None for other genes."""
     if type(one) is type(two) is Packed:
         return one[:], two[:]
@@ -119,7 +119,7 @@ def steps_in_bytes(one: Buffer, two: Buffer, mother: Buffer, father: Buffer) -> 
 
 
 def steps_in_reals(
-    children: Sequence[AnyIndividual], mother: Snapshot, father: Snapshot
+    children: Sequence[DeapIndividual], mother: Snapshot, father: Snapshot
 ) -> list[float] | None:
     """Each child's `distance` from its nearer parent.
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from .base import Bandit
 from .children import move_into, unpack
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 from .learner import Operator
 from .pending import is_infeasible
 
@@ -32,7 +32,7 @@ class BanditMate(Bandit):
     __slots__ = ()
 
     def __call__(
-        self, first: AnyIndividual, second: AnyIndividual, *arguments: Any, **keywords: Any
+        self, first: DeapIndividual, second: DeapIndividual, *arguments: Any, **keywords: Any
     ) -> Any:
         """Choose a crossover, and apply it.
 
@@ -81,8 +81,8 @@ class BanditMate(Bandit):
         return returned
 
     def _as_individuals(
-        self, returned: object, pair: tuple[AnyIndividual, AnyIndividual], name: str
-    ) -> tuple[object, Sequence[AnyIndividual]]:
+        self, returned: object, pair: tuple[DeapIndividual, DeapIndividual], name: str
+    ) -> tuple[object, Sequence[DeapIndividual]]:
         """What to return to the script, and the children whose fitness to wait for."""
         children = unpack(returned, pair, name)
         if all(hasattr(child, "fitness") for child in children):
@@ -98,5 +98,5 @@ class BanditMate(Bandit):
         return children, children
 
 
-def _are_evaluated(parents: Sequence[AnyIndividual]) -> bool:
+def _are_evaluated(parents: Sequence[DeapIndividual]) -> bool:
     return all(parent.fitness.valid or is_infeasible(parent.fitness) for parent in parents)

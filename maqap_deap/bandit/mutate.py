@@ -5,7 +5,7 @@ from typing import Any
 from .base import Bandit
 from .children import move_into, unpack
 from .credit import FitnessCredit
-from .deap_types import AnyIndividual
+from .deap_types import DeapIndividual
 
 
 class BanditMutate(Bandit):
@@ -27,7 +27,7 @@ class BanditMutate(Bandit):
 
     __slots__ = ()
 
-    def __call__(self, individual: AnyIndividual, *arguments: Any, **keywords: Any) -> Any:
+    def __call__(self, individual: DeapIndividual, *arguments: Any, **keywords: Any) -> Any:
         """Choose a mutation, and apply it.
 
         Args:

@@ -7,7 +7,7 @@ from weakref import ref
 from deap.base import ConstrainedFitness
 
 from .._compat.bandits import State
-from .deap_types import AnyIndividual, Fitness
+from .deap_types import DeapIndividual, Fitness
 from .history import Tally
 from .rewards import Values
 
@@ -38,14 +38,14 @@ class Use:
         "tally",
         "weak_children",
     )
-    weak_children: list[Callable[[], AnyIndividual]]
+    weak_children: list[Callable[[], DeapIndividual]]
 
     def __init__(
         self,
         name: str,
         tally: Tally,
         parents: Values,
-        children: Sequence[AnyIndividual],
+        children: Sequence[DeapIndividual],
         steps: Steps,
         copies: int = 0,
     ) -> None:
@@ -96,7 +96,7 @@ class Use:
         self.weak_children, self.children = list(map(_weakly, self.children)), ()
 
 
-def _weakly(child: AnyIndividual) -> Callable[[], AnyIndividual]:
+def _weakly(child: DeapIndividual) -> Callable[[], DeapIndividual]:
     try:
         return ref(child)
     except TypeError:  # such as a tuple

@@ -12,7 +12,7 @@ import pandas as pd
 from .._support.compiled import Array
 from .._support.files import read_json, write_csv, write_json
 from .._support.names import NameIndex, name_key
-from ..bandit.deap_types import AnyIndividual
+from ..bandit.deap_types import DeapIndividual
 from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
 from .cells import Cell
@@ -51,7 +51,7 @@ def write_solutions(
     folder: Path,
     names: Sequence[str],
     objectives: Array,
-    individuals: list[AnyIndividual],
+    individuals: list[DeapIndividual],
     settings: Mapping[str, object],
 ) -> None:
     """Write the front and the settings of a run on a user's own `Problem`."""

@@ -8,7 +8,7 @@ from numbers import Integral
 import numpy as np
 
 from .._support.compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
-from ..bandit.deap_types import AnyIndividual
+from ..bandit.deap_types import DeapIndividual
 from ..engine.guards import Malformed
 
 _SPARSE = 0.04  # if at most this share of the pairs has a flow, only those pairs are visited
@@ -56,7 +56,7 @@ class CostFunction:
         """How many permutations take about a millisecond."""
         return max(2, 4_000_000 // (self._flows.size + len(self._distances)))
 
-    def evaluate(self, permutation: AnyIndividual) -> tuple[float, ...]:
+    def evaluate(self, permutation: DeapIndividual) -> tuple[float, ...]:
         totals = self._zeros[:]
         if self._fill(pack(permutation), totals, 1.0):
             return tuple(totals.tolist())
@@ -80,7 +80,7 @@ class CostFunction:
             _add_placements(permutations, self._placements, totals, m, sign)
         return valid
 
-    def scorer(self) -> Callable[[Sequence[AnyIndividual]], None]:
+    def scorer(self) -> Callable[[Sequence[DeapIndividual]], None]:
         """Make a function that sets the fitness of our own individuals, in one call of the kernel.
 
         With a bandit, that function gets only two individuals at a time. So every attribute that it
@@ -90,7 +90,7 @@ class CostFunction:
         distances, flows, rows_of = self._distances, self._flows, struct.Struct(f"{m}d").iter_unpack
         plain = self._pairs is None and self._placements is None
 
-        def score(individuals: Sequence[AnyIndividual]) -> None:
+        def score(individuals: Sequence[DeapIndividual]) -> None:
             if type(individuals[0]) is not Packed:
                 joined = _joined_lists(individuals, n)
             elif len(individuals) == 2:
@@ -111,11 +111,11 @@ class CostFunction:
 
         return score
 
-    def check(self, values: AnyIndividual) -> None:
+    def check(self, values: DeapIndividual) -> None:
         if not _is_permutation(pack(values), len(self._distances)):
             raise self._refusal(values)
 
-    def _refusal(self, values: AnyIndividual) -> Malformed:
+    def _refusal(self, values: DeapIndividual) -> Malformed:
         operator = getattr(getattr(values, "fitness", None), "bred_by", None)
         sized = hasattr(values, "__len__")
         fault = permutation_fault(values, len(self._distances)) if sized else "no sequence"
@@ -123,7 +123,7 @@ class CostFunction:
         return Malformed(fault, whose, operator)
 
 
-def _joined_lists(individuals: Sequence[AnyIndividual], n: int) -> Buffer:
+def _joined_lists(individuals: Sequence[DeapIndividual], n: int) -> Buffer:
     """Join the individuals. One of a wrong length is left out, so the kernel reports a fault."""
     joined: Buffer = bytearray() if n <= 256 else array("I")
     for individual in individuals:

@@ -9,7 +9,7 @@ import numpy as np
 from deap import base
 
 from .._support.compiled import Array, Packed, pack
-from ..bandit.deap_types import AnyIndividual
+from ..bandit.deap_types import DeapIndividual
 
 
 class Costs(base.Fitness):
@@ -68,7 +68,7 @@ def packed_individual(permutation: Array, costs: list[float]) -> Packed:
     return individual
 
 
-def clone(individual: AnyIndividual) -> AnyIndividual:
+def clone(individual: DeapIndividual) -> DeapIndividual:
     """Copy an individual as `copy.deepcopy` does. For our own individuals it is much faster."""
     twin: Individual | Packed
     if type(individual) is Packed:

@@ -11,7 +11,7 @@ from .._compat.instances import keep_former_names
 from .._support.checks import whole_number
 from .._support.compiled import Array, pack
 from .._support.names import NameIndex
-from ..bandit.deap_types import AnyIndividual
+from ..bandit.deap_types import DeapIndividual
 from ..operators.chance import distinct_pair
 from ..operators.mutation import overwrite
 from .repair import repair
@@ -107,14 +107,14 @@ class Rules:
             )
         return rules
 
-    def repair(self, individual: AnyIndividual) -> tuple[AnyIndividual]:
+    def repair(self, individual: DeapIndividual) -> tuple[DeapIndividual]:
         """Make a permutation keep the rules, in place and with few changes."""
         genes, seed = pack(individual), getrandbits(62)
         if repair(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
             overwrite(individual, genes)
         return (individual,)
 
-    def swap(self, individual: AnyIndividual) -> tuple[AnyIndividual]:
+    def swap(self, individual: DeapIndividual) -> tuple[DeapIndividual]:
         """A mutation: swap two facilities that are not pinned, and then repair any broken rule."""
         if len(self._unpinned) > 1:
             i, j = (self._unpinned[place] for place in distinct_pair(len(self._unpinned)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._support.compiled import Array
-from ...bandit.deap_types import AnyIndividual
+from ...bandit.deap_types import DeapIndividual
 from ...engine.operators import Population
 from ...engine.run import Run
 from ...operators.mutation import overwrite
@@ -52,7 +52,7 @@ class LayoutArchive:
         """The layout with the least weighted sum."""
         return self.store.rows((self.store.costs @ weights).argmin())
 
-    def individual(self, row: Array) -> AnyIndividual:
+    def individual(self, row: Array) -> DeapIndividual:
         """Make an individual of the run's own class from a row. It must still be evaluated."""
         twin = self._run.operators.clone(self._pattern)
         overwrite(twin, row)

@@ -7,7 +7,7 @@ from random import getrandbits
 import numpy as np
 
 from ..._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
-from ...bandit.deap_types import AnyIndividual
+from ...bandit.deap_types import DeapIndividual
 from ...bandit.mate import Crossover
 from ...operators.mutation import overwrite
 from ..instance import Instance
@@ -39,8 +39,8 @@ class Cohesion:
         return named | ({"regrow": self.regrow} if few else {})
 
     def cross(
-        self, first: AnyIndividual, second: AnyIndividual
-    ) -> tuple[AnyIndividual, AnyIndividual]:
+        self, first: DeapIndividual, second: DeapIndividual
+    ) -> tuple[DeapIndividual, DeapIndividual]:
         """Drezner's cohesive crossover (2003).
 
         A child copies one parent inside a region, and the other parent outside it. Where that would
@@ -49,14 +49,14 @@ class Cohesion:
         return self._apply(_cohesive, first, second)
 
     def exchange(
-        self, first: AnyIndividual, second: AnyIndividual
-    ) -> tuple[AnyIndividual, AnyIndividual]:
+        self, first: DeapIndividual, second: DeapIndividual
+    ) -> tuple[DeapIndividual, DeapIndividual]:
         """Each child is one parent, with two regions of equal size exchanged."""
         return self._apply(_exchange, first, second)
 
     def regrow(
-        self, first: AnyIndividual, second: AnyIndividual
-    ) -> tuple[AnyIndividual, AnyIndividual]:
+        self, first: DeapIndividual, second: DeapIndividual
+    ) -> tuple[DeapIndividual, DeapIndividual]:
         """Each child keeps one region of a parent, and the rest is built around that greedily."""
         return self._apply(_regrow, first, second, *self._sides[:2])
 
@@ -79,10 +79,10 @@ class Cohesion:
     def _apply(
         self,
         change: Callable[..., None],
-        first: AnyIndividual,
-        second: AnyIndividual,
+        first: DeapIndividual,
+        second: DeapIndividual,
         *matrices: Array,
-    ) -> tuple[AnyIndividual, AnyIndividual]:
+    ) -> tuple[DeapIndividual, DeapIndividual]:
         turned, pair = self._sides[2], np.array([first, second], np.int64)
         pair = pair.argsort(axis=1) if turned else pair
         change(pair, self._ties, getrandbits(62), *matrices)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._support.compiled import Array
-from ...bandit.deap_types import AnyIndividual
+from ...bandit.deap_types import DeapIndividual
 from ...selection.ranking import costs_of
 from .settings import SETTINGS
 
@@ -11,18 +11,18 @@ from .settings import SETTINGS
 class Incumbents:
     """Updates the list `members` in place. Member i is the layout kept for weight vector i."""
 
-    def __init__(self, members: list[AnyIndividual], weights: Array) -> None:
+    def __init__(self, members: list[DeapIndividual], weights: Array) -> None:
         self._members, self._weights = members, weights
         self._costs, self._genes = costs_of(members), np.array(members)
-        self._offered: list[AnyIndividual] = []
+        self._offered: list[DeapIndividual] = []
         self.replacements = 0
 
-    def take_offered(self) -> list[AnyIndividual]:
+    def take_offered(self) -> list[DeapIndividual]:
         """All the children that were offered since the last call, whether they were kept or not."""
         offered, self._offered = self._offered, []
         return offered
 
-    def offer(self, child: AnyIndividual, pool: Array) -> None:
+    def offer(self, child: DeapIndividual, pool: Array) -> None:
         """Let the child replace the member of `pool` whose weighted sum it lowers most, if any.
 
         If the child resembles some members, it can replace only one of those. If it has a member's

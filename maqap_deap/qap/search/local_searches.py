@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..._support.compiled import Array
-from ...bandit.deap_types import AnyIndividual
+from ...bandit.deap_types import DeapIndividual
 from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import random_order
@@ -45,7 +45,7 @@ class LocalSearches:
         return min(self._run.left, 1e9 * seconds / (SETTINGS.nanoseconds_per_cell * self._n**2))
 
     def improve(
-        self, child: AnyIndividual, weights: Array, then: Callable[[AnyIndividual], None]
+        self, child: DeapIndividual, weights: Array, then: Callable[[DeapIndividual], None]
     ) -> None:
         """Search from the child, evaluate it, and call `then(child)`.
 
@@ -96,7 +96,7 @@ class LocalSearches:
             self._archive.offer(layout[None])
             limit += max(1, limit // 2)
 
-    def shaken(self, individual: AnyIndividual, swaps: int) -> AnyIndividual:
+    def shaken(self, individual: DeapIndividual, swaps: int) -> DeapIndividual:
         """A copy of the individual after this many random swaps, repaired to keep the rules."""
         twin = self._run.operators.clone(individual)
         for _ in range(swaps):

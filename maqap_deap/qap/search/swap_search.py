@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import whole_number
 from ..._support.compiled import Array, pack
-from ...bandit.deap_types import AnyIndividual
+from ...bandit.deap_types import DeapIndividual
 from ...operators.mutation import overwrite
 from ..instance import Instance
 from .front_walk import walk_beside
@@ -22,8 +22,8 @@ class SwapSearch:
         self._instance = instance
 
     def improve(
-        self, individual: AnyIndividual, weights: ArrayLike | None = None, steps: int | None = None
-    ) -> tuple[AnyIndividual]:
+        self, individual: DeapIndividual, weights: ArrayLike | None = None, steps: int | None = None
+    ) -> tuple[DeapIndividual]:
         """Improve an individual in place by tabu search, and invalidate its fitness.
 
         Args:
