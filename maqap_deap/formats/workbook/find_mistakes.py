@@ -124,10 +124,11 @@ def _warn_of_edges(table: Table, reading: Reading) -> None:
         return
     names = table.names()
     start, end = (_listed([names[key].text for key in keys[:3]]) for keys in (sources, targets))
+    routes = "For routes such as A-C-B in one cell, give TABLE:ROUTE,AMOUNT and --route-separator. "
     reading.warn(
         f"{table.sheet.source} is read as flows from {start}, ... to {end}, ... But no name "
-        f"is on both sides, so all {len(names):,} become facilities. If that is not meant, "
-        f"{table.advice}"
+        f"is on both sides, so all {len(names):,} become facilities. "
+        f"{'' if table.top else routes}If this reading is wrong, {table.advice}"
     )
 
 
