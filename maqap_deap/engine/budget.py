@@ -11,6 +11,10 @@ from .._support.checks import positive_number, whole_number
 DEFAULT_EVALUATIONS = 300_000
 
 
+class BudgetSpent(BaseException):
+    """Ends a script. It is no `Exception`, so that it passes through an `except Exception`."""
+
+
 @dataclass(frozen=True)
 class Budget:
     """A run ends at whichever limit comes first. An absent limit is infinite."""

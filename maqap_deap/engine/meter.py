@@ -1,37 +1,36 @@
 """An `evaluate` that counts, so that any optimiser can run on a budget."""
 
-import copy
 import os
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any, Self
+import warnings
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Any, NoReturn, Self
 
-from .._support.user_files import without_wrappers
-from .budget import Budget, BudgetTracker
+from .._support.user_files import name_of, without_wrappers
+from .budget import Budget, BudgetSpent, BudgetTracker
 from .evaluation import Evaluator, Map, Values
+from .pool_tasks import (
+    Log,
+    MeterElsewhere,
+    Report,
+    Reporting,
+    announce_meter,
+    current_task,
+    evaluate_for_a_pool,
+)
 from .pools import Portable, is_pool
 
 
-class BudgetSpent(BaseException):
-    """Ends a script. It is no `Exception`, so that it passes through an `except Exception`."""
-
-
 class BudgetSpentInThread(Exception):
-    """The same in a script's further threads, whose pools would hang on anything else."""
-
-
-class _Task(threading.local):
-    """While a thread works for a pool's `map`: its evaluations, for the meter to count later."""
-
-    log: list[tuple[Any, Any]] | None = None
-    limit = 0
-
-
-_task = _Task()
+    """`BudgetSpent` for a script's further threads. A pool of threads would hang on that one."""
 
 
 class Meter(BudgetTracker):
-    """`record(individual, values)` hears of each evaluation."""
+    """Counts a script's evaluations, and ends the script by raising `BudgetSpent`.
+
+    `record(individual, values)` is called for each evaluation.
+    """
 
     def __init__(
         self, evaluator: Evaluator, budget: Budget, record: Callable[[Any, Values], None]
@@ -40,14 +39,21 @@ class Meter(BudgetTracker):
         self._evaluator, self._record = evaluator, record
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._lock = threading.Lock()
-        self.failure: tuple[Exception, Any] | None = None  # the latest error, and its individual
+        self._name = announce_meter()
+        self._times_sent = 0  # to other processes
+        self._has_warned = False
+        self.registered: object = None  # the toolbox's `evaluate`, with the script's decorators
+        self.failure: tuple[Exception, object] | None = None  # the latest error, and its individual
+        self.under_way = 0  # calls of `evaluate` and `map` that have not returned yet
+        self.refusals = 0  # how often we have raised `BudgetSpent`
 
-    def evaluate(self, individual: Any, *arguments: Any, **keywords: Any) -> Any:
-        if _task.log is not None or os.getpid() != self._process:
-            return _evaluate_for_a_pool(self._evaluator, individual, *arguments, **keywords)
+    def evaluate(self, individual: object, *arguments: object, **keywords: object) -> object:
+        if current_task.log is not None or os.getpid() != self._process:
+            return evaluate_for_a_pool(self._evaluator, individual, *arguments, **keywords)
         with self._lock:
             self._stop_if_spent()
             self.left -= 1
+            self.under_way += 1
         try:
             returned = self._evaluator.evaluate(individual, *arguments, **keywords)
         except Exception as error:
@@ -55,31 +61,28 @@ class Meter(BudgetTracker):
                 self.failure = error, individual
                 raise  # as it is, since the script may want to catch it
             returned = self._evaluator.failed
+        finally:
+            self.under_way -= 1
         return self._count(individual, returned)
 
     def map(
-        self, users_map: Map, function: Callable[..., Any], *iterables: Any, **options: Any
-    ) -> Any:
+        self, users_map: Map, function: Callable[..., object], *iterables: Any, **options: object
+    ) -> object:
         """The toolbox's `map`, where that is not Python's own."""
-        if _task.log is not None:
+        if current_task.log is not None:
             return users_map(function, *iterables, **options)
-        if without_wrappers(function) == self.evaluate and len(iterables) == 1 and not options:
-            return self._evaluate_all(users_map, list(iterables[0]))
-        if not is_pool(users_map):
-            return users_map(function, *iterables, **options)
-        # Such as a decorated `evaluate`, or a function that calls it.
-        self._stop_if_spent()
-        results = []
-        for returned, log in users_map(
-            Portable(_Logged(function, self.left)), *iterables, **options
-        ):
-            self._count_all(log)
-            if isinstance(returned, BudgetSpent):
-                raise returned
-            results.append(returned)
-        return results
+        self.under_way += 1
+        try:
+            if without_wrappers(function) == self.evaluate and len(iterables) == 1 and not options:
+                return self._evaluate_all(users_map, list(iterables[0]))
+            if is_pool(users_map) or function is self.registered:
+                return self._map_with_reports(users_map, function, *iterables, **options)
+            return self._map_and_watch(users_map, function, *iterables, **options)
+        finally:
+            self.under_way -= 1
 
-    def _evaluate_all(self, users_map: Map, individuals: list[Any]) -> list[Any]:
+    def _evaluate_all(self, users_map: Map, individuals: list[object]) -> list[object]:
+        """The `map` gets the user's own `evaluate`, and we count its results here."""
         if individuals:
             self._stop_if_spent()
         affordable = individuals[: self.left]
@@ -91,18 +94,58 @@ class Meter(BudgetTracker):
             raise
         counted = self._count_all(evaluated)
         if len(affordable) < len(individuals):
-            raise BudgetSpent
+            self._refuse()
         return counted
 
-    def _count_all(self, evaluated: Iterable[tuple[Any, Any]]) -> list[Any]:
+    def _map_with_reports(
+        self, users_map: Map, function: Callable[..., object], *iterables: object, **options: object
+    ) -> list[object]:
+        """For a function that may call `evaluate`, such as a decorated one or a local search. Each
+        task reports the evaluations that it made."""
+        self._stop_if_spent()
+        sent_before, results = self._times_sent, []
+        task = Reporting(function, self.left, self._name, only_elsewhere=not is_pool(users_map))
+        for result in users_map(Portable(task), *iterables, **options):
+            if isinstance(result, Report):
+                if not result.had_the_meter and self._times_sent == sent_before:
+                    self._warn_of_uncounted(function)
+                self._count_all(result.log)
+                if isinstance(result := result.returned, BudgetSpent):
+                    self._refuse()
+            results.append(result)
+        return results
+
+    def _map_and_watch(
+        self, users_map: Map, function: Callable[..., object], *iterables: object, **options: object
+    ) -> object:
+        """A `map` that the user wrote may do anything with the results, so no report can ride on
+        them. We can only notice that it sends the function away."""
+        portable, sent_before = Portable(function), self._times_sent
+        results = users_map(update_wrapper(portable, function, updated=()), *iterables, **options)
+        if portable.was_pickled and self._times_sent == sent_before:
+            self._warn_of_uncounted(function)
+        return results
+
+    def _warn_of_uncounted(self, function: object) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"toolbox.map sends {name_of(function)!r} to other processes, where we cannot "
+                "count evaluations. If it evaluates there, those evaluations are free, and never "
+                "enter the result. To have them counted, give it toolbox.evaluate as an argument "
+                "with functools.partial, and register a pool's own map.",
+                stacklevel=4,
+            )
+
+    def _count_all(self, evaluated: Log) -> list[object]:
         counted = []
         for individual, returned in evaluated:
             if not self.reserve(1):
-                raise BudgetSpent
+                self._refuse()
             counted.append(self._count(individual, returned))
         return counted
 
-    def _count(self, individual: Any, returned: Any) -> Any:
+    def _count(self, individual: object, returned: object) -> object:
         """Returns what the script gets: just what `evaluate` gave, unless that failed."""
         with self._lock:
             values = self._evaluator.checked(returned)
@@ -111,66 +154,16 @@ class Meter(BudgetTracker):
 
     def _stop_if_spent(self) -> None:
         if not self.active() and self.evaluations:  # one is made, however short the time
-            raise BudgetSpent if threading.get_ident() == self._thread else BudgetSpentInThread
+            self._refuse()
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+    def _refuse(self) -> NoReturn:
+        self.refusals += 1
+        raise BudgetSpent if threading.get_ident() == self._thread else BudgetSpentInThread
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
+        self._times_sent += 1
         evaluator = self._evaluator
-        return _MeterElsewhere, (
-            Portable(evaluator.evaluate),
-            evaluator.weights,
-            evaluator.tolerant,
-        )
-
-
-class _MeterElsewhere:
-    """What a meter is in another process."""
-
-    def __init__(self, *arguments: Any) -> None:
-        self._evaluator = Evaluator(*arguments)
-
-    def evaluate(self, individual: Any, *arguments: Any, **keywords: Any) -> Any:
-        return _evaluate_for_a_pool(self._evaluator, individual, *arguments, **keywords)
-
-    def map(self, users_map: Map, *arguments: Any, **options: Any) -> Any:
-        return users_map(*arguments, **options)
-
-
-def _evaluate_for_a_pool(
-    evaluator: Evaluator, individual: Any, *arguments: Any, **keywords: Any
-) -> Any:
-    if _task.log is None:
-        raise ValueError(
-            "the script evaluates in another process, where we cannot count. Register the pool "
-            'with toolbox.register("map", pool.map), and evaluate through toolbox.map'
-        )
-    if len(_task.log) >= _task.limit:
-        raise BudgetSpent
-    try:
-        returned = evaluator.evaluate(individual, *arguments, **keywords)
-    except Exception:
-        if not evaluator.tolerant:
-            raise
-        returned = evaluator.failed
-    _task.log.append((copy.deepcopy(individual), returned))
-    values = copy.copy(evaluator).checked(returned)  # a copy, as the meter counts the failures
-    return values if values is evaluator.worst else returned
-
-
-class _Logged:
-    """A function that also returns the evaluations that it has made, up to a `limit`."""
-
-    def __init__(self, function: Callable[..., Any], limit: int) -> None:
-        self._function, self._limit = function, limit
-
-    def __call__(self, *arguments: Any) -> tuple[Any, list[tuple[Any, Any]]]:
-        log: list[tuple[Any, Any]] = []
-        _task.log, _task.limit = log, self._limit
-        try:
-            return self._function(*arguments), log
-        except BudgetSpent as stop:
-            return stop, log
-        finally:
-            _task.log = None
+        return MeterElsewhere, (Portable(evaluator.evaluate), evaluator.weights, evaluator.tolerant)

@@ -1,8 +1,8 @@
-"""The toolbox that a script gets."""
+"""The toolbox that a script runs on: the user's own object, with an `evaluate` that counts."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from typing import Any
 
 from deap import base
@@ -11,53 +11,62 @@ from .._support.user_files import without_wrappers
 from .meter import Meter
 
 
-class MeteredToolbox(base.Toolbox):
-    """A copy of a toolbox with the meter's `evaluate`. Any `map` that it has or gets is metered."""
+@contextmanager
+def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.Toolbox]:
+    """Turn these toolboxes into one whose `evaluate` and `map` are metered, and yield it.
 
-    def __init__(self, toolbox: base.Toolbox, meter: Meter) -> None:
-        self._meter = meter
-        metered = partial(meter.evaluate)
-        for name, entry in vars(toolbox).items():
-            setattr(self, name, _rebound(entry, toolbox.evaluate, metered))
-        self.register("evaluate", meter.evaluate)
+    They are a problem's toolbox, after the one that it was copied from. The user's code may hold
+    either, so both share one set of entries meanwhile. In that set, the problem's entries win.
+    Afterwards each toolbox is as it was, whatever the script has registered.
+    """
+    given = {name: entry for toolbox in toolboxes for name, entry in vars(toolbox).items()}
+    shared: dict[str, object] = {"_meter": meter}
+    with ExitStack() as undo:
+        for toolbox in toolboxes:
+            for name, new in (("__dict__", shared), ("__class__", _metered_class(type(toolbox)))):
+                undo.callback(object.__setattr__, toolbox, name, getattr(toolbox, name))
+                object.__setattr__(toolbox, name, new)
+        counting = partial(meter.evaluate)
+        shared |= {name: _rebound(x, given["evaluate"], counting) for name, x in given.items()}
+        toolboxes[0].register("evaluate", meter.evaluate)
+        toolboxes[0].map = given.get("map", map)
+        yield toolboxes[0]
 
-    def __setattr__(self, name: str, entry: Any) -> None:
+
+@cache
+def _metered_class(kind: type[base.Toolbox]) -> type[base.Toolbox]:
+    """A subclass that meters any `map` that the script registers. A plain entry cannot do that."""
+
+    def set_entry(toolbox: base.Toolbox, name: str, entry: Any) -> None:
         if name == "map" and without_wrappers(entry) is not map:
-            entry = partial(self._meter.map, entry)
-        super().__setattr__(name, entry)
+            entry = partial(toolbox._meter.map, entry)
+        elif name == "evaluate":
+            toolbox._meter.registered = entry
+        kind.__setattr__(toolbox, name, entry)
+
+    def reduce(toolbox: base.Toolbox) -> tuple[object, ...]:
+        return _new_metered, (kind,), vars(toolbox)  # pickle cannot find this class by its name
+
+    members = {"__setattr__": set_entry, "__reduce__": reduce, "__slots__": ()}
+    return type(kind.__name__, (kind,), members)
 
 
-def _rebound(entry: Any, evaluate: Any, metered: Any) -> Any:
-    """An entry that was registered with `evaluate` among its arguments gets the metered one."""
+def _new_metered(kind: type[base.Toolbox]) -> base.Toolbox:
+    return object.__new__(_metered_class(kind))
 
-    def is_evaluate(argument: Any) -> bool:
+
+def _rebound(entry: object, evaluate: Callable[..., object], counting: object) -> object:
+    """An entry that was registered with `evaluate` as an argument gets the `counting` one."""
+    if type(entry) is not partial:
+        return entry
+
+    def is_evaluate(argument: object) -> bool:
         return argument is evaluate or argument is without_wrappers(evaluate)
 
-    if type(entry) is not partial or not any(
-        map(is_evaluate, [*entry.args, *entry.keywords.values()])
-    ):
+    if not any(map(is_evaluate, [*entry.args, *entry.keywords.values()])):
         return entry
-    arguments = [metered if is_evaluate(argument) else argument for argument in entry.args]
-    keywords = {
-        name: metered if is_evaluate(value) else value for name, value in entry.keywords.items()
-    }
+    arguments = [counting if is_evaluate(argument) else argument for argument in entry.args]
+    keywords = {name: counting if is_evaluate(x) else x for name, x in entry.keywords.items()}
     rebound = partial(entry.func, *arguments, **keywords)
     vars(rebound).update(vars(entry))
     return rebound
-
-
-@contextmanager
-def metering_too(
-    original: base.Toolbox | None, toolbox: base.Toolbox, metered: MeteredToolbox
-) -> Iterator[None]:
-    """A script's helpers often use the global toolbox that `toolbox` was copied from. So that they
-    are counted, it has the metered `evaluate` and `map` until the script ends."""
-    entries = vars(original) if original else {}
-    usual = {name: vars(toolbox).get(name) for name in ("evaluate", "map")}
-    # One that has changed since the copy belongs to another problem by now.
-    usual = {name: entry for name, entry in usual.items() if entries.get(name, ...) is entry}
-    entries.update({name: getattr(metered, name) for name in usual if "evaluate" in usual})
-    try:
-        yield
-    finally:
-        entries.update(usual)

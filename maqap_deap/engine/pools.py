@@ -27,16 +27,18 @@ def is_pool(entry: Any) -> bool:
 
 
 class Portable:
-    """A function that a pool can pickle even if it has no name to be imported by: a lambda, or
-    any function of the user's in a study's worker."""
+    """A function that a pool can pickle even if it has no name to be imported by. That is so for a
+    lambda, and for most functions of the user's in a study's worker."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         self._function = function
+        self.was_pickled = False
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self._function(*arguments)
+    def __call__(self, *arguments: object, **keywords: object) -> object:
+        return self._function(*arguments, **keywords)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
+        self.was_pickled = True
         return pickle.loads, (self._pickled,)
 
     @cached_property

@@ -105,8 +105,10 @@ class Problem:
             ) from error
 
     def __getstate__(self) -> dict[str, Any]:
-        toolbox = copy.copy(self.toolbox)
-        toolbox.map = map  # a pool cannot be sent to another process
+        toolbox = self.toolbox
+        if users_map(toolbox):  # it may hold a pool, which cannot be sent to another process
+            toolbox = copy.copy(toolbox)
+            toolbox.map = map
         return vars(self) | {"toolbox": toolbox, "original": None}
 
     def __repr__(self) -> str:

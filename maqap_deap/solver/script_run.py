@@ -13,9 +13,10 @@ from ..bandit.history import History
 from ..bandit.mate import BanditMate
 from ..bandit.wrapping import bandit_in
 from ..engine.best_so_far import BestSoFar
+from ..engine.budget import BudgetSpent
 from ..engine.evaluation import CostEvaluator, Evaluator, Values
-from ..engine.meter import BudgetSpent, BudgetSpentInThread, Meter
-from ..engine.metered_toolbox import MeteredToolbox, metering_too
+from ..engine.meter import BudgetSpentInThread, Meter
+from ..engine.metered_toolbox import metered
 from ..engine.problem import Problem
 from ..engine.snapshots import Snapshots
 from ..qap.individual import evaluated_individual
@@ -46,15 +47,14 @@ class ScriptRun:
 
     def run(self) -> None:
         script, problem, meter = self._script, self._request.problem, self.tracker
-        original = self._request.toolbox or getattr(problem, "original", None)
-        metered = MeteredToolbox(self.toolbox, meter)
+        original = None if self._request.toolbox else getattr(problem, "original", None)
         with (
             self._usage.observing([*vars(self.toolbox).values(), *script.settings.values()]),
-            metering_too(original, self.toolbox, metered),
+            metered([original, self.toolbox] if original else [self.toolbox], meter) as toolbox,
             suppress(BudgetSpent, BudgetSpentInThread),
         ):
             try:
-                script.function(metered, **script.settings)
+                script.function(toolbox, **script.settings)
             except Exception as error:
                 if meter.failure and error is meter.failure[0]:
                     raise self._evaluator.explain(*meter.failure) from error

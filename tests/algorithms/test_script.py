@@ -6,12 +6,13 @@ import multiprocessing
 import multiprocessing.pool
 import random
 import signal
+import warnings
 from functools import partial
 
 import moocore
 import numpy as np
 import pytest
-from deap import algorithms, creator, tools
+from deap import algorithms, base, creator, tools
 from helpers import ROOT, sphere, spheres
 
 import maqap_deap as mq
@@ -200,3 +201,73 @@ def test_its_bandits_show_in_the_result_and_start_afresh():
         "first": [True] * 3 + [False] * 3,
         "second": [False] * 3 + [True] * 3,
     }
+
+
+def wipe(a, b):
+    a[:] = b[:] = [0.0] * len(a)
+    return a, b
+
+
+class Search:
+    """A user's class, whose loop uses its own toolbox and not the one that it is given."""
+
+    def __init__(self):
+        self.toolbox = spheres()
+
+    def run(self, toolbox, mate):
+        toolbox.mate = mate
+        evolve(self.toolbox)
+
+
+def test_what_the_function_registers_reaches_all_code_and_is_undone(inline_workers):
+    search = Search()
+    problem, before = mq.Problem(search.toolbox), dict(vars(search.toolbox))
+    scripts = {mate.__name__: mq.Script(search.run, mate=mate) for mate in (wipe, tools.cxOnePoint)}
+    search.toolbox.register("evaluate", len)  # as for a further problem
+    before["evaluate"] = search.toolbox.evaluate
+    assert mq.solve(problem, scripts["wipe"], evaluations=60).objectives[0, 0] == 0
+    assert vars(search.toolbox) == before
+    assert type(search.toolbox) is base.Toolbox
+    best = mq.compare(scripts, problem, runs=1, evaluations=60).scores.best
+    assert (best == 0).tolist() == [True, False]
+
+
+def test_the_toolbox_keeps_its_class():
+    class WithSize(base.Toolbox):
+        size = property(lambda self: 7)
+
+    vars(own := WithSize()).update(vars(spheres()))
+    assert solve(lambda toolbox: evolve(toolbox, toolbox.size, 0), own).evaluations == 7
+
+
+def test_a_decorated_evaluate_is_counted_through_a_map_that_the_user_wrote():
+    def script(toolbox, own_map):
+        toolbox.decorate("evaluate", tools.DeltaPenalty(lambda x: x[0] < 4, 1e3))
+        toolbox.register("map", own_map)
+        evolve(toolbox)
+
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        maps = (lambda f, xs: pool.map(f, xs), lambda f, xs: [f(x) for x in xs], map)
+        results = [solve(mq.Script(script, own_map=each)) for each in maps]
+    assert [result.evaluations for result in results] == [333] * 3
+    assert results[0].individuals == results[1].individuals == results[2].individuals
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_other_work_in_processes_that_lack_the_meter_is_warned_of(wrapped):
+    def script(toolbox, work):
+        toolbox.register("map", (lambda f, xs: pool.map(f, xs)) if wrapped else pool.map)
+        toolbox.evaluate(toolbox.individual())
+        toolbox.map(work(toolbox), [toolbox.individual()])
+
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        with pytest.warns(UserWarning, match="sends 'len' to other processes"):
+            solve(mq.Script(script, work=lambda _: len))
+        if not wrapped:
+            with warnings.catch_warnings(action="error", category=UserWarning):
+                advised = mq.Script(script, work=lambda box: partial(polish, box.evaluate))
+                assert solve(advised).evaluations == 3
+
+
+def polish(evaluate, x):
+    return min(evaluate(x), evaluate([0.0] * len(x)))
