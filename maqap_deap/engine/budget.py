@@ -77,6 +77,15 @@ class BudgetTracker:
         """The share of the budget that is spent."""
         return max(self.evaluations / self.budget.evaluations, self.seconds() / self.budget.seconds)
 
+    def moment_of(self, progress: float) -> tuple[float, float]:
+        """When this share of the budget will be spent: at so many evaluations `left`, or at this
+        time on `perf_counter`. Comparing with these is quicker than calling `progress`."""
+        budget = self.budget
+        return (
+            self._allowance - progress * budget.evaluations,
+            self._start + progress * budget.seconds,
+        )
+
     def active(self) -> bool:
         return self.left > 0 and perf_counter() < self._deadline
 

@@ -28,6 +28,7 @@ class Evaluator:
         self.worst = tuple(-math.inf * weight for weight in weights)
         self.failed = (math.nan,) * len(weights)  # stands for what a failed call would return
         self.failures = 0
+        self.feasible: Callable[[Any], bool] | None = None  # if it is false, `score` gives `worst`
         self.scored: list[Any] = []  # since the last generation ended, in case this one fails
 
     def __call__(self, individual: Any) -> Values:
@@ -41,8 +42,7 @@ class Evaluator:
 
     def score(self, individuals: Sequence[Any]) -> None:
         for individual in individuals:
-            individual.fitness.values = self(individual)
-            self.scored.append(individual)
+            self._assign(individual, self(individual))
 
     def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
         """With one call of the user's `map`."""
@@ -52,8 +52,13 @@ class Evaluator:
                 returned = next(results)
             except Exception as error:
                 raise self.explain(error, None) from error
-            individual.fitness.values = self.checked(returned)
-            self.scored.append(individual)
+            self._assign(individual, self.checked(returned))
+
+    def _assign(self, individual: Any, values: Values) -> None:
+        individual.fitness.values = values
+        if self.feasible and not self.feasible(individual):
+            individual.fitness.values = self.worst
+        self.scored.append(individual)
 
     def results_through(self, users_map: Map, individuals: Sequence[Any]) -> Iterator[Any]:
         """What `evaluate` returns for each, unchecked. The map gets the function itself where it
@@ -112,11 +117,16 @@ class Evaluator:
 
 
 class CostEvaluator(Evaluator):
-    """For an instance. Its layouts are checked first, and its costs are finite."""
+    """For an instance. Its layouts are checked first, and its costs are finite.
 
-    def __init__(self, evaluate: Callable[..., Any], m: int, check: Check) -> None:
+    If `evaluate` `is_ours`, what it returns needs no check.
+    """
+
+    def __init__(
+        self, evaluate: Callable[..., Any], m: int, check: Check, is_ours: bool = False
+    ) -> None:
         super().__init__(evaluate, (-1.0,) * m)
-        self._check = check
+        self._check, self._is_ours = check, is_ours
 
     def __call__(self, individual: Any) -> Values:
         self._check(individual)
@@ -128,6 +138,8 @@ class CostEvaluator(Evaluator):
         super().score_through(users_map, individuals)
 
     def checked(self, returned: Any) -> Values:
+        if self._is_ours:
+            return returned
         costs, m = _as_numbers(returned), len(self.weights)
         if len(costs) == m and all(map(math.isfinite, costs)):
             return costs

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from functools import update_wrapper
+from time import perf_counter
 from typing import Any, NoReturn, Self
 
 from .._support.user_files import name_of, without_wrappers
@@ -51,7 +52,8 @@ class Meter(BudgetTracker):
         if current_task.log is not None or os.getpid() != self._process:
             return evaluate_for_a_pool(self._evaluator, individual, *arguments, **keywords)
         with self._lock:
-            self._stop_if_spent()
+            if self.left <= 0 or perf_counter() >= self._deadline:
+                self._stop_if_spent()
             self.left -= 1
             self.under_way += 1
         try:

@@ -23,7 +23,10 @@ def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.To
     shared: dict[str, object] = {"_meter": meter}
     with ExitStack() as undo:
         for toolbox in toolboxes:
-            for name, new in (("__dict__", shared), ("__class__", _metered_class(type(toolbox)))):
+            for name, new in (
+                ("__dict__", shared),
+                ("__class__", _metered_class(toolbox.__class__)),
+            ):
                 undo.callback(object.__setattr__, toolbox, name, getattr(toolbox, name))
                 object.__setattr__(toolbox, name, new)
         counting = partial(meter.evaluate)
@@ -34,7 +37,7 @@ def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.To
 
 
 @cache
-def _metered_class(kind: type[base.Toolbox]) -> type[base.Toolbox]:
+def _metered_class(kind: type) -> type:
     """A subclass that meters any `map` that the script registers. A plain entry cannot do that."""
 
     def set_entry(toolbox: base.Toolbox, name: str, entry: Any) -> None:
@@ -42,16 +45,17 @@ def _metered_class(kind: type[base.Toolbox]) -> type[base.Toolbox]:
             entry = partial(toolbox._meter.map, entry)
         elif name == "evaluate":
             toolbox._meter.registered = entry
-        kind.__setattr__(toolbox, name, entry)
+        super(subclass, toolbox).__setattr__(name, entry)
 
     def reduce(toolbox: base.Toolbox) -> tuple[object, ...]:
         return _new_metered, (kind,), vars(toolbox)  # pickle cannot find this class by its name
 
     members = {"__setattr__": set_entry, "__reduce__": reduce, "__slots__": ()}
-    return type(kind.__name__, (kind,), members)
+    subclass: Any = type(kind.__name__, (kind,), members)
+    return subclass
 
 
-def _new_metered(kind: type[base.Toolbox]) -> base.Toolbox:
+def _new_metered(kind: type) -> base.Toolbox:
     return object.__new__(_metered_class(kind))
 
 

@@ -1,13 +1,14 @@
 """A user's own problem: an ordinary DEAP toolbox, with a name."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from deap import base
 
-from .._support.checks import look_up, whole_number
+from .._support.checks import function, look_up, whole_number
 from .._support.user_files import users_traceback
 from .cloning import clone_any
 from .evaluation import Evaluator
@@ -18,11 +19,45 @@ MAX_OBJECTIVES = 30
 
 
 class Problem:
-    """What `solve` and `compare` take in place of an instance."""
+    """A problem of your own, which `solve`, `compare` and `tune` take in place of an instance.
 
-    # The defaults are also what a pickle of release 0.2 lacks.
+    Args:
+        toolbox: A DEAP toolbox with `evaluate`, and with `individual` or `population`. The weights
+            of the individuals' fitness say what is minimised and what is maximised. Our loops also
+            use its `mate` and `mutate`, and `ga` uses its `select`. The problem keeps the entries
+            as they are now: registering another `evaluate` later does not change it.
+        name: What results and reports call it.
+        objectives: A name for each objective.
+        on_error: What happens if `evaluate` raises or returns NaN. "raise" ends the run, and
+            "worst" ranks that individual last.
+        repeats: For a noisy `evaluate`. Each individual of a result then gets the mean of this many
+            fresh evaluations, which do not count towards the budget.
+        feasible: A function of an evaluated individual. If it returns false, that individual never
+            enters a result, and our own loops rank it last.
+
+    Raises:
+        ValueError: If the toolbox lacks an entry or cannot make an individual, or if the fitness
+            does not have 1 to 30 weights, all other than 0.
+
+    Example:
+        >>> import random
+        >>> from deap import base, creator, tools
+        >>> creator.create("Ones", base.Fitness, weights=(1.0,))
+        >>> creator.create("Bits", list, fitness=creator.Ones)
+        >>> toolbox = base.Toolbox()
+        >>> toolbox.register("individual", lambda: creator.Bits(random.choices([0, 1], k=8)))
+        >>> toolbox.register("evaluate", lambda bits: (sum(bits),))
+        >>> toolbox.register("mate", tools.cxTwoPoint)
+        >>> toolbox.register("mutate", tools.mutFlipBit, indpb=0.1)
+        >>> problem = mq.Problem(toolbox, feasible=lambda bits: bits[0] == 0)
+        >>> mq.solve(problem, "ga", evaluations=1000).individuals
+        [[0, 1, 1, 1, 1, 1, 1, 1]]
+    """
+
+    # An earlier release's pickle lacks some of these, and then gets the default.
     on_error: str = "raise"
     repeats: int | None = None
+    feasible: Callable[[Any], bool] | None = None
     original: base.Toolbox | None = None  # the toolbox that `toolbox` is a copy of
 
     def __init__(
@@ -33,25 +68,15 @@ class Problem:
         objectives: Sequence[str] | None = None,
         on_error: str = "raise",
         repeats: int | None = None,
+        feasible: Callable[[Any], bool] | None = None,
     ) -> None:
-        """
-        Args:
-            toolbox: With `individual` or `population`, and `evaluate`. The individuals' fitness
-                weights say what is minimised and what is maximised. Our loops also take its `mate`
-                and `mutate`, and `ga` its `select`. Entries registered later have no effect.
-            name: What results and reports call it.
-            objectives: A name for each objective.
-            on_error: If `evaluate` raises or returns NaN: "raise" ends the run, and "worst" ranks
-                that individual last.
-            repeats: For a noisy `evaluate`: judge each result by the mean of this many fresh
-                evaluations, which the budget does not pay for.
-        """
         if not isinstance(toolbox, base.Toolbox):
             raise ValueError(f"a Problem needs a DEAP Toolbox, not {toolbox!r:.60}")
         self.toolbox, self.name = copy.copy(toolbox), str(name)
         self.original = toolbox
         self.on_error = look_up("on_error", on_error, {"raise": "raise", "worst": "worst"})
         self.repeats = None if repeats is None else whole_number("repeats", repeats, 1)
+        self.feasible = None if feasible is None else function("feasible", feasible)
         if not hasattr(toolbox, "evaluate"):
             raise ValueError(f"the toolbox of {self.name!r} has no 'evaluate'")
         fitness = getattr(self.sample(), "fitness", None)
@@ -60,7 +85,7 @@ class Problem:
                 f"the individuals of {self.name!r} have no fitness; make their class with "
                 "creator.create(..., fitness=...)"
             )
-        self.weights = tuple(map(float, fitness.weights))
+        self.weights = tuple(map(float, islice(fitness.weights, MAX_OBJECTIVES + 1)))  # may not end
         self.n_objectives = m = len(self.weights)
         if not 1 <= m <= MAX_OBJECTIVES or 0 in self.weights:
             raise ValueError(

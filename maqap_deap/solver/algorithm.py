@@ -26,17 +26,30 @@ class Algorithm:
     """A named algorithm with other operators, rates or sizes.
 
     Args:
-        name: A loop, optionally with a mating, such as "nsga2" or "nsga3-ts-novel". Without one
-            it is "nsga3-ts" on an instance, and "nsga3" with its own crossover on a `Problem`.
-        mate: A crossover or a `BanditMate`, in place of the name's mating.
+        name: A loop, optionally with a mating, such as "nsga2" or "nsga3-ts-novel". Without a name,
+            an instance gets "nsga3-ts", and a `Problem` gets "nsga3" with its own crossover.
+        mate: A crossover or a `BanditMate`. It replaces the mating that the name gives.
         mutate: A mutation or a `BanditMutate`.
-        select: In place of the loop's own selection.
+        select: Replaces the loop's own selection. In `nsga2` and `spea2` it must return the best
+            individuals first. The MOEA/D family has no selection step, and warns if it gets one.
         mutation_rate: The chance that a child is mutated.
-        crossover_rate: The chance that two parents are crossed, and not only copied.
-        setup: `setup(toolbox, instance)` runs last, to register operators that need the instance.
-        population: Its size; by default that of the reference points, or 100 for one objective.
-        archive: How many layouts `memetic` keeps; by default all at two objectives, 5,000 at three
-            and 500 at more.
+        crossover_rate: The chance that two parents are crossed. Otherwise they are only copied.
+        setup: `setup(toolbox, instance)` runs last. It can register operators that need the
+            instance.
+        population: Its size. By default there is one individual for each reference point, or 100
+            with one objective.
+        archive: The result is then up to this many of the best individuals that the run has ever
+            evaluated, and not its last population. `memetic` always has an archive. By default
+            that keeps all points at two objectives, 5,000 at three, and 500 at more.
+
+    Raises:
+        ValueError: If the name is unknown, a rate or a size is out of range, or an operator cannot
+            be called.
+
+    Example:
+        >>> algorithm = mq.Algorithm("nsga2", mate=mq.cx_cycle, population=20, archive=5)
+        >>> len(mq.solve("mqap12-3fl-n25uni", algorithm, evaluations=500).objectives)
+        5
     """
 
     name: str = _DEFAULT_NAME
@@ -52,6 +65,7 @@ class Algorithm:
 
     @property
     def is_named(self) -> bool:
+        """Whether the user gave a name."""
         return not isinstance(self.name, DefaultName)
 
     def __post_init__(self) -> None:
@@ -62,8 +76,6 @@ class Algorithm:
             object.__setattr__(self, "population", whole_number("population", self.population, 2))
         if self.archive is not None:
             object.__setattr__(self, "archive", whole_number("archive", self.archive, 1))
-            if parse(self.name).loop != "memetic":
-                raise ValueError(f"only memetic has an archive, and {self.name} has none")
         for entry in (*OPERATORS, "setup"):
             if not (getattr(self, entry) is None or callable(getattr(self, entry))):
                 raise ValueError(f"{entry} must be a function, not {getattr(self, entry)!r}")

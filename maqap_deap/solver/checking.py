@@ -1,51 +1,19 @@
-"""Refusing a run that cannot work, and warning of one that may not be what the user means."""
+"""Checks on the operators that a user gives to an `Algorithm`."""
 
 import inspect
 import warnings
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any, TypeAlias
 
 from deap import base
 
 from .._support.user_files import name_of, unwrap
-from ..algorithms.names import LOOPS, parse
+from ..algorithms.names import LOOPS
 from ..bandit.wrapping import functions_in
-from ..engine.budget import Budget
-from ..engine.problem import Problem
-from ..qap.instance import Instance
-from ..selection.directions import weight_vectors
 from .algorithm import Algorithm
-from .script import Script, check_call
-
-Contender: TypeAlias = Algorithm | Script
 
 
-def population_size(problem: Instance | Problem, algorithm: Algorithm) -> int:
-    return algorithm.population or len(weight_vectors(problem.n_objectives))
-
-
-def check_contender(
-    problem: Instance | Problem,
-    contender: Contender,
-    budget: Budget,
-    toolbox: base.Toolbox | None = None,
-) -> None:
-    if isinstance(contender, Script):
-        check_call(contender, with_toolbox=True)
-        return
-    if isinstance(problem, Problem) and parse(contender.name).loop == "memetic":
-        raise ValueError(
-            f"memetic cannot run on {problem.name!r}: its swap search needs the distances and "
-            "flows of an Instance. Every other loop can"
-        )
-    budget.check_covers(population_size(problem, contender), problem.name)
-    if contender.mate and contender.crossover_rate:
-        _check_crossover(contender.mate)
-    _warn_of_lost_decorators(problem, toolbox, contender)
-
-
-def _check_crossover(mate: Callable[..., Any]) -> None:
+def check_crossover(mate: Callable[..., object]) -> None:
     deaps_mutation = getattr(unwrap(mate), "__module__", "") == "deap.tools.mutation"
     try:
         inspect.signature(mate, follow_wrapped=False).bind("first", "second")
@@ -62,11 +30,11 @@ def _check_crossover(mate: Callable[..., Any]) -> None:
         )
 
 
-def _warn_of_lost_decorators(
-    problem: Instance | Problem, given: base.Toolbox | None, algorithm: Algorithm
+def warn_of_lost_decorators(
+    algorithm: Algorithm, given: base.Toolbox | None, usual: base.Toolbox | None
 ) -> None:
-    """`Toolbox.decorate` keeps no record, so we cannot apply them to the new operator."""
-    usual = problem.toolbox if isinstance(problem, Problem) else None
+    """Warn if the algorithm replaces a decorated entry of the `given` toolbox, or else of the
+    problem's `usual` one. `Toolbox.decorate` keeps no record, so we cannot decorate the new one."""
     toolbox = given or usual
     # A name's mating replaces only the problem's own `mate`, not one that was given with the run.
     usual_mate = getattr(toolbox, "mate", None) is getattr(usual, "mate", None)
@@ -84,11 +52,11 @@ def _warn_of_lost_decorators(
                 f"The toolbox's {entry} seems to be decorated, by {decorator}. An algorithm's own "
                 f"{entry} replaces it whole, with any bounds or repairs. To keep those, decorate "
                 f"the new one too: Algorithm({entry}=decorator(operator)).",
-                stacklevel=4,
+                stacklevel=5,
             )
 
 
-def _wrappers(entry: Any) -> list[FunctionType]:
+def _wrappers(entry: object) -> list[FunctionType]:
     """The nested functions in a toolbox entry that hold a further function, as decorators make."""
     nested = [
         function

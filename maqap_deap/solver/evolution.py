@@ -1,33 +1,39 @@
 """A run of an `Algorithm`: one of our loops, over a toolbox's operators."""
 
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._support.compiled import Array
 from ..algorithms.names import LOOPS, parse
-from ..bandit.wrapping import bandit_in
-from ..engine.guards import guard_crossover
+from ..engine.archive import Archive
 from ..engine.operators import Operators, Population
-from ..engine.problem import Problem
 from ..engine.process import collecting_rarely
 from ..engine.run import Options, Run
 from ..engine.snapshots import Snapshots
-from ..qap.instance import Instance
 from ..selection.directions import reference_points, weight_vectors
 from .algorithm import Algorithm
-from .assembly import for_instance, for_problem
-from .registration import register
 from .runner import Outcome, Request, new_logbook
 
 
 class Evolution:
     def __init__(self, algorithm: Algorithm, request: Request) -> None:
         self._algorithm, self._request = algorithm, request
-        weights = weight_vectors(request.problem.n_objectives, algorithm.population)
+        adapter, m = request.adapter, len(request.adapter.weights)
+        weights = weight_vectors(m, algorithm.population)
+        points = weights if algorithm.population else reference_points(m)
+        operators, self.toolbox = adapter.operators(
+            algorithm, request.toolbox, points, may_change=request.callback is not None
+        )
+        self._archive = None
+        if algorithm.archive and parse(algorithm.name).loop != "memetic":  # that fills its own
+            self._archive = Archive(adapter.weights, algorithm.archive)
+            _archive_all(operators, self._archive)
         options = Options(
             mutation_rate=algorithm.mutation_rate,
             crossover_rate=algorithm.crossover_rate,
@@ -35,35 +41,19 @@ class Evolution:
             archive=algorithm.archive,
             jobs=request.jobs,
         )
-        operators = self._assemble(weights)
-        self.tracker = self._run = Run(request.problem, operators, request.budget, weights, options)
+        self.tracker = self._run = Run(adapter.problem, operators, request.budget, weights, options)
         self._logbook, self._snapshots = new_logbook(request.stats), Snapshots()
         self._matings: list[int] = []  # so far, after each generation
         self._population: Population = []
         self._present: Population = []  # today's layout, which belongs to every result
 
-    def _assemble(self, weights: Array) -> Operators:
-        problem, algorithm, request = self._request.problem, self._algorithm, self._request
-        registered = register(problem, algorithm, request.toolbox)
-        self.toolbox = registered.toolbox
-        points = weights if algorithm.population else reference_points(problem.n_objectives)
-        if isinstance(problem, Problem):
-            return for_problem(problem, registered, parse(algorithm.name).loop, points)
-        users_bandit = request.toolbox or "mate" in registered.replaced
-        if request.callback and users_bandit and bandit_in(registered.toolbox.mate):
-            # The callback may add any operator to it, so it counts as code of the user's.
-            registered.toolbox.mate = guard_crossover(registered.toolbox.mate, None)
-            registered.replaced.add("mate")
-        return for_instance(problem, registered, points)
-
     def run(self) -> None:
-        run, problem = self._run, self._request.problem
+        run = self._run
         with collecting_rarely(), ExitStack() as stack:
             for bandit in run.operators.bandits:
                 stack.enter_context(bandit.hosted(run.progress))
             first = run.first_population()
-            if isinstance(problem, Instance) and problem.rules and problem.rules.has_present:
-                self._present = first[:1]
+            self._present = self._request.adapter.always_in_result(first)
             loop = LOOPS[parse(self._algorithm.name).loop][0]
             generations = stack.enter_context(closing(loop(run, first)))
             for self._population in chain([first], generations if run.active() else []):
@@ -78,28 +68,41 @@ class Evolution:
         self._logbook.record(gen=len(self._logbook), evaluations=run.evaluations, **record)
         self._matings.append(run.matings)
         progress = min(run.progress(), 1.0)
-        self._snapshots.offer(progress, run.evaluations, partial(run.costs, self._population))
+        costs = self._archive.costs if self._archive else partial(run.costs, self._population)
+        self._snapshots.offer(progress, run.evaluations, costs)
         for bandit in run.operators.bandits:
             bandit.next_generation()
         if run.operators.evaluator:
             run.operators.evaluator.scored.clear()
         return progress
 
+    def _solutions(self) -> Population:
+        if self._archive:
+            return self._archive.individuals()
+        elite, evaluator = self._run.elite, self._run.operators.evaluator
+        unfinished = evaluator.scored if evaluator else []  # of a generation that failed
+        found = self._population + self._present + (elite.individuals() if elite else [])
+        if not self._algorithm.archive:
+            return found + unfinished
+        archive = Archive(self._request.adapter.weights, self._algorithm.archive)
+        archive.add(found + unfinished)
+        return archive.individuals()
+
     def outcome(self) -> Outcome:
         run, algorithm, operators = self._run, self._algorithm, self._run.operators
         mate, mutate = operators.mate_bandit, operators.mutate_bandit
-        evaluator, on_instance = operators.evaluator, isinstance(run.problem, Instance)
-        elite = run.elite.individuals() if run.elite else []
-        unfinished = evaluator.scored if evaluator else []  # of a generation that failed
+        evaluator = operators.evaluator
         optional = {
             "mutations": mutate and mutate.names(),
             "jobs": run.options.jobs if run.options.jobs > 1 else None,
             "archive": algorithm.archive,
         }
         return Outcome(
-            name=str(algorithm.name) if algorithm.is_named or on_instance else "nsga3",
+            name=str(algorithm.name)
+            if algorithm.is_named
+            else self._request.adapter.default_algorithm,
             failures=evaluator.failures if evaluator else 0,
-            solutions=self._population + self._present + elite + unfinished,
+            solutions=self._request.adapter.feasible(self._solutions()),
             history=mate.history()
             if mate
             else _uses(operators.crossover_name, np.diff(self._matings)),
@@ -114,6 +117,19 @@ class Evolution:
                 **{name: value for name, value in optional.items() if value},
             },
         )
+
+
+def _archive_all(operators: Operators, archive: Archive) -> None:
+    """Offer the archive every individual that is evaluated. The loops change only clones, so it
+    needs no copies."""
+
+    def score_and_offer(score: Callable[[Sequence[Any]], None], individuals: Sequence[Any]) -> None:
+        score(individuals)
+        archive.add(individuals)
+
+    operators.score = partial(score_and_offer, operators.score)
+    if operators.score_generation:
+        operators.score_generation = partial(score_and_offer, operators.score_generation)
 
 
 def _uses(crossover: str, matings: Array) -> pd.DataFrame:

@@ -1,40 +1,45 @@
-"""The first step from a toolbox to a run: a copy of it, with the algorithm's operators in it."""
+"""Putting an algorithm's operators into a copy of the toolbox."""
 
-import copy
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from deap import base
 
 from .._support.user_files import name_of, without_wrappers
-from ..algorithms.names import LOOPS, parse
+from ..algorithms.names import parse
 from ..bandit.mate import BanditMate, Crossover
-from ..bandit.wrapping import bandit_in
+from ..engine.operators import Population
 from ..engine.problem import Problem
-from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
+from ..operators.crossover import CROSSOVERS
 from ..qap.instance import Instance
-from ..qap.search.cohesion import Cohesion
-from ..qap.toolbox import make_toolbox, stock_entries
 from .algorithm import OPERATORS, Algorithm
 
 
 @dataclass(frozen=True)
 class Registered:
     toolbox: base.Toolbox
-    replaced: set[str]  # the entries that the user put in place of the problem's usual ones
+    replaced: set[str]  # the entries that the user put in place of the usual ones
     crossover_name: str
+
+    def population(self, one_by_one: bool, n: int) -> Population:
+        if one_by_one:
+            return [self.toolbox.individual() for _ in range(n)]
+        return list(self.toolbox.population(n=n))
 
 
 def register(
-    problem: Instance | Problem, algorithm: Algorithm, given: base.Toolbox | None
+    problem: Instance | Problem,
+    algorithm: Algorithm,
+    toolbox: base.Toolbox,
+    usual: Mapping[str, object],
+    named_mating: Callable[[base.Toolbox, Algorithm], Crossover | None],
 ) -> Registered:
-    """Unless the user has replaced `mate`, the algorithm's name may give one."""
-    if isinstance(problem, Problem):
-        toolbox, usual = copy.copy(given or problem.toolbox), vars(problem.toolbox)
-    else:
-        toolbox = copy.copy(given or make_toolbox(problem))
-        usual = stock_entries(toolbox)
+    """Fill in the `toolbox`, which must be a copy. `usual` holds the problem's own entries.
+
+    Unless the user has replaced `mate`, `named_mating` gives the crossover that the algorithm's
+    name asks for, or None if the toolbox's own is to run.
+    """
     for entry in OPERATORS:
         if getattr(algorithm, entry) is not None:
             setattr(toolbox, entry, getattr(algorithm, entry))
@@ -43,10 +48,9 @@ def register(
     replaced = {name for name, entry in vars(toolbox).items() if entry is not usual.get(name)}
     replaced.discard("_stock")
 
-    keeps_its_own = "mate" in replaced or (isinstance(problem, Problem) and not algorithm.is_named)
-    mating = None if keeps_its_own else _named_mating(toolbox, problem, algorithm.name)
-    if mating:
-        toolbox.mate = mating
+    named = None if "mate" in replaced else named_mating(toolbox, algorithm)
+    if named:
+        toolbox.mate = named
     for entry, rate in (("mate", "crossover_rate"), ("mutate", "mutation_rate")):
         if not hasattr(toolbox, entry) and getattr(algorithm, rate):
             raise ValueError(
@@ -55,63 +59,24 @@ def register(
         vars(toolbox).setdefault(entry, none)
     if not hasattr(toolbox, "evaluate"):
         raise ValueError(f"the toolbox for {problem.name} has no 'evaluate'")
-    named_crossover = parse(algorithm.name).crossover if mating else None
+    named_crossover = parse(algorithm.name).crossover if named else None
     return Registered(toolbox, replaced, named_crossover or name_of(toolbox.mate))
 
 
 def none(*individuals: Any) -> tuple[Any, ...]:
-    """Stands for an operator that the toolbox lacks, and that a rate of 0 never calls for."""
+    """Stands for an operator that the toolbox lacks. Its rate is 0, so it is never called."""
     return individuals
 
 
-def _named_mating(
-    toolbox: base.Toolbox, problem: Instance | Problem, name: str
-) -> Crossover | None:
-    """The mating that the name asks for, or None if the toolbox's own is to run."""
-    if isinstance(problem, Problem):
-        return _mating_for_problem(toolbox, problem, name)
-    parts, operators = parse(name), _entries(toolbox, *PAPERS_CROSSOVERS)
-    if parts.loop == "memetic":
-        operators |= _entries(toolbox, "uniform_like") | Cohesion(problem).crossovers()
-    elif parts[1:] == ("ts", "avg", "v1") and toolbox.mate.operators == operators:
-        return None  # the toolbox's own bandit runs, so that its summary shows the run
-    return _mating(toolbox, name, operators)
-
-
-def _mating_for_problem(toolbox: base.Toolbox, problem: Problem, name: str) -> Crossover | None:
-    if name in LOOPS:
-        return None
-    bandit = bandit_in(getattr(toolbox, "mate", None))
-    if bandit and not parse(name).crossover:
-        return _mating(toolbox, name, dict(bandit.operators))
-    if _is_permutation(problem.sample()):
-        return _mating(toolbox, name, _entries(toolbox, *PAPERS_CROSSOVERS))
-    if name == "nsga3-ts":  # release 0.2 could not tell this from no name at all, and let it run
-        return None
-    raise ValueError(
-        f"{name!r} crosses permutations, which the individuals of {problem.name!r} are not; "
-        f"name the loop alone, {parse(name).loop!r}, to use the problem's own `mate`"
-    )
-
-
-def _mating(toolbox: base.Toolbox, name: str, operators: dict[str, Crossover]) -> Crossover:
-    """The name's one crossover, or else its bandit over the `operators`."""
+def mating(toolbox: base.Toolbox, name: str, operators: dict[str, Crossover]) -> Crossover:
+    """The one crossover that the `name` holds, or else its bandit over the `operators`."""
     parts = parse(name)
     if parts.crossover:
-        return _entries(toolbox, parts.crossover)[parts.crossover]
+        return crossovers(toolbox, parts.crossover)[parts.crossover]
     plain = {entry: without_wrappers(operator) for entry, operator in operators.items()}
     return BanditMate(plain, policy=parts.mating, reward=parts.reward, reset=parts.reset)
 
 
-def _entries(toolbox: base.Toolbox, *names: str) -> dict[str, Callable[..., Any]]:
+def crossovers(toolbox: base.Toolbox, *names: str) -> dict[str, Crossover]:
     """These crossovers as the toolbox has them, or else ours."""
     return {name: getattr(toolbox, name, CROSSOVERS[name]) for name in names}
-
-
-def _is_permutation(individual: Any) -> bool:
-    try:
-        labels = set(individual)
-    except TypeError:
-        return False
-    discrete = all(isinstance(label, str) or hasattr(label, "__index__") for label in labels)
-    return discrete and hasattr(individual, "__getitem__") and len(labels) == len(individual)

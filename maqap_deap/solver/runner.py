@@ -1,6 +1,7 @@
 """What `solve` asks of each kind of algorithm."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
@@ -9,9 +10,9 @@ from deap import base, tools
 
 from .._support.compiled import Array
 from ..engine.budget import Budget, BudgetTracker
+from ..engine.meter import Meter
 from ..engine.operators import Population
-from ..engine.problem import Problem
-from ..qap.instance import Instance
+from .adapter import Adapter
 
 Callback: TypeAlias = Callable[[float], bool | None]
 
@@ -20,13 +21,14 @@ Callback: TypeAlias = Callable[[float], bool | None]
 class Request:
     """The arguments of `solve`, checked."""
 
-    problem: Instance | Problem
+    adapter: Adapter
     toolbox: base.Toolbox | None
     budget: Budget
     stats: tools.Statistics | None = None
     callback: Callback | None = None  # the user's
     jobs: int = 1
     monitor: Callback | None = None  # a study's; unlike the user's, it changes no operator
+    watchdog: Callable[[Meter], AbstractContextManager[object]] = nullcontext  # for a Script
 
     def report(self, progress: float) -> bool:
         """Tell the callbacks the share of the budget that is spent. Returns whether to stop."""
@@ -48,6 +50,8 @@ class Outcome:
 
 
 class Runner(Protocol):
+    """One run of an `Algorithm` or a `Script`."""
+
     @property
     def tracker(self) -> BudgetTracker: ...
 

@@ -7,22 +7,40 @@ from typing import Any
 from .._support.checks import function as checked_function
 from .._support.user_files import name_of
 
+SCRIPTS_ARCHIVE = 1000  # a script's result holds at most this many individuals
+
 
 class Script:
-    """A function of yours that stands wherever an algorithm or a contender does."""
+    """A function of yours that stands wherever an algorithm or a contender does.
 
-    def __init__(self, function: Callable[..., Any], /, **settings: Any) -> None:
-        """
-        Args:
-            function: On a `Problem` or an `Instance`, `function(toolbox, **settings)` gets a copy
-                of the toolbox whose `evaluate` counts, and ends it at the budget. Without
-                instances, `function(**settings)` is a whole program that returns its score.
-            settings: Its keyword arguments.
-        """
+    On a `Problem` or an `Instance`, we call `function(toolbox, **settings)`. The toolbox's
+    `evaluate` then counts, and ends the function when the budget is spent. The result is up to
+    1,000 of the best individuals that the function has evaluated. Whatever the function registers
+    in the toolbox is undone afterwards.
+
+    In a study without instances, `function(**settings)` is a whole program that returns its score.
+
+    Args:
+        function: Your loop or your program.
+        **settings: Its keyword arguments.
+
+    Raises:
+        ValueError: If `function` cannot be called.
+
+    Example:
+        >>> def sample(toolbox):
+        ...     while True:
+        ...         toolbox.evaluate(toolbox.individual())
+        >>> mq.solve("mqap12-2fl-p00uni", mq.Script(sample), evaluations=50).evaluations
+        50
+    """
+
+    def __init__(self, function: Callable[..., object], /, **settings: Any) -> None:
         self.function, self.settings = checked_function("a Script's function", function), settings
 
     @property
     def name(self) -> str:
+        """The function's name."""
         return name_of(self.function)
 
     def __repr__(self) -> str:
@@ -30,7 +48,7 @@ class Script:
         return f"Script({', '.join([self.name, *settings])})"
 
 
-def label_of(setting: Any) -> str:
+def label_of(setting: object) -> str:
     return name_of(setting) if callable(setting) else f"{setting!r:.40}"
 
 

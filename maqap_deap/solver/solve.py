@@ -1,37 +1,34 @@
 """Run one algorithm on one instance."""
 
-from collections.abc import Callable, Hashable
+import os
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import moocore
-import numpy as np
 from deap import base, tools
 
-from .._support.checks import whole_number
+from .._support.checks import function, whole_number
 from ..algorithms.names import parse
-from ..bandit.genes import snapshot
 from ..engine.budget import Budget
-from ..engine.cloning import clone_any
-from ..engine.operators import Population
 from ..engine.problem import Problem
 from ..engine.process import seeded, stopping_on_ctrl_c, timing_compilation
-from ..formats.load import check_problem
+from ..formats.load import load_problem
 from ..qap.instance import Instance
-from ..qap.layout import exact
-from ..selection.ranking import costs_of
+from ..selection.directions import weight_vectors
+from .adapter import Adapter
 from .algorithm import Algorithm
-from .checking import Contender, check_contender
+from .checking import check_crossover
 from .evolution import Evolution
+from .instance_adapter import InstanceAdapter
+from .problem_adapter import ProblemAdapter
 from .result import Interrupted, Result
-from .runner import Request, Runner
-from .script import Script
+from .runner import Callback, Request, Runner
+from .script import Script, check_call
 from .script_run import ScriptRun
 
 
 def solve(
-    instance: Instance | Problem,
+    instance: Instance | Problem | str | os.PathLike[str],
     algorithm: str | Algorithm | Script | None = None,
     toolbox: base.Toolbox | None = None,
     evaluations: int | None = None,
@@ -39,57 +36,95 @@ def solve(
     seed: int = 1,
     *,
     stats: tools.Statistics | None = None,
-    callback: Callable[[float], bool | None] | None = None,
+    callback: Callback | None = None,
     jobs: int = 1,
     max_moves: int | None = None,
 ) -> Result:
-    """Search until the budget is spent. Ctrl-C raises `Interrupted`, with the result so far.
-    Any other error during the run has that as its `result` too, or None if there is none yet.
+    """Run one algorithm until its budget is spent.
+
+    The run seeds `random` and `numpy.random`, and restores them afterwards. So use processes, and
+    not threads, for several runs at once. It changes your own objects, such as a cache or a CMA
+    strategy, just as a call by hand would.
 
     Args:
-        instance: An `Instance`, or a `Problem` of your own.
-        algorithm: A name, an `Algorithm` or a `Script`. By default "nsga3-ts", or "nsga3" for a
-            `Problem`.
-        toolbox: Whatever you registered in it is what runs, and its bandits start afresh.
-        evaluations: Stop after this many; 300,000 if there is no limit at all.
-        seconds: Stop after this long. Compiling is not on the clock.
-        seed: Without `seconds`, one seed gives one result.
-        stats: Adds its fields to the logbook, as in DEAP's own algorithms.
-        callback: Gets the share of the budget spent after each generation, or for a `Script`
-            after each hundredth. True stops the run.
-        jobs: Threads for `memetic`'s searches. A seed gives one result for each number of jobs.
+        instance: An `Instance`, a `Problem`, or what `load` takes, such as a benchmark's name.
+        algorithm: A name, an `Algorithm` or a `Script`. The default is "nsga3-ts" for an instance,
+            and "nsga3" for a `Problem`.
+        toolbox: Whatever you registered in it is what runs. Your `mate` replaces the crossover that
+            the algorithm's name gives. The toolbox's bandits start afresh.
+        evaluations: Stop after this many. With no limit at all, a run makes 300,000.
+        seconds: Stop after this long. The time for compiling does not count.
+        seed: Without `seconds`, the same seed gives the same result.
+        stats: A DEAP `Statistics`, whose fields are added to the result's logbook.
+        callback: Is called with the share of the budget that is spent, after each generation. For
+            a `Script` it is called after each hundredth of the budget. It returns True to stop.
+        jobs: Threads for the searches of `memetic`. The result for a seed depends on this number.
         max_moves: How many facilities may leave their present location.
+
+    Returns:
+        The non-dominated solutions, and a record of the run.
+
+    Raises:
+        ValueError: If an argument is wrong, an operator returns something wrong, or the run finds
+            nothing feasible. Any error during the run has an attribute `result`, which holds the
+            result so far, or None.
+        Interrupted: On Ctrl-C, with the result so far.
+
+    Example:
+        >>> result = mq.solve("mqap12-3fl-n25uni", evaluations=2000)
+        >>> result.evaluations, result.objectives.shape[1]
+        (2000, 3)
     """
-    check_problem(instance)
+    adapter = adapter_for(load_problem(instance))
     if algorithm is None:
-        algorithm = "nsga3" if isinstance(instance, Problem) else "nsga3-ts"
+        algorithm = adapter.default_algorithm
     if not isinstance(algorithm, Algorithm | Script):
         algorithm = Algorithm(algorithm)
     budget, seed = Budget.of(evaluations, seconds), whole_number("seed", seed, 0)
-    check_contender(instance, algorithm, budget, toolbox)
-    jobs = whole_number("jobs", jobs, 1)
-    if jobs > 1 and (isinstance(algorithm, Script) or parse(algorithm.name).loop != "memetic"):
+    if toolbox is not None and not isinstance(toolbox, base.Toolbox):
+        raise ValueError(f"toolbox must be a DEAP Toolbox, not {toolbox!r:.60}")
+    if stats is not None and not hasattr(stats, "compile"):
+        raise ValueError(f"stats must be a DEAP Statistics, not {stats!r:.60}")
+    if callback is not None:
+        function("callback", callback)
+    request = Request(adapter, toolbox, budget, stats, callback, whole_number("jobs", jobs, 1))
+    check(algorithm, request)
+    if max_moves is None:
+        return run(algorithm, request, seed)
+    limited = replace(request, adapter=adapter.with_max_moves(max_moves))
+    return run(algorithm, limited, seed, max_moves=int(max_moves))
+
+
+def adapter_for(problem: Instance | Problem) -> Adapter:
+    return ProblemAdapter(problem) if isinstance(problem, Problem) else InstanceAdapter(problem)
+
+
+def check(algorithm: Algorithm | Script, request: Request) -> None:
+    """Refuse a run that cannot work, before it starts."""
+    adapter, is_memetic = request.adapter, False
+    if isinstance(algorithm, Script):
+        check_call(algorithm, with_toolbox=True)
+        if request.stats:
+            raise ValueError("stats is for our loops; a Script keeps its own logbook")
+    else:
+        adapter.check(algorithm, request.toolbox)
+        size = algorithm.population or len(weight_vectors(len(adapter.weights)))
+        request.budget.check_covers(size, adapter.problem.name)
+        if algorithm.mate and algorithm.crossover_rate:
+            check_crossover(algorithm.mate)
+        is_memetic = parse(algorithm.name).loop == "memetic"
+    if request.jobs > 1 and not is_memetic:
         raise ValueError(f"only memetic can use several jobs; {algorithm.name} has no searches")
-    if stats and isinstance(algorithm, Script):
-        raise ValueError("stats is for our loops; a Script keeps its own logbook")
-    settings = {}
-    if max_moves is not None:
-        if isinstance(instance, Problem):
-            raise ValueError(f"max_moves is for layouts, and {instance.name!r} is a Problem")
-        instance, settings["max_moves"] = instance.with_max_moves(max_moves), int(max_moves)
-    return run(
-        algorithm, Request(instance, toolbox, budget, stats, callback, jobs), seed, **settings
-    )
 
 
-def run(contender: Contender, request: Request, seed: int, **settings: Any) -> Result:
+def run(algorithm: Algorithm | Script, request: Request, seed: int, **settings: Any) -> Result:
     """`solve`, once its arguments are checked. Further `settings` go into the result's."""
-    instance, settings = request.problem, request.budget.limits() | {"seed": seed} | settings
+    adapter, settings = request.adapter, request.budget.limits() | {"seed": seed} | settings
     with seeded(seed):
         runner: Runner = (
-            ScriptRun(contender, request)
-            if isinstance(contender, Script)
-            else Evolution(contender, request)
+            ScriptRun(algorithm, request)
+            if isinstance(algorithm, Script)
+            else Evolution(algorithm, request)
         )
         tracker = runner.tracker
         with timing_compilation(tracker.exclude_time), stopping_on_ctrl_c(tracker.stop) as signals:
@@ -98,66 +133,33 @@ def run(contender: Contender, request: Request, seed: int, **settings: Any) -> R
             except Exception as error:
                 vars(error)["result"] = None
                 with suppress(Exception):  # what has failed may also be needed for the result
-                    vars(error)["result"] = _result(
-                        instance, runner, settings | {"interrupted": True}
-                    )
+                    vars(error)["result"] = _result(adapter, runner, settings, interrupted=True)
                 raise
-        result = _result(instance, runner, settings | {"interrupted": bool(signals)})
-        if result is None:
-            raise KeyboardInterrupt
+        result = _result(adapter, runner, settings, interrupted=bool(signals))
         if signals:
-            raise Interrupted(result)
-        if isinstance(instance, Problem) and instance.repeats:
-            result = _judged_afresh(instance, runner.toolbox, result)
-    return result
+            raise Interrupted(result) if result else KeyboardInterrupt
+        if result is None:
+            raise adapter.nothing_admitted(runner.outcome().name, tracker)
+        return adapter.finished(result, runner.toolbox)
 
 
-def _result(problem: Instance | Problem, runner: Runner, settings: dict[str, Any]) -> Result | None:
+def _result(
+    adapter: Adapter, runner: Runner, settings: dict[str, Any], interrupted: bool
+) -> Result | None:
     seconds, outcome = runner.tracker.seconds(), runner.outcome()
     evaluations = runner.tracker.evaluations
     if not outcome.solutions:
         return None
+    named = {"algorithm": outcome.name} | settings | {"interrupted": interrupted}
     return Result(
-        instance=problem,
-        **_front(problem, outcome.solutions),
+        instance=adapter.problem,
+        **adapter.front_of(outcome.solutions),
         evaluations=evaluations,
         seconds=seconds,
         history=outcome.history,
         mutation_history=outcome.mutation_history,
         logbook=outcome.logbook,
         snapshots=[taken for taken in outcome.snapshots if taken[0] < evaluations],
-        settings={"algorithm": outcome.name} | settings | outcome.settings,
+        settings=named | outcome.settings,
         failures=outcome.failures,
     )
-
-
-def _judged_afresh(problem: Problem, toolbox: base.Toolbox, result: Result) -> Result:
-    """Under noise, the values that made an individual the best are its luckiest."""
-    assert problem.repeats
-    individuals, failures = list(map(clone_any, result.individuals)), result.failures
-    for individual in individuals:
-        values, failed = problem.evaluate_again(toolbox, individual, problem.repeats)
-        individual.fitness.values, failures = values, failures + failed
-    settings = result.settings | {"repeats": problem.repeats}
-    return replace(result, **_front(problem, individuals), failures=failures, settings=settings)
-
-
-def _front(problem: Instance | Problem, population: Population) -> dict[str, Any]:
-    """The non-dominated individuals, each once, and their objectives, best first."""
-    distinct = list({_identity(problem, x): x for x in population}.values())
-    costs = costs_of(distinct)
-    kept = np.flatnonzero(moocore.is_nondominated(costs, keep_weakly=True))
-    front = [distinct[i] for i in kept[np.lexsort(costs[kept].T[::-1])]]
-    objectives = np.array([individual.fitness.values for individual in front])
-    if isinstance(problem, Problem):
-        return {"permutations": None, "objectives": objectives, "own_individuals": front}
-    return {
-        "permutations": np.array(front, np.int64),
-        "objectives": exact(objectives) if problem.whole else objectives,
-    }
-
-
-def _identity(problem: Instance | Problem, individual: Any) -> Hashable:
-    if isinstance(problem, Instance):
-        return problem.layout_key(individual)
-    return snapshot(individual), individual.fitness.wvalues

@@ -98,6 +98,8 @@ class AlgorithmContender(Contender):
         ]
         if algorithm.population:
             parts.append(algorithm.population)
+        if algorithm.archive:
+            parts.append({"archive": algorithm.archive})
         return parts
 
     def _traits(self, keeps_own_crossover: bool) -> Traits:

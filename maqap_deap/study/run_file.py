@@ -12,6 +12,7 @@ import numpy as np
 from .. import __version__
 from .._support.compiled import Array
 from .._support.files import check_version
+from ..solver.problem_adapter import NothingFeasible
 from ..solver.program import ProgramResult
 from ..solver.result import Result, uses_by_generation
 from .plan import RunName
@@ -44,6 +45,7 @@ class StoredRun(TypedDict, total=False):
     snapshot_steps: Array
     failures: Array
     noisy: Array
+    infeasible: Array
     files: Array
     read: Array
     written: Array
@@ -70,6 +72,18 @@ def result_arrays(result: Result) -> StoredRun:
     if getattr(result.instance, "on_error", None) == "worst":
         arrays["failures"] = np.array(result.failures)
     return arrays
+
+
+def infeasible_arrays(end: NothingFeasible) -> StoredRun:
+    """A run without a solution has one point, at the worst possible values."""
+    return StoredRun(
+        infeasible=np.array(True),
+        objectives=np.array([end.worst]),
+        evaluations=np.array(end.evaluations),
+        seconds=np.array(end.seconds),
+        operators=np.empty(0, str),
+        usage=np.empty((0, 0), np.int32),
+    )
 
 
 def program_arrays(result: ProgramResult) -> StoredRun:

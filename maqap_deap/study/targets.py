@@ -20,8 +20,9 @@ from ..engine.problem import Problem
 from ..formats.front_file import known_front
 from ..formats.load import load_problem
 from ..qap.instance import Instance
-from ..solver.checking import check_contender
+from ..solver.runner import Request
 from ..solver.script import Script, check_call
+from ..solver.solve import adapter_for, check
 from .contenders import Contender, check_distinct
 from .execution.in_worker import InstanceJob, Job, ProblemJob, ProgramJob
 from .execution.shipping import Payload, ship
@@ -65,7 +66,7 @@ class InstanceTarget(Target):
         )
 
     def check(self, contender: Contender, budget: Budget) -> None:
-        check_contender(self._instance, contender.runs, budget)
+        check(contender.runs, Request(adapter_for(self._instance), None, budget))
 
     def job(self, contender: Contender, packed: Payload) -> Job:
         return InstanceJob(packed, contender.has_users_code, self._instance)
@@ -94,6 +95,7 @@ class ProblemTarget(Target):
             "tolerant": problem.on_error == "worst",
             "repeats": problem.repeats,
             MUTANTS_ATTRIBUTES: bool(attributes_of(problem.sample())),
+            "feasible": problem.feasible,
         }
         in_use = [(name, value) for name, value in options.items() if value]
         return InstanceEntry(
@@ -106,7 +108,7 @@ class ProblemTarget(Target):
         )
 
     def check(self, contender: Contender, budget: Budget) -> None:
-        check_contender(self._problem, contender.runs, budget)
+        check(contender.runs, Request(adapter_for(self._problem), None, budget))
 
     def job(self, contender: Contender, packed: Payload) -> Job:
         # In one pickle, so that the problem and the contender still share their objects.

@@ -15,15 +15,16 @@ from ...engine.budget import Budget
 from ...engine.problem import Problem
 from ...engine.process import seeded
 from ...qap.instance import Instance
+from ...solver.problem_adapter import NothingFeasible
 from ...solver.program import run_program
 from ...solver.result import Result
 from ...solver.runner import Callback, Request
-from ...solver.solve import run
+from ...solver.solve import adapter_for, run
 from ..contenders import Contender
 from ..identity.loaded_files import watching
 from ..identity.repeatability import Start, package_source
 from ..plan import RunName
-from ..run_file import StoredRun, encode_run, program_arrays, result_arrays
+from ..run_file import StoredRun, encode_run, infeasible_arrays, program_arrays, result_arrays
 from .shipping import Payload
 
 _SCRIPTS_POPULATION = 100  # a guess, which only the warm-up uses
@@ -92,13 +93,17 @@ class _SolvingJob(Job):
         if budget.limits()["seconds"]:
             self._warm_up(budget.seconds)
         start = Start(budget.evaluations, order.only_the_start)
-        result = self._solve(seed, budget, start.follow)
-        arrays = result_arrays(result)
+        try:
+            result = self._solve(seed, budget, start.follow)
+        except NothingFeasible as end:  # the run then ranks last, and the study goes on
+            arrays = infeasible_arrays(end)
+        else:
+            arrays = result_arrays(result)
+            if not order.only_the_start and self._is_noisy(result, seed):
+                arrays["noisy"] = np.array(True)
         arrays["random_state"] = np.array(start.random_state)
         if order.only_the_start:
             arrays["only_the_start"] = np.array(True)
-        elif self._is_noisy(result, seed):
-            arrays["noisy"] = np.array(True)
         return arrays
 
     @abstractmethod
@@ -110,7 +115,9 @@ class _SolvingJob(Job):
 
     def _solve(self, seed: int, budget: Budget, monitor: Callback | None = None) -> Result:
         problem, contender = self._unpack(seed)
-        return run(contender.runs, Request(problem, None, budget, monitor=monitor), seed)
+        return run(
+            contender.runs, Request(adapter_for(problem), None, budget, monitor=monitor), seed
+        )
 
     def _warm_up(self, seconds: float) -> None:
         """Let imports, compilers and caches do their first work before the clock starts.

@@ -57,6 +57,11 @@ def remarks(plan: Plan, scored: StudyScores) -> list[str]:
         runs = [run for entries in scored.values() for run in entries.get(name, {}).get("runs", [])]
         if failures := sum(run.get("failures", 0) for run in runs):
             lines.append(f"{failures:,} evaluations of {name} failed, and ranked last.")
+        cells = [entries[name] for entries in scored.values() if name in entries]
+        if empty := sum(cell.get("infeasible", 0) for cell in cells):
+            lines.append(
+                f"{empty} of {len(runs)} runs of {name} found nothing feasible, and rank last."
+            )
         if entry.is_script and (
             spent := [run["evaluations"] for run in runs if _ended_early(run, plan)]
         ):

@@ -24,7 +24,7 @@ RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the
 Curve: TypeAlias = dict[str, list[float]]  # by column of `progress()`, a value for each snapshot
 Usage: TypeAlias = dict[str, list[float]]  # by operator, its uses in each hundredth of the runs
 
-_KIND, _VERSION = "maqap-scores", 3
+_KIND, _VERSION = "maqap-scores", 4
 STRETCHES = 100  # a run is cut into this many parts, to show how the operators' usage changes
 
 
@@ -48,6 +48,7 @@ class ContenderScores(TypedDict, total=False):
     runs: list[RunScores]
     progress: list[Curve]
     noisy: bool
+    infeasible: int  # runs that found nothing feasible
     usage: Usage
     mutations: Usage
 
@@ -133,6 +134,7 @@ def _score_contender(runs: list[StoredRun], scorer: Scorer, signs: Array) -> Con
         runs=list(rows),
         progress=list(curves),
         noisy=any("noisy" in run for run in runs),
+        infeasible=sum("infeasible" in run for run in runs),
         usage=_usage((run["operators"], run["usage"]) for run in runs),
         mutations=_usage((x["mutations"], x["mutation_usage"]) for x in runs if "mutations" in x),
     )
