@@ -60,6 +60,11 @@ def notes_on(tuner: Tuner) -> list[str]:
             "No setting seems to make any difference: with the same seed, other settings gave "
             "results identical to the start's. Check that the settings take effect."
         ]
+    if tuner.varies_the_front():
+        notes.append(
+            "The size of the population or archive was tuned, and the hypervolume favours a larger "
+            "front. With a fixed Algorithm(archive=N), all sizes of population are judged alike."
+        )
     if failed := [candidate for candidate in tuner.candidates if candidate.error]:
         cause = Counter(candidate.error.splitlines()[-1] for candidate in failed).most_common(1)[0][
             0

@@ -15,7 +15,7 @@ from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
 from ..selection.directions import weight_vectors
 from ..solver.algorithm import OPERATORS, Algorithm
-from ..solver.script import Script, defaults_of, label_of
+from ..solver.script import SCRIPTS_ARCHIVE, Script, defaults_of, label_of
 from .identity.fingerprint import Fingerprint, fingerprint
 from .plan import ContenderEntry, Traits
 
@@ -44,6 +44,10 @@ class Contender(ABC):
     @abstractmethod
     def population(self, n_objectives: int) -> int | None:
         """Its size, as far as we know it."""
+
+    @abstractmethod
+    def largest_front(self, n_objectives: int) -> int | None:
+        """How many points its result may have. None if that depends on more than the objectives."""
 
     @abstractmethod
     def settings(self) -> Settings:
@@ -82,6 +86,7 @@ class AlgorithmContender(Contender):
             **Fingerprint.of(self._key_parts())._asdict(),
             description=", ".join([algorithm.name, *words]),
             keeps_own_crossover=keeps_own_crossover,
+            archive=algorithm.archive,
             traits=self._traits(on_problems and keeps_own_crossover),
         )
 
@@ -113,6 +118,11 @@ class AlgorithmContender(Contender):
 
     def population(self, n_objectives: int) -> int:
         return self.runs.population or len(weight_vectors(n_objectives))
+
+    def largest_front(self, n_objectives: int) -> int | None:
+        if self.runs.archive or parse(self.runs.name).loop == "memetic":
+            return self.runs.archive
+        return self.population(n_objectives)
 
     def settings(self) -> Settings:
         return {each.name: getattr(self.runs, each.name) for each in fields(Algorithm)}
@@ -154,6 +164,9 @@ class ScriptContender(Contender):
     def population(self, n_objectives: int) -> None:
         return None
 
+    def largest_front(self, n_objectives: int) -> int:
+        return SCRIPTS_ARCHIVE
+
     def settings(self) -> Settings:
         return defaults_of(self.runs) | self.runs.settings
 
@@ -189,7 +202,12 @@ def resolve(
         raise ValueError("a comparison needs at least two contenders")
     check_distinct("contenders", [name for name, _ in pairs])
     resolved = {name: as_contender(given, programs=programs) for name, given in pairs}
-    return {name: each.with_defaults(population=population) for name, each in resolved.items()}
+    # A script is judged by the best of all that it evaluated. So then everyone must be.
+    archive = SCRIPTS_ARCHIVE if any(each.is_script for each in resolved.values()) else None
+    return {
+        name: each.with_defaults(population=population, archive=archive)
+        for name, each in resolved.items()
+    }
 
 
 def as_contender(given: Given, *, programs: bool = False) -> Contender:

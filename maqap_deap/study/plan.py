@@ -57,6 +57,7 @@ class ContenderEntry:
     description: str
     is_script: bool = False
     keeps_own_crossover: bool = False  # on a Problem, it runs that problem's `mate`
+    archive: int | None = None  # of an Algorithm
     traits: Traits = field(default_factory=dict)
 
 
@@ -68,6 +69,7 @@ class Plan:
     evaluations: int | None
     seconds: float | None
     versions: dict[str, str]  # by library
+    front_sizes: dict[str, int] | None = None  # by contender: its limit, if the limits differ
     race: Race | None = None
     tuned: dict[str, dict[str, Label]] | None = None  # by contender: what tuning chose
 

@@ -75,9 +75,18 @@ class Testbed:
             contenders=self._entries_of(contenders, packed),
             seeds=list(seeds),
             versions=_versions(),
+            front_sizes=self._unequal_fronts(contenders),
             **self._limits,
         )
         return plan, jobs
+
+    def _unequal_fronts(self, contenders: dict[str, Contender]) -> dict[str, int] | None:
+        """The contenders' largest fronts, on the first instance where those differ."""
+        for m in (len(entry.objectives) for entry in self.entries.values()):
+            sizes = {name: size for name, x in contenders.items() if (size := x.largest_front(m))}
+            if m > 1 and len(set(sizes.values())) > 1:
+                return sizes
+        return None
 
     def _entries_of(
         self, contenders: dict[str, Contender], packed: dict[str, Payload]

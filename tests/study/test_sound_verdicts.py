@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from deap import algorithms
 from helpers import ROOT, sphere, spheres
 
 import maqap_deap as mq
@@ -122,3 +123,52 @@ def test_only_many_runs_show_that_a_difference_is_small():
 def test_the_advised_seed_shares_no_run_with_the_study():
     study = mq.compare(EQUAL, problems("x", "y"), runs=3, evaluations=5, seed=5)
     assert study.verdict().endswith("seed=8.")
+
+
+def papers_loop(toolbox):
+    population = toolbox.population(n=20)
+    while True:
+        for layout in population:
+            if not layout.fitness.valid:
+                layout.fitness.values = toolbox.evaluate(layout)
+        population = toolbox.select(population, 20)
+        population += algorithms.varAnd(population, toolbox, 1.0, 0.2)
+
+
+def test_beside_a_script_our_loops_are_judged_by_an_archive_too():
+    contenders = {"script": mq.Script(papers_loop), "ours": "nsga3-ts"}
+    study = mq.compare(contenders, "mqap20-5fl-n25uni", runs=1, evaluations=600, population=20)
+    assert len(study.stored_runs("mqap20-5fl-n25uni", "ours")[0]["objectives"]) > 40
+    assert "every contender is judged as a script is" in repr(study)
+    assert "favour a larger front" not in repr(study)
+
+
+@pytest.mark.parametrize(
+    ("instance", "archive", "noted"),
+    [
+        ("mqap8-2fl-p00uni", None, True),
+        ("mqap8-2fl-p00uni", 9, False),
+        ("mqap8-1fl-p00uni", None, False),
+    ],
+)
+def test_unequal_sizes_of_front_get_a_note(instance, archive, noted):
+    sizes = {f"{size}": mq.Algorithm("nsga2", population=size, archive=archive) for size in (8, 20)}
+    study = mq.compare(sizes, instance, runs=1, evaluations=50)
+    assert ("favour a larger front" in repr(study)) == noted
+    tuned = mq.tune(
+        sizes["8"], {"population": (9, 20)}, instance, runs=4, final_runs=1, evaluations=50
+    )
+    assert ("favours a larger front" in repr(tuned)) == noted
+
+
+@pytest.mark.parametrize("resumes", [True, False])
+def test_a_run_that_reads_what_another_wrote_is_doubted(resumes, tmp_path, recwarn):
+    def program(shift):
+        state = tmp_path / "state.txt"
+        earlier = float(state.read_text()) if resumes and state.exists() else 0
+        (tmp_path / "new").write_text(str(earlier + noisy(shift)))
+        return float((tmp_path / "new").replace(state).read_text())
+
+    study = mq.compare([mq.Script(program, shift=shift) for shift in (0, 1)], runs=2)
+    assert ("state.txt, which another run wrote" in repr(study)) == resumes
+    assert any("state.txt" in str(warning.message) for warning in recwarn) == resumes

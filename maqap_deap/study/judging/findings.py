@@ -128,7 +128,7 @@ class Findings:
 
     def doubts(self) -> list[str]:
         """Signs that the verdict may be false."""
-        return doubts(self.plan, self._scored)
+        return list(doubts(self.plan, self._scored))
 
     def _shortfall(self) -> list[str]:
         plan = self.plan

@@ -49,6 +49,8 @@ class ContenderScores(TypedDict, total=False):
     progress: list[Curve]
     noisy: bool
     infeasible: int  # runs that found nothing feasible
+    read: list[list[str]]  # by run: the user's files that it read before it wrote them
+    written: list[list[str]]  # by run
     usage: Usage
     mutations: Usage
 
@@ -135,6 +137,8 @@ def _score_contender(runs: list[StoredRun], scorer: Scorer, signs: Array) -> Con
         progress=list(curves),
         noisy=any("noisy" in run for run in runs),
         infeasible=sum("infeasible" in run for run in runs),
+        read=[run["read"].tolist() if "read" in run else [] for run in runs],
+        written=[run["written"].tolist() if "written" in run else [] for run in runs],
         usage=_usage((run["operators"], run["usage"]) for run in runs),
         mutations=_usage((x["mutations"], x["mutation_usage"]) for x in runs if "mutations" in x),
     )

@@ -75,6 +75,12 @@ class Tuner:
     def contender(self, candidate: Candidate) -> Contender:
         return self.start.with_settings(candidate.settings) if candidate.number else self.start
 
+    def varies_the_front(self) -> bool:
+        """Whether some of the tried settings allow a larger front than others."""
+        tried = [self.contender(each) for each in self.candidates if not each.error]
+        counts = {len(entry.objectives) for entry in self.testbed.entries.values()} - {1}
+        return any(len({each.largest_front(m) for each in tried}) > 1 for m in counts)
+
     def labels(self, candidate: Candidate) -> dict[str, Label]:
         return {name: self.space[name].label(value) for name, value in candidate.settings.items()}
 
