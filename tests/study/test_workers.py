@@ -3,12 +3,15 @@
 import multiprocessing
 import subprocess
 import sys
+import time
 import warnings
 
 import pytest
+from helpers import spheres
 
 import maqap_deap as mq
 from maqap_deap._support.files import safe_name
+from maqap_deap.study.execution import watchdog
 
 
 def talkative(fail=False):
@@ -52,3 +55,45 @@ def test_a_name_becomes_one_that_windows_takes(name):
 
 def test_an_ordinary_name_stays():
     assert safe_name("Hôpital 2.1") == "Hôpital 2.1"
+
+
+def impatient(genes):
+    """An `evaluate` that shortens the watchdog's patience, in whichever process it runs."""
+    sys.modules["maqap_deap.study.execution.watchdog"].PATIENCE = 0.2
+    return (sum(genes),)
+
+
+def quick(toolbox):
+    toolbox.evaluate(toolbox.individual())
+
+
+def cached(toolbox, seconds=60):
+    quick(toolbox)
+    time.sleep(seconds)
+
+
+def stubborn(toolbox):
+    while True:
+        try:  # noqa: SIM105
+            quick(toolbox)
+        except:  # noqa: E722
+            pass
+
+
+def test_a_study_with_seconds_ends_a_script_that_swallows_the_end_of_its_budget():
+    scripts = [mq.Script(quick), mq.Script(stubborn)]
+    with pytest.raises(
+        ValueError, match="(?s)'stubborn' failed.*We ended this run.*bare `except:`"
+    ):
+        mq.compare(scripts, mq.Problem(spheres(impatient)), runs=1, seconds=0.01, jobs=1)
+
+
+def test_without_seconds_a_study_says_what_seems_to_happen(inline_workers, monkeypatch, capsys):
+    monkeypatch.setattr(watchdog, "PATIENCE", 0.1)
+    slow = spheres(lambda genes: time.sleep(0.3) or (sum(genes),))
+    scripts = {"slow": mq.Script(quick), "idle": mq.Script(cached, seconds=0.4)}
+    mq.compare(scripts, mq.Problem(slow), runs=1, evaluations=5)
+    said = capsys.readouterr().err
+    assert "'idle' seems to be stuck" in said
+    assert "has not called `evaluate`" in said
+    assert "'slow'" not in said

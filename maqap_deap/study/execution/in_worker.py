@@ -5,7 +5,7 @@ import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
@@ -26,6 +26,7 @@ from ..identity.repeatability import Start, package_source
 from ..plan import RunName
 from ..run_file import StoredRun, encode_run, infeasible_arrays, program_arrays, result_arrays
 from .shipping import Payload
+from .watchdog import watching_for_a_stall
 
 _SCRIPTS_POPULATION = 100  # a guess, which only the warm-up uses
 _source_of_this_worker = cache(package_source)  # it does not import the package again
@@ -91,10 +92,10 @@ class _SolvingJob(Job):
     def _arrays(self, order: Order) -> StoredRun:
         seed, budget = order.name.seed, order.budget
         if budget.limits()["seconds"]:
-            self._warm_up(budget.seconds)
+            self._warm_up(order)
         start = Start(budget.evaluations, order.only_the_start)
         try:
-            result = self._solve(seed, budget, start.follow)
+            result = self._solve(order, seed, budget, start.follow)
         except NothingFeasible as end:  # the run then ranks last, and the study goes on
             arrays = infeasible_arrays(end)
         else:
@@ -113,13 +114,15 @@ class _SolvingJob(Job):
     def _is_noisy(self, result: Result, seed: int) -> bool:
         return False
 
-    def _solve(self, seed: int, budget: Budget, monitor: Callback | None = None) -> Result:
+    def _solve(
+        self, order: Order, seed: int, budget: Budget, monitor: Callback | None = None
+    ) -> Result:
         problem, contender = self._unpack(seed)
-        return run(
-            contender.runs, Request(adapter_for(problem), None, budget, monitor=monitor), seed
-        )
+        watchdog = partial(watching_for_a_stall, order.name, order.budget.limits()["seconds"])
+        request = Request(adapter_for(problem), None, budget, monitor=monitor, watchdog=watchdog)
+        return run(contender.runs, request, seed)
 
-    def _warm_up(self, seconds: float) -> None:
+    def _warm_up(self, order: Order) -> None:
         """Let imports, compilers and caches do their first work before the clock starts.
 
         The first short run makes a few matings, however long they take. The second lasts a moment
@@ -129,8 +132,8 @@ class _SolvingJob(Job):
         size = contender.population(problem.n_objectives) or _SCRIPTS_POPULATION
         with suppress(ValueError):  # such as nothing feasible yet; a real fault will come again
             if self.has_users_code:
-                self._solve(0, Budget.of(size + 20, None))
-            self._solve(0, Budget.of(5 * size, seconds / 10))
+                self._solve(order, 0, Budget.of(size + 20, None))
+            self._solve(order, 0, Budget.of(5 * size, order.budget.seconds / 10))
 
 
 @dataclass(frozen=True)
