@@ -63,6 +63,7 @@ def solve(
     reading: ReadingOptions,
 ) -> None:
     """Find the trade-offs between an instance's costs. Ctrl-C keeps the front so far."""
+    from .._support.files import safe_name
     from .._support.terminal import announcing_compilation, progress_bar, quoted
     from ..formats.python_file import running_files_once
     from ..formats.result_folder import check_vacant, first_vacant
@@ -72,7 +73,9 @@ def solve(
         own = isinstance(problem, mq.Problem)
         name = algorithm or ("nsga3" if own else "nsga3-ts")
         configured = _configured(name, population=population, archive=archive)
-        folder = out or first_vacant(Path("results", f"{problem.name}-{name.rpartition(':')[2]}"))
+        folder = out or first_vacant(
+            Path("results", safe_name(f"{problem.name}-{name.rpartition(':')[2]}"))
+        )
         check_vacant(folder, overwrite)
         with progress_bar() as bar:
             task = bar.add_task("Solving", total=1)
