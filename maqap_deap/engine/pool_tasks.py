@@ -2,12 +2,14 @@
 
 import copy
 import os
+import pickle
 import threading
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from .._support.pickling import dumps
 from .budget import BudgetSpent
 from .evaluation import Evaluator, Map
 
@@ -36,6 +38,17 @@ class Report:
     returned: object
     log: Log
     had_the_meter: bool  # if not, the task's global toolbox is not the one that counts
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _unpickle_report, (
+            self.returned,
+            dumps(self.log, to_parent=True),
+            self.had_the_meter,
+        )
+
+
+def _unpickle_report(returned: object, log: bytes, had_the_meter: bool) -> Report:
+    return Report(returned, pickle.loads(log), had_the_meter)
 
 
 class Reporting:

@@ -8,6 +8,7 @@ from typing import Any
 
 from deap import base
 
+from .._support.pickling import dumps
 from .._support.user_files import POOL_PACKAGES, unwrap, without_wrappers
 
 
@@ -43,9 +44,4 @@ class Portable:
 
     @cached_property
     def _pickled(self) -> bytes:
-        from .._support.pickling import dumps
-
-        try:
-            return pickle.dumps(self._function)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            return dumps(self._function)
+        return dumps(self._function)

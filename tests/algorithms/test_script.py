@@ -246,10 +246,12 @@ def test_a_decorated_evaluate_is_counted_through_a_map_that_the_user_wrote():
         toolbox.register("map", own_map)
         evolve(toolbox)
 
+    usual_class = creator.Position
     with multiprocessing.get_context("fork").Pool(1) as pool:
         maps = (lambda f, xs: pool.map(f, xs), lambda f, xs: [f(x) for x in xs], map)
         results = [solve(mq.Script(script, own_map=each)) for each in maps]
     assert [result.evaluations for result in results] == [333] * 3
+    assert type(results[0].individuals[0]) is usual_class is creator.Position
     assert results[0].individuals == results[1].individuals == results[2].individuals
 
 
