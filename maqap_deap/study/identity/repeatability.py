@@ -39,8 +39,9 @@ class Start:
             return self._stop_there
         self._calls += 1
         if progress >= self._share and self._calls > 1:  # the first population shows no operator
-            states = random.getstate(), np.random.get_state(legacy=True)[1:3]  # type: ignore[index]
-            self.random_state = hashlib.sha256(repr(states).encode()).hexdigest()[:16]
+            numpys = np.random.get_state(legacy=False)["state"]
+            states = np.r_[random.getstate()[1], numpys["key"], numpys["pos"]].astype("<u4")
+            self.random_state = hashlib.sha256(states.tobytes()).hexdigest()[:16]
         return False
 
 
