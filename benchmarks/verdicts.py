@@ -1,7 +1,8 @@
-"""How often is a verdict false, and how often does it find a true difference? By simulation.
+"""How often does a verdict find a true difference, and how many runs does a race save?
 
-A verdict is false if it calls any of equal contenders worse. For the power, one contender is better
-than all others by `--shift` standard deviations.
+This feeds simulated scores to the tests, which is quick enough for large studies. A verdict is
+false if it calls any of equal contenders worse. For the power, one contender is better than all
+others by `--shift` standard deviations. false_verdicts.py runs real studies.
 """
 
 import argparse

@@ -1,13 +1,13 @@
 import random
 import sys
-import threading
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from inline_workers import in_this_process
 
 import maqap_deap as mq
-from maqap_deap.study.execution import child_process, workers
+from maqap_deap.study.execution import workers
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -36,11 +36,5 @@ def public_data():
 def inline_workers(monkeypatch):
     """A study's runs in this process, which spares each study the seconds that a worker takes to
     start. tests/study has real workers."""
-    lock = threading.Lock()
-
-    def attempt(task):
-        with lock:
-            return child_process.Outcome(child_process.attempt(task))
-
-    monkeypatch.setattr(workers, "_in_child", attempt)
+    monkeypatch.setattr(workers, "_in_child", in_this_process)
     monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)

@@ -2,32 +2,22 @@
 
 import runpy
 import sys
-import threading
+from pathlib import Path
 
 from deap import base, tools
 
 from maqap_deap.engine.budget import Budget
 
 
-def run_studies_inline():
-    """A worker takes seconds to start. tests/study has real ones."""
-    from maqap_deap.study.execution import child_process, workers
-
-    lock = threading.Lock()
-
-    def attempt(task):
-        with lock:
-            return child_process.Outcome(child_process.attempt(task))
-
-    workers._in_child = attempt
-
-
 def of(evaluations, seconds):
     if "maqap_deap.study.execution.workers" in sys.modules:
+        from inline_workers import run_studies_inline
+
         run_studies_inline()
     return Budget(400, float("inf"))
 
 
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
 Budget.of = of
 target, *arguments = sys.argv[1:]
 if target == "maqap":

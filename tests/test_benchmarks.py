@@ -11,6 +11,7 @@ SCRIPTS = {
     "benchmarks/speed.py": ("--evaluations 600 --repeats 1", "geatpy-rs / ts", "speed-up"),
     "benchmarks/rivals.py": ("--runs 1 --evaluations 110", "rank-sum p", "dtlz5"),
     "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %", "race drops"),
+    "benchmarks/false_verdicts.py": ("--studies 1 --only tune", "tuned contenders"),
     "benchmarks/bandit.py": (
         "--seeds 1 --generations 1 --instances 1 --runs 2 --evaluations 200 --jobs 1"
         " --also avg useless",
@@ -55,7 +56,6 @@ def test_it_runs_to_the_end(script, tmp_path, monkeypatch, capsys, inline_worker
         (tmp_path / name).write_text(content)
     arguments, *expected = SCRIPTS[script]
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
     monkeypatch.setattr(os, "environ", os.environ.copy())
     monkeypatch.setattr(sys, "argv", [script, *arguments.split()])
     runpy.run_path(ROOT / script, run_name="__main__")
