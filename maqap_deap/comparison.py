@@ -27,7 +27,16 @@ from .study.tuning.tuner import Tuner
 
 
 class Study(Findings):
-    """What `compare` and `load_study` return: the findings, and their report."""
+    """What `compare` and `load_study` return. `print(study)` shows the verdict with its tables.
+
+    Several methods take an `indicator`: "igd_plus", "hypervolume" or "epsilon". If every instance
+    has one objective, there is also "best": the best value, in the problem's own units. The default
+    is "best" where that exists, and otherwise "igd_plus".
+
+    Attributes:
+        scores: A row for each run. Its `seed` is the one with which `solve` repeats that run.
+        folder: Where the runs are stored.
+    """
 
     def report(
         self,
@@ -36,12 +45,18 @@ class Study(Findings):
         *,
         method: str = "rank-sum",
     ) -> Path:
-        """Write report.html and the tables as CSV and LaTeX, and return the page's path.
+        """Write report.html and the tables as CSV and LaTeX.
 
         Args:
             folder: Where to write; by default the study's own.
             indicator: What to judge by.
             method: "rank-sum", or "paper" for Friedman's test.
+
+        Returns:
+            The path of the page.
+
+        Raises:
+            ValueError: If the indicator or the method is unknown.
         """
         from .report.study_page import write_report
 
@@ -54,12 +69,20 @@ class Study(Findings):
 def load_study(
     folder: str | os.PathLike[str], *, jobs: int | None = None, scheduler: Scheduler = None
 ) -> Study:
-    """Open what `compare` stored. Of an unfinished study, the runs that all contenders have.
+    """Open a study that `compare` has stored. This makes no run.
+
+    An unfinished study is judged by the seeds that every contender has finished.
 
     Args:
         folder: The `out` of `compare`.
         jobs: Processes for any scoring that is still to do; by default one for each core.
         scheduler: A Dask address or client to use instead.
+
+    Returns:
+        The study.
+
+    Raises:
+        ValueError: If the folder holds no study, or too few finished runs.
     """
     path = Path(folder).expanduser()
     if not (path / PLAN_FILE).is_file():
@@ -86,30 +109,44 @@ def compare(
     tuning_runs: int = 100,
     race: bool = False,
 ) -> Study:
-    """Run every contender on every instance with the same seeds, on all cores, and judge them.
+    """Run every contender on every instance, on all cores, and say which is best.
 
     Args:
-        contenders: Algorithms' names, crossovers, bandits, `Algorithm`s, `Script`s or
-            "file.py:name": in a list, or by the names to show.
-        instances: `Instance`s, `Problem`s, what `load` takes, or "file.py:name". Without
-            them, each contender is a whole program that returns its score.
-        runs: How many for each contender and instance.
-        evaluations: Each run stops after this many; 300,000 if there is no limit at all.
+        contenders: A list, or a dictionary by the names to show. Each is an algorithm's name, a
+            crossover, a bandit, an `Algorithm` or a `Script`, or "file.py:name" for one of those.
+        instances: Each is an `Instance`, a `Problem`, what `load` takes, or "file.py:name". Without
+            instances, each contender is a whole program that returns its score.
+        runs: How many runs each contender makes on each instance.
+        evaluations: Each run stops after this many. With no limit at all, it makes 300,000.
         seconds: Each run stops after this long.
-        seed: Of the first run; the others count up.
-        out: A folder that keeps the runs as they finish, and the report. A later call computes
-            only what is missing. Without it nothing is kept.
+        seed: The seed of the first run on the first instance. The further runs count up from it.
+            Each further instance has other seeds, and all contenders have the same.
+        out: A folder for the runs and the report. A later call with the same folder makes only the
+            runs that are missing or stale. Without a folder nothing is kept.
         jobs: Worker processes; by default one for each core.
         scheduler: A Dask address or client to use instead.
-        fronts: By an instance's name, its known front (an array or a file) to judge against.
+        fronts: Known fronts to judge against, as arrays or files, by the instances' names.
         population: The size for every algorithm that does not set its own.
         maximise: For whole programs: whether a larger score is better. By default it is not.
-        tune: Tune each contender first, as `tune` does, and judge the winners on fresh seeds. It
-            is a space, a space for each contender by name, or True for an algorithm's population
-            and rates.
-        tuning_runs: The budget of each contender's tuning.
-        race: Run in rounds, and drop a contender once it is shown to be worse. `runs` is then
-            the most that any gets.
+        tune: Tune each contender first, as `tune` does, and judge the winners on fresh seeds. Give
+            one space for all, or a space for each contender by name. True tunes an algorithm's
+            population and its two rates.
+        tuning_runs: How many runs the tuning of each contender may make.
+        race: Run in rounds, and drop a contender once it is shown to be worse. `runs` is then the
+            most that any contender gets.
+
+    Returns:
+        The study. Print it for the verdict.
+
+    Raises:
+        ValueError: If an argument is wrong, or if runs fail. The other runs are then stored.
+        ConnectionError: If the Dask scheduler is lost. The finished runs are kept.
+
+    Example:
+        >>> import random
+        >>> programs = {"near": lambda: random.gauss(0, 1), "far": lambda: random.gauss(5, 1)}
+        >>> mq.compare(programs, maximise=False).ranking()["decision"].to_dict()
+        {'near': 'best', 'far': 'worse'}
     """
     with running_files_once():
         resolved = resolve(contenders, population, programs=instances is None)
@@ -132,6 +169,8 @@ def compare(
 def _tuners(
     contenders: dict[str, Contender], tune: object, testbed: Testbed, runs: int, seed: int
 ) -> dict[str, Tuner]:
+    """`tune` is one space for all, unless it has a contender's name as a key and only spaces as
+    its values."""
     if tune is None or tune is False:
         return {}
     spaces = dict.fromkeys(contenders, tune)

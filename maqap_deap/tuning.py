@@ -66,12 +66,12 @@ def tune(
     Args:
         contender: A `Script`, an `Algorithm`, an algorithm's name or "file.py:name". Its own
             settings are the start.
-        space: By setting: two integers or two floats for a range, a list of choices, or a
-            dictionary of named choices. A positive range that spans a factor of ten is searched
-            by ratios. By default an algorithm's population and its two rates.
+        space: What to try for each setting. `(10, 200)` is a range of whole numbers, and
+            `(0.1, 1.0)` one of reals. A list holds choices, and a dictionary holds named choices.
+            For an algorithm, the default is its population and its two rates.
         instances: As for `compare`. Without them, the script is a whole program.
-        runs: The budget of the search, over all instances.
-        evaluations: Each run stops after this many; 300,000 if there is no limit at all.
+        runs: How many runs the search may make, over all instances.
+        evaluations: Each run stops after this many. With no limit at all, it makes 300,000.
         seconds: Each run stops after this long.
         seed: Without `seconds`, one seed gives one result, for any number of workers.
         out: A folder that keeps the runs and the pages. The same call again carries on.
@@ -87,6 +87,13 @@ def tune(
     Raises:
         ValueError: If an argument is wrong, or every setting fails.
         ConnectionError: If the Dask scheduler is lost. The finished runs are kept.
+
+    Example:
+        >>> import random
+        >>> def error(size=1):
+        ...     return abs(size - 3) + random.random() / 10
+        >>> mq.tune(mq.Script(error), {"size": (1, 4)}, runs=15, final_runs=5).settings
+        {'size': 3}
     """
     with running_files_once():
         start = as_contender(contender, programs=instances is None)

@@ -1,7 +1,7 @@
 """Users' pickles name the modules that our classes lived in. This lets those pickles load.
 
-A module that is gone is served with the listed names and no others, and only once Python has
-failed to find a real one. So a stale import of our own still fails, and mypy reports it.
+If Python finds no module of a former name, we supply one that has only the names listed here. So an
+outdated import in our own code still fails, and mypy reports it.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""Hearing when Numba compiles. Should a later Numba lack these events, we do without."""
+"""Listening for Numba's compiler. If a later Numba lacks these events, we hear nothing."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress

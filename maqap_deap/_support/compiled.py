@@ -36,15 +36,18 @@ def search_kernel(function: Function) -> Function:
 
 
 class Packed(array):
-    """Unsigned integers as a kernel takes them. With a fitness, it is an individual that needs
-    no conversion; but its slices do not mix with lists, so no operator of a user's gets one."""
+    """An array of unsigned integers, which a kernel takes without any conversion.
+
+    With a fitness, it can serve as an individual. But its slices cannot be joined to lists, so we
+    never give one to an operator of the user's.
+    """
 
     __slots__ = ("fitness",)
     fitness: Any
 
 
 def pack(values: Any) -> Packed:
-    """The values for a kernel, or none of them if they are not all integers in 0..2^32-1."""
+    """The values for a kernel. The array is empty unless all are integers from 0 to 2^32 - 1."""
     if type(values) is Packed:
         return values
     try:
@@ -58,7 +61,7 @@ def pack_list(values: list[Any]) -> Buffer:
     if len(values) > 256:
         return pack(values)
     try:
-        return bytearray(values.copy())  # only a plain list takes the quick way in
+        return bytearray(values.copy())  # bytearray is quick only for a plain list, and no subclass
     except (TypeError, ValueError):
         return bytearray()
 

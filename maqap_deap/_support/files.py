@@ -33,9 +33,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 def read_text(
     path: Path, *, limit: int = -1, legacy: str | None = None, names: bool = False
 ) -> str:
-    """The first `limit` bytes as text. What is no Unicode is in the code page `legacy`.
+    """The file, or its first `limit` bytes, as text.
 
-    Without one it is taken for Western Windows, with a warning if the file holds `names`.
+    A file that is not in Unicode is read in the code page `legacy`, or by default in cp1252. If the
+    file holds `names`, that default gives a warning, since the names could come out wrong.
     """
     try:
         with path.open("rb") as file:
@@ -51,7 +52,7 @@ def read_text(
             f"{path} is read as cp1252; if names look wrong, give its encoding",
             stacklevel=2,
         )
-    # Marks may stand anywhere in joined files, and DOS ends a file with Ctrl-Z.
+    # Joined files have byte-order marks in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -60,7 +61,8 @@ def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    # Without a mark, wide encodings show in where the zero bytes of ASCII characters fall.
+    # Without a byte-order mark, we look at where the zero bytes are. In UTF-16, for example, every
+    # second byte of ASCII text is zero.
     head = data[:400]
     zeros = tuple(head[i::4].count(0) > len(head) / 8 for i in range(4))
     if zeros in _ZEROS:
@@ -99,7 +101,10 @@ def write_atomically(path: Path, content: bytes | str) -> None:
 
 
 def write_beside_if_locked(path: Path, content: bytes | str) -> Path:
-    """Windows lets nobody replace a file that Excel has open. Returns the path that was written."""
+    """Write the file, or NAME-2 if that fails. Returns the path that was written.
+
+    On Windows, a file cannot be replaced while Excel has it open.
+    """
     try:
         write_atomically(path, content)
     except PermissionError:
@@ -110,7 +115,7 @@ def write_beside_if_locked(path: Path, content: bytes | str) -> Path:
     return path
 
 
-def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
+def write_json(path: Path, kind: str, version: int, content: dict[str, object]) -> None:
     document = {"format": kind, "version": version} | content
     write_atomically(path, json.dumps(document, indent=1, ensure_ascii=False) + "\n")
 
@@ -127,7 +132,7 @@ def read_json(path: Path, kind: str, version: int) -> dict[str, Any]:
     return document
 
 
-def check_version(source: Path | str, found: Any, newest: int) -> None:
+def check_version(source: Path | str, found: object, newest: int) -> None:
     if found not in range(1, newest + 1):
         raise ValueError(
             f"{source} has format version {found!r}, and this release reads up to {newest}; "
@@ -135,19 +140,19 @@ def check_version(source: Path | str, found: Any, newest: int) -> None:
         )
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
     write_atomically(path, csv_text(rows))
 
 
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """The rows, written so that a spreadsheet takes no text for a formula, and shows accents."""
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """The rows as CSV. In a spreadsheet, no text becomes a formula, and accents show correctly."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_quote_formula, row) for row in rows)
     content = text.getvalue()
     return content if content.isascii() else "\ufeff" + content
 
 
-def _quote_formula(cell: Any) -> Any:
+def _quote_formula(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 

@@ -44,7 +44,7 @@ def _digest(content: bytes) -> str:
 
 
 class _Files:
-    """Stands where Numba keeps its index of a kernel's compiled versions."""
+    """Replaces Numba's index of a kernel's compiled versions, and has the same methods."""
 
     def __init__(
         self, folder: str, function: Callable[..., Any], dumps: Callable[[Any], bytes]
@@ -75,7 +75,7 @@ class _Files:
             _say_uncached()
 
     def flush(self) -> None:
-        """Nothing can go stale."""
+        """Numba calls this to drop stale files. Ours have other names, so none is ever read."""
 
 
 def with_cache(compile_lazily: Callable[..., Any], function: Callable[..., Any]) -> Any:

@@ -46,8 +46,12 @@ def _as_number(key: str) -> Any:
 
 
 def is_slip(one: str, other: str) -> bool:
-    """Whether one keystroke separates the names, other than in a number or a tag such as B."""
-    a, b = one, other  # less what they share at either end
+    """Whether one name looks like a typing error for the other, as "Lathes" does for "Lathe".
+
+    They must differ in one letter, or in two swapped letters. A difference in a digit or in a word
+    of up to three letters does not count: "Lab 1" and "Lab 2", or "Ward A" and "Ward B".
+    """
+    a, b = one, other  # we strip what they share at either end
     while a and b and a[0] == b[0]:
         a, b = a[1:], b[1:]
     while a and b and a[-1] == b[-1]:

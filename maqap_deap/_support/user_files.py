@@ -21,7 +21,8 @@ _LIBRARIES = tuple(
 )
 
 
-# What we import, and the larger of the packages that those import, wherever they lie.
+# These are libraries wherever they lie: the packages that we import, and the larger ones that
+# those import.
 DEPENDENCIES = frozenset(
     [
         "cloudpickle",
@@ -105,7 +106,7 @@ def unwrap(entry: Any) -> Any:
 
 
 def without_wrappers(entry: Any) -> Any:
-    """The entry less the wrappers that only pass a call on, which would take a tenth of a run."""
+    """The entry without any `partial` that adds no argument. Those would take a tenth of a run."""
     while isinstance(entry, partial) and not entry.args and not entry.keywords:
         entry = entry.func
     return entry

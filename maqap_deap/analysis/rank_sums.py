@@ -1,7 +1,9 @@
 """Van Elteren's test: rank sums within each instance, weighted by 1 / (runs + 1) and added up.
 
-Its distribution is exact wherever that is affordable, and heavy ties make it cheap. An instance on
-which one contender wins every run can then only lower the p-value.
+The source is van Elteren (1960). "Runs" counts those of both contenders on that instance.
+
+We compute the exact distribution of that sum if it takes up to about a tenth of a second, and
+otherwise use the normal one. Many ties make the exact distribution cheap to compute.
 """
 
 import math
@@ -14,7 +16,7 @@ import numpy as np
 from .._support.compiled import Array
 
 _MOST_WORK = 10**8  # table cells that an exact distribution may take: about a tenth of a second
-_MOST_VALUES = 40_000  # of the statistic; finer differences than these are rounded away
+_MOST_VALUES = 40_000  # that the statistic may take; we round it to so many steps
 _PIECE = 4096
 
 
@@ -71,12 +73,16 @@ def effect_size(instances: Sequence[PairwiseWins], i: int, j: int) -> float:
 
 @lru_cache(256)
 def _tails(strata: tuple[Stratum, ...]) -> tuple[Array, Array, list[float]]:
-    """The chances of at most and of at least each value of the statistic. Those values are whole
-    numbers, to which each stratum adds its wins times its scale, rounded."""
+    """For each value of the statistic: the chance of at most that value, and of at least that
+    value. The third result has a scale for each stratum.
+
+    The statistic is sum(round(scale * wins)) over the strata. The scales are in proportion to the
+    weights, and the rounding makes the statistic a whole number that can index an array.
+    """
     weights = np.array([stratum.weight for stratum in strata])
     largest = weights @ [stratum.own * stratum.other for stratum in strata]
     scales = weights * _MOST_VALUES / largest
-    if np.ptp(weights) == 0:  # then a value for each win will do, or with ties for each half
+    if np.ptp(weights) == 0:  # equal weights need no rounding: count wins, or with ties half wins
         needed = 2 if any(max(stratum.ties) > 1 for stratum in strata) else 1
         scales = np.minimum(scales, needed)
     parts = []
@@ -88,8 +94,11 @@ def _tails(strata: tuple[Stratum, ...]) -> tuple[Array, Array, list[float]]:
 
 
 def _convolve(one: Array, other: Array) -> Array:
-    """In pieces, since BLAS would share each long product among threads. While the cores are busy,
-    those wait for each other, and a tenth of a second becomes minutes."""
+    """`np.convolve`, in short pieces.
+
+    BLAS would share a long product among several threads. While a study keeps the cores busy, those
+    threads wait for each other, and a tenth of a second becomes minutes.
+    """
     total = np.zeros(len(one) + len(other) - 1)
     for start in range(0, len(other), _PIECE):
         piece = np.convolve(one, other[start : start + _PIECE])
@@ -103,8 +112,11 @@ def _doubled_ranks(ties: tuple[int, ...]) -> Array:
 
 
 def _uncommon_runs(stratum: Stratum) -> tuple[Array, int, int]:
-    """The doubled ranks of the runs that lack the commonest score, less that score's doubled rank
-    and in units of their greatest common divisor; then that rank, and that unit."""
+    """Write each run's doubled rank as common + unit * offset. Returns (offsets, common, unit).
+
+    `common` is the doubled rank of the most frequent score. The runs with that score have the
+    offset 0 and are left out. `unit` is as large as it can be, which keeps the table small.
+    """
     ranks = np.repeat(_doubled_ranks(stratum.ties), stratum.ties)
     common = int(np.bincount(ranks).argmax())
     offsets = ranks[ranks != common] - common
@@ -166,8 +178,11 @@ def _binomial(trials: int, chance: float, successes: Array) -> Array:
 
 
 def _normal_p_value(strata: Sequence[Stratum], wins: Sequence[float]) -> float:
-    """Ties make the statistic move in jumps, so the correction for continuity is half the largest
-    jump. With two distinct scores, that is Yates's correction."""
+    """The normal approximation, with a correction for continuity.
+
+    With ties, the statistic moves in steps larger than one win. The correction is half the largest
+    step. With only two distinct scores, this is Yates's correction.
+    """
     surplus = variance = jump = 0.0
     for stratum, won in zip(strata, wins, strict=True):
         own, other, ties = stratum

@@ -29,10 +29,10 @@ from .spaces import Space, read_space
 def compare(
     contenders: Annotated[list[str], Argument(help="Algorithm names, or my_file.py:name.")],
     instance: Instances = None,
-    runs: Annotated[int, Option(help="For each contender and instance.")] = 10,
+    runs: Annotated[int, Option(help="How many runs each contender makes on each instance.")] = 10,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
-    seed: Annotated[int, Option(help="Of the first run; the others count up.")] = 1,
+    seed: Annotated[int, Option(help="The seed of the first run. The others count up.")] = 1,
     front: Annotated[
         list[Path] | None, Option(help="A known front to judge against; one for each --instance.")
     ] = None,
@@ -46,7 +46,9 @@ def compare(
     ] = False,
     space: Space = None,
     tuning_runs: Annotated[int, Option(help="The budget of each contender's tuning.")] = 100,
-    race: Annotated[bool, Option("--race", help="Drop each once it is shown to be worse.")] = False,
+    race: Annotated[
+        bool, Option("--race", help="Drop a contender once it is shown to be worse.")
+    ] = False,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -81,9 +83,10 @@ def tune(
     contender: Annotated[str, Argument(help="An algorithm's name, or my_file.py:name.")],
     space: Space = None,
     instance: Instances = None,
-    runs: Annotated[int, Option(help="The budget of the search, over all instances.")] = 100,
+    runs: Annotated[int, Option(help="How many runs the search makes, over all instances.")] = 100,
     final_runs: Annotated[
-        int | None, Option(help="Of the winner and the start; by default 20.")
+        int | None,
+        Option(help="Runs of the winner and of the start, to compare them; by default 20."),
     ] = None,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
@@ -161,7 +164,7 @@ def _resumable(out: Path) -> Iterator[None]:
     try:
         with running_files_once():
             yield
-    except ConnectionError:  # which says the same itself
+    except ConnectionError:  # its own message says that already
         raise
     except (KeyboardInterrupt, OSError):
         echo(f"Stopped. Finished runs are in {out}, and the same command carries on.", err=True)

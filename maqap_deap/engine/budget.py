@@ -39,7 +39,7 @@ class Budget:
             )
 
     def limits(self) -> dict[str, Any]:
-        """The arguments that give this budget."""
+        """The budget as the arguments of `solve`, with None for an absent limit."""
         return {name: None if limit == math.inf else limit for name, limit in vars(self).items()}
 
 
@@ -64,7 +64,7 @@ class BudgetTracker:
         return granted
 
     def settle(self, reserved: int, used: int) -> None:
-        """Take back what was reserved, and charge what was used."""
+        """Give back the evaluations that were `reserved`, and charge those that were `used`."""
         self.left = max(self.left + reserved - used, 0)
 
     def seconds(self) -> float:
@@ -93,6 +93,6 @@ class BudgetTracker:
         self._deadline = -math.inf
 
     def exclude_time(self, seconds: float) -> None:
-        """Take time that did not go to the search off the clock."""
+        """Do not count this time, which went to something other than the search."""
         self._start += seconds
         self._deadline += seconds

@@ -16,9 +16,10 @@ Map: TypeAlias = Callable[..., Any]
 
 
 class Evaluator:
-    """For a user's own problem. A penalty may be infinite, but a gain may not.
+    """Evaluates the individuals of a user's own problem.
 
-    If `tolerant`, an exception or a NaN gives the `worst` values, and is counted in `failures`.
+    A value may be infinitely bad, as a penalty, but not infinitely good. If the evaluator is
+    `tolerant`, an exception or a NaN gives the `worst` values, and is counted in `failures`.
     """
 
     def __init__(
@@ -29,7 +30,7 @@ class Evaluator:
         self.failed = (math.nan,) * len(weights)  # stands for what a failed call would return
         self.failures = 0
         self.feasible: Callable[[Any], bool] | None = None  # if it is false, `score` gives `worst`
-        self.scored: list[Any] = []  # since the last generation ended, in case this one fails
+        self.scored: list[Any] = []  # in this generation; the result needs them if it fails
 
     def __call__(self, individual: Any) -> Values:
         try:
@@ -45,7 +46,7 @@ class Evaluator:
             self._assign(individual, self(individual))
 
     def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
-        """With one call of the user's `map`."""
+        """Give all the individuals their fitness, with one call of the user's `map`."""
         results = self.results_through(users_map, individuals)
         for individual in individuals:
             try:
@@ -61,8 +62,11 @@ class Evaluator:
         self.scored.append(individual)
 
     def results_through(self, users_map: Map, individuals: Sequence[Any]) -> Iterator[Any]:
-        """What `evaluate` returns for each, unchecked. The map gets the function itself where it
-        can, as a vectorised map calls that on all the individuals at once."""
+        """What `evaluate` returns for each individual, not yet checked.
+
+        A `map` that is no pool gets the user's function itself, without any wrapper. It may be a
+        vectorised one, which calls that function once for all the individuals.
+        """
         if is_pool(users_map):
             safe = partial(_or_if_it_fails, self.evaluate, self.failed)
             yield from users_map(Portable(safe if self.tolerant else self.evaluate), individuals)
@@ -82,7 +86,7 @@ class Evaluator:
             for returned in users_map(self.evaluate, individuals):
                 done += 1
                 yield returned
-        except Exception:  # one failure has stopped them all, so the others go one by one
+        except Exception:  # one failure has stopped the map, so the rest go one by one
             for individual in individuals[done:]:
                 yield _or_if_it_fails(alone, self.failed, individual)
 
@@ -160,7 +164,10 @@ def _or_if_it_fails(evaluate: Callable[[Any], Any], failed: Values, individual: 
 
 
 def _as_numbers(returned: Any) -> Values:
-    """Empty if they are none. Each may be an array of one element, as a model's prediction is."""
+    """What `evaluate` returned, as floats; or an empty tuple if it is no sequence of numbers.
+
+    A number may come as an array of one element, as a model's prediction does.
+    """
     try:
         # Adding 0 refuses text, which `float` would read.
         return tuple([float(x.item() if type(x) is np.ndarray else x + 0) for x in returned])

@@ -8,12 +8,12 @@ from deap import base
 from .._support.user_files import name_of
 from ..bandit.children import move_into, unpack
 
-# Raises `Malformed` for an individual that the problem cannot have, and may repair others in place.
+# Raises `Malformed` if the individual is not valid for the problem. It may repair one in place.
 Check: TypeAlias = Callable[[Any], None]
 
 
 class Malformed(ValueError):
-    """An individual that its problem cannot have. `fault` completes "an individual that is"."""
+    """An invalid individual. `fault` ends the sentence "It returned an individual that is ..."."""
 
     def __init__(self, fault: str, whose: str = "", bred_by: str | None = None) -> None:
         super().__init__(whose + fault)
@@ -24,7 +24,7 @@ class Malformed(ValueError):
 
 
 def guard_crossover(mate: Callable[..., Any], check: Check | None) -> Callable[..., Sequence[Any]]:
-    """A crossover that returns one or two individuals, whatever shape the user's returns."""
+    """Wrap the crossover, so that it always returns one or two checked individuals."""
     name = name_of(mate)
 
     def guarded(first: Any, second: Any) -> Sequence[Any]:
@@ -42,7 +42,8 @@ def guard_crossover(mate: Callable[..., Any], check: Check | None) -> Callable[.
             if not all(
                 type(child) is type(first) and hasattr(child, "fitness") for child in children
             ):
-                # Bare genes, or individuals of another class, whose fitness a bandit may watch.
+                # It has returned bare genes, or individuals of another class. We move them into the
+                # parents, and keep any fitness object, since a bandit may be watching that.
                 moved = move_into((first, second), children, name)
                 for parent, child in zip(moved, children, strict=True):
                     if isinstance(getattr(child, "fitness", None), base.Fitness):
@@ -59,11 +60,11 @@ def guard_crossover(mate: Callable[..., Any], check: Check | None) -> Callable[.
 def guard_in_place(
     operator: Callable[..., Any], kind: str, check: Check | None
 ) -> Callable[..., Any]:
-    """A mutation or a search that leaves its result in its argument, where the bandit looks."""
+    """Wrap a mutation or a search, so that its result is always left in its argument."""
     name = name_of(operator)
 
     def guarded(individual: Any, *arguments: Any) -> None:
-        if check:  # a fault that is there already is the crossover's
+        if check:  # if the child is invalid already, then the crossover is to blame
             check(individual)
         returned = operator(individual, *arguments)
         if not isinstance(returned, tuple | list) or len(returned) != 1 or returned is individual:
@@ -79,7 +80,7 @@ def guard_in_place(
 
 
 def _check(check: Check, individual: Any, kind: str, name: str, own_mark: bool = True) -> None:
-    """A bandit marks each child with the operator that it chose."""
+    """Name the operator in the error. For a bandit, that is the one whose mark the child has."""
     try:
         check(individual)
     except Malformed as error:

@@ -22,10 +22,11 @@ class Operators:
     mutate: Callable[[Any], object]  # works in place
     score: Callable[[Sequence[Any]], None]  # gives each individual its fitness
     score_generation: Callable[[Sequence[Any]], None] | None = None  # through the user's `map`
-    evaluator: Evaluator | None = None  # behind those two, unless they are our cost kernel
-    batch: int = 2  # how many individuals `score` may take between two looks at the clock
-    costs_of_rows: Callable[[Array], Array] | None = None  # unless the user's `evaluate` must run
-    local_search: Callable[..., object] | None = None  # the user's, in place of memetic's own
+    evaluator: Evaluator | None = None  # what those two call; None for our cost kernel
+    batch: int = 2  # how many individuals `score` takes before we look at the clock again
+    # For memetic: the costs of many layouts at once. None if the user's `evaluate` must run.
+    costs_of_rows: Callable[[Array], Array] | None = None
+    local_search: Callable[..., object] | None = None  # for memetic: the user's own search
     select: Selection | None  # the user's choice, which replaces a loop's own
     nsga3: Selection
     crossover_name: str
@@ -36,7 +37,7 @@ class Operators:
         self.evaluator, self.score = evaluator, evaluator.score
         if users_map:
             self.score_generation = partial(evaluator.score_through, users_map)
-            if not is_pool(users_map):  # a vectorised `evaluate` may work in no other way
+            if not is_pool(users_map):  # a vectorised `evaluate` may work only through its map
                 self.score = self.score_generation
 
     @property

@@ -98,21 +98,23 @@ class Problem:
             raise ValueError(f"objectives must be {m} different names, not {objectives!r}")
 
     def evaluator(self, toolbox: base.Toolbox) -> Evaluator:
-        """For one run, with that `toolbox`'s `evaluate`."""
+        """An evaluator for one run, which calls that `toolbox`'s `evaluate`."""
         return Evaluator(toolbox.evaluate, self.weights, tolerant=self.on_error == "worst")
 
     def evaluate_again(
         self, toolbox: base.Toolbox, individual: Any, times: int
     ) -> tuple[tuple[float, ...], int]:
-        """The mean of so many fresh evaluations, as far as they succeed; and how many fail."""
+        """Evaluate an individual this many `times`. Returns the mean of the evaluations that
+        succeed, and the number that fail. One infinite penalty makes the mean infinite.
+        """
         evaluator, copies = self.evaluator(toolbox), [clone_any(individual) for _ in range(times)]
         if mapper := users_map(toolbox):
             evaluator.score_through(mapper, copies)
         else:
             evaluator.score(copies)
         values = [x.fitness.values for x in copies if x.fitness.values != evaluator.worst]
-        failed_only = len(values) + evaluator.failures == times  # and none is an infinite penalty
-        mean = np.mean(values, axis=0).tolist() if values and failed_only else evaluator.worst
+        no_penalty = len(values) + evaluator.failures == times
+        mean = np.mean(values, axis=0).tolist() if values and no_penalty else evaluator.worst
         return tuple(mean), evaluator.failures
 
     def sample(self) -> Any:

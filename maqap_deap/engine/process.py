@@ -1,4 +1,4 @@
-"""What a run borrows from its process, and hands back as it was."""
+"""Settings of the process that a run changes, and restores when it ends."""
 
 import gc
 import random
@@ -28,7 +28,7 @@ def seeded(seed: int) -> Iterator[None]:
 
 @contextmanager
 def collecting_rarely() -> Iterator[None]:
-    """A generation's children are no cyclic garbage, yet looking for it takes 5% of a run."""
+    """Run the cycle collector less often. It finds nothing in children, but takes 5% of a run."""
     youngest, *older = gc.get_threshold()
     gc.set_threshold(youngest and max(youngest, 20_000), *older)
     try:
@@ -38,7 +38,7 @@ def collecting_rarely() -> Iterator[None]:
 
 
 def timing_compilation(report: Callable[[float], None]) -> AbstractContextManager[None]:
-    """Tell `report` how long Numba takes to load or compile each function, a user's too."""
+    """Tell `report` how long Numba takes to load or compile each function, also a user's."""
     stopwatch = _Stopwatch(report)
     return listening("numba:compiler_lock", stopwatch.on_start, stopwatch.on_end)
 

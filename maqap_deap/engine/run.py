@@ -23,7 +23,7 @@ _MUTATIONS_OF_A_COPY = 5  # at most, since a small problem may have no new indiv
 
 
 class Elite(Protocol):
-    """Solutions that a loop keeps beside its population, and that belong to the result too."""
+    """Good solutions that a loop keeps outside its population. They enter the result too."""
 
     def individuals(self) -> Population: ...
 
@@ -35,12 +35,12 @@ class Options:
     mutation_rate: float
     crossover_rate: float
     population: int | None  # the size, if the user chose one
-    archive: int | None  # the same for memetic's archive
+    archive: int | None  # the size of memetic's archive, if the user chose one
     jobs: int  # threads for memetic's searches
 
 
 class Run(BudgetTracker, Generic[Solved]):
-    """One run of a loop, in progress."""
+    """What a loop sees of its run: the operators, the budget, and the ways to breed."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class Run(BudgetTracker, Generic[Solved]):
     ) -> None:
         super().__init__(budget)
         self.problem, self.operators, self.options = problem, operators, options
-        self.weights, self.size = weights, len(weights)  # a direction for each member
+        self.weights, self.size = weights, len(weights)  # a weight vector for each member
         self.mutation_rate, self.crossover_rate = options.mutation_rate, options.crossover_rate
         self.matings = 0
         self.elite: Elite | None = None
@@ -113,8 +113,11 @@ class Run(BudgetTracker, Generic[Solved]):
             raise self._blame_crossover(error) from None
 
     def score(self, children: Sequence[Any], tell: bool = True) -> None:
-        """Evaluate the children, charge them to the budget, and `tell` the bandits that all the
-        children that will be evaluated are."""
+        """Evaluate the children, and charge them to the budget.
+
+        With `tell`, the bandits learn from these children now. Leave it off while more children of
+        the same matings will follow.
+        """
         try:
             self.operators.score(children)
         except Exception as error:
@@ -164,7 +167,8 @@ class Run(BudgetTracker, Generic[Solved]):
             raise ValueError(f"select returned {size} individuals, too few to breed from")
         if self.operators.score_generation:
             return self._offspring_at_once(population, draw, missing)
-        # A bandit must hear each outcome before it chooses again. Others may wait for a batch.
+        # A bandit learns from each mating before it chooses again. Without a bandit, we evaluate
+        # several matings at once, which is quicker.
         batch = 1 if self._listeners else self.operators.batch
         children: Population = []
         waiting: Population = []
@@ -193,7 +197,7 @@ class Run(BudgetTracker, Generic[Solved]):
         return children[: before - self.left]  # none, if the time ran out meanwhile
 
     def costs(self, population: Population) -> Array:
-        """Of the population and the elite."""
+        """The costs of the population and the elite, with a row for each individual."""
         own = signed_costs(population)
         return np.vstack([own, self.elite.costs()]) if self.elite else own
 
@@ -206,5 +210,5 @@ class Run(BudgetTracker, Generic[Solved]):
             warnings.warn(f"{loop} has no selection step, so `select` is unused", stacklevel=2)
 
     def _blame_crossover(self, error: Malformed) -> ValueError:
-        """Children go unchecked until they are used. Every other operator is checked at once."""
+        """We check every other operator at once, so an invalid child must be the crossover's."""
         return error.blame("crossover", error.bred_by or self.operators.crossover_name)

@@ -1,4 +1,4 @@
-"""How a run got where it did: its costs at the start, and after each twelfth of its budget."""
+"""A run's progress: its costs at the start, and after each twelfth of its budget."""
 
 from collections.abc import Callable
 

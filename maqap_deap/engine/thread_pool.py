@@ -6,18 +6,21 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
-_BUNDLE = 4_000_000  # work, in about nanoseconds, that makes it worth waking a thread
+_BUNDLE = 4_000_000  # tasks go to a thread in bundles of about this many nanoseconds
 # Between two kernels a thread needs the interpreter's lock. By default it would wait 5 ms for it.
 _HAND_OVER = 2e-5
-_AHEAD = 10  # bundles for each thread, so that none runs dry while the caller is busy
-# Tasks under way, however small. Their results must all be handed over when the time is up, and a
-# bandit waits for only so many children.
+_AHEAD = 10  # bundles that wait for each thread, so that it has work while the caller is busy
+# The most tasks that may be under way. When the time is up, we must still take in all their
+# results. Also, a bandit keeps track of only a limited number of unevaluated children.
 _MOST_TASKS = 500
 
 
 class OrderedThreadPool:
-    """Runs tasks side by side, while the caller prepares more. Results are handed over in the order
-    of submission, and at moments that only that order decides, so a seed still gives one result."""
+    """Runs tasks side by side, while the caller prepares more.
+
+    The caller gets the results in the order in which it submitted the tasks. When it gets them
+    does not depend on the threads' speed either. So a seed still gives one result.
+    """
 
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs

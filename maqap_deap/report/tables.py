@@ -24,7 +24,7 @@ def ranking_table(study: Findings, judgement: Judgement, indicator: str) -> pd.D
         }
         table["settings"] = pd.Series({name: ", ".join(pairs) for name, pairs in settings.items()})
     shares = study.shares()
-    # An operator that is only ever used alone needs no column to say so.
+    # An operator gets a column only if some contender chooses between it and others.
     shared = shares.loc[:, shares[shares.count(axis=1) > 1].notna().any()]
     table = table.join(100 * shared.add_prefix("% "))
     return table.join(100 * study.shares("mutate").add_prefix("% mutation ")).reset_index()
@@ -40,7 +40,7 @@ def tests_table(judgement: Judgement) -> pd.DataFrame:
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
-    """As many digits as a reader can use."""
+    """The table with no more digits than a reader can use."""
     digits = {name: 1 for name in table if name.startswith("% ")}
     return table.round(digits | {"rank": 2, "s/run": 2, "effect": 2, "gap %": 2})
 

@@ -15,7 +15,7 @@ OPERATORS = ("mate", "mutate", "select")
 
 
 class DefaultName(str):
-    """The name of an algorithm for which the user wrote none."""
+    """The default name. Its type tells it apart from the same name written by the user."""
 
 
 _DEFAULT_NAME = DefaultName("nsga3-ts")

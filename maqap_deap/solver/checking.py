@@ -36,7 +36,8 @@ def warn_of_lost_decorators(
     """Warn if the algorithm replaces a decorated entry of the `given` toolbox, or else of the
     problem's `usual` one. `Toolbox.decorate` keeps no record, so we cannot decorate the new one."""
     toolbox = given or usual
-    # A name's mating replaces only the problem's own `mate`, not one that was given with the run.
+    # A name such as nsga2-cx replaces the problem's own `mate`. It leaves one that the user has put
+    # into the `given` toolbox.
     usual_mate = getattr(toolbox, "mate", None) is getattr(usual, "mate", None)
     names_a_mating = usual_mate and algorithm.is_named and algorithm.name not in LOOPS
     for entry, replacement in (("mate", algorithm.mate), ("mutate", algorithm.mutate)):
@@ -57,7 +58,7 @@ def warn_of_lost_decorators(
 
 
 def _wrappers(entry: object) -> list[FunctionType]:
-    """The nested functions in a toolbox entry that hold a further function, as decorators make."""
+    """What decorators have made of a toolbox entry: nested functions that hold another function."""
     nested = [
         function
         for function in functions_in(entry)

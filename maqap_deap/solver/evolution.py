@@ -133,7 +133,8 @@ def _archive_all(operators: Operators, archive: Archive) -> None:
 
 
 def _uses(crossover: str, matings: Array) -> pd.DataFrame:
-    """The history of a single crossover. Judging its matings would add a fifth to a run."""
+    """The history of a run without a bandit. It has only uses: to count successes as well would
+    make the run a fifth slower."""
     index = pd.MultiIndex.from_product(
         [range(1, np.count_nonzero(matings) + 1), [crossover]], names=["generation", "operator"]
     )

@@ -150,7 +150,7 @@ def _operators(instance: Instance, registered: Registered, points: Array) -> Ope
 
 
 def _is_ours(entry: Callable[..., Any]) -> bool:
-    """Whether it runs no code of the user's on individuals, and so can take packed arrays."""
+    """Whether the entry runs only our code on individuals. It can then take packed arrays."""
     entry = without_wrappers(entry)
     if type(entry) is BanditMate:
         return entry.distance is None and all(map(_is_ours, entry.operators.values()))

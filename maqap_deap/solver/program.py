@@ -36,8 +36,8 @@ def run_program(script: Script, seed: int) -> ProgramResult:
     return ProgramResult(_score(script, returned), seconds, **usage.fields(script))
 
 
-def _score(script: Script, returned: Any) -> float:
-    """A number; also one in a tuple or an array, as a fitness holds it."""
+def _score(script: Script, returned: object) -> float:
+    """The number that a program returned. It may lie in a tuple or an array, as a fitness does."""
     score = returned.tolist() if isinstance(returned, np.ndarray | np.generic) else returned
     if isinstance(score, tuple | list) and len(score) == 1:
         score = score[0]

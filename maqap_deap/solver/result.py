@@ -19,11 +19,24 @@ from ..qap.scene import Scene
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The non-dominated solutions of a run: row i of `objectives` belongs to `individuals[i]`, and
-    for an instance to row i of `permutations`. `evaluations` and `seconds` are what it spent."""
+    """What `solve` returns: the non-dominated solutions of a run, best first on objective 1.
+
+    Attributes:
+        instance: The `Instance` or `Problem` that was solved.
+        objectives: The values of the solutions. Row i belongs to `individuals[i]`.
+        permutations: For an instance, a row for each solution, with the facility at each location.
+            For a `Problem` it is None.
+        evaluations: How many the run made.
+        seconds: How long it took, without compiling.
+        failures: How many evaluations failed, under `Problem(on_error="worst")`.
+        history: The uses of each crossover by generation, and a bandit's successes.
+        mutation_history: The same for a `BanditMutate`, and otherwise None.
+        logbook: A DEAP logbook, with a record for each generation.
+        settings: The algorithm's name, the budget, the seed, and its further settings.
+    """
 
     instance: Instance | Problem
-    permutations: Any = field(repr=False)  # None for a Problem
+    permutations: Any = field(repr=False)
     objectives: Array = field(repr=False)
     evaluations: int
     seconds: float
@@ -33,7 +46,7 @@ class Result:
     mutation_history: pd.DataFrame | None = field(default=None, repr=False)
     snapshots: Sequence[tuple[int, Array]] = field(default=(), repr=False)  # see Snapshots
     own_individuals: list[Any] | None = field(default=None, repr=False)
-    failures: int = 0  # evaluations that failed, under on_error="worst"
+    failures: int = 0
 
     @property
     def individuals(self) -> list[Any]:
@@ -49,14 +62,14 @@ class Result:
 
     @property
     def mutation_usage(self) -> pd.DataFrame:
-        """The same for the operators of a `BanditMutate`; empty without one."""
+        """The number of mutations, by generation and operator. Empty without a `BanditMutate`."""
         if self.mutation_history is None:
             return pd.DataFrame()
         return uses_by_generation(self.mutation_history, self.settings["mutations"])
 
     @property
     def signs(self) -> Array:
-        """By objective: what turns it into a cost, so -1 if it is maximised."""
+        """By objective: the factor that turns it into a cost. It is -1 for a maximised one."""
         weights = getattr(self.instance, "weights", [-1] * self.instance.n_objectives)
         return -np.sign(weights).astype(int)
 
@@ -73,18 +86,30 @@ class Result:
     def pick(
         self, weights: Weights = None, *, max_moves: int | None = None, seconds: float | None = None
     ) -> Layout:
-        """One layout: by default the balanced compromise.
+        """Choose one layout from the front. By default it is a balanced compromise.
 
         Args:
-            weights: By objective, in order or by name. One that is not named has 1.
+            weights: How much each objective matters, in a list or by name. An objective that is
+                not named has the weight 1.
             max_moves: How many facilities may leave their present location.
-            seconds: Search on from that layout for this long, by the same rule and within the
-                same limits. What it finds is never worse.
+            seconds: Search for a better layout for this long, starting from the chosen one. The
+                search keeps the same weights and limits, and its result is never worse.
+
+        Returns:
+            The layout, with its costs and its moves.
+
+        Raises:
+            ValueError: If the result is of a `Problem`, a weight is wrong, or no layout of the
+                front keeps `max_moves`.
         """
         return self.front().pick(weights, max_moves, seconds=seconds)
 
     def summary(self) -> str:
-        """What `maqap solve` prints."""
+        """Describe the run and the range of each objective.
+
+        Returns:
+            The text that `maqap solve` prints.
+        """
         stopped = "Interrupted. " if self.settings["interrupted"] else ""
         count, costs = len(self.objectives), self.objectives * self.signs
         best, worst = costs.min(axis=0) * self.signs, costs.max(axis=0) * self.signs
@@ -116,11 +141,15 @@ def _shares(usage: pd.DataFrame) -> str:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `solve`. `result` holds the front so far."""
+    """The `KeyboardInterrupt` that `solve` raises on Ctrl-C.
+
+    Args:
+        result: The front so far. It becomes the attribute `result`.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Interrupted, (self.result,)

@@ -82,7 +82,7 @@ class BanditUsage:
     """What the bandits choose while a script runs, wherever the script keeps them."""
 
     def __init__(self) -> None:
-        self._earlier: dict[Bandit, int] = {}  # the generations that each had before the script
+        self._earlier: dict[Bandit, int] = {}  # for each: its generations before the script
 
     @contextmanager
     def observing(self, entries: Iterable[object]) -> Iterator[None]:
@@ -107,7 +107,7 @@ class BanditUsage:
         }
 
     def _joined(self, bandits: Sequence[Bandit]) -> pd.DataFrame:
-        """Their histories one after another, as a script with restarts would have them."""
+        """The bandits' histories in one table. A script with restarts makes a bandit for each."""
         tables, generations = [], 0
         for bandit in bandits:
             earlier, table = self._earlier[bandit], bandit.history().reset_index()

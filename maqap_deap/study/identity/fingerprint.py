@@ -80,7 +80,7 @@ class _Description:
         return "".join(self._text)
 
     def _write(self, value: Any) -> Iterator[object]:
-        """Yields each part, at the point where its description belongs."""
+        """Write the value. At each of its parts, yield that part for the caller to write."""
         text, start, visits = self._text, len(self._text), self._visits
         if reference := self._reference_to(value):
             text.append(repr(reference))
@@ -90,7 +90,7 @@ class _Description:
             for member in sorted(value, key=_outline):  # a set's own order differs by process
                 yield member
                 described = "".join(text[start:])
-                # Each set around it doubles its backslashes, so a long one is cut short here.
+                # Every enclosing set doubles the backslashes in this text. So we hash a long one.
                 members.append(described if len(described) < 10 * _LONG else _digest(described))
                 del text[start:]
             text.append(repr(sorted(members)))
@@ -126,7 +126,7 @@ class _Description:
 
 
 def _outline(member: Any) -> str:
-    """Enough of a set's member to put it in order: its plain values, without following links."""
+    """What we sort a set's members by: their own numbers and texts, and nothing deeper."""
     if type(member) in _PLAIN:
         return repr(member)
     values = member if type(member) is tuple else getattr(member, "__dict__", {}).values()

@@ -1,4 +1,4 @@
-"""The user's modules, as far as code imports them only while it runs."""
+"""Which modules are the user's, and which of them a function imports when it is called."""
 
 import dis
 import sys
@@ -29,7 +29,7 @@ def is_users_module(name: str | None) -> bool:
 
 
 def is_users_function(function: FunctionType) -> bool:
-    """`functools.wraps` may have given it a library's name, but not that library's globals."""
+    """This goes by its globals, since `functools.wraps` may have given it a library's name."""
     return is_users_module(function.__globals__.get("__name__"))
 
 
@@ -67,12 +67,12 @@ def _imports(code: CodeType, package: str | None) -> Iterator[str]:
 
 
 def _specs(name: str, path: Any) -> Iterator[ModuleSpec]:
-    """Each of a, a.b and a.b.c that is the user's, found without running any."""
+    """For the name a.b.c: those of a, a.b and a.b.c that are the user's. None of them is run."""
     parts = name.split(".")
     if parts[0] in sys.builtin_module_names:
         return
     for depth, part in enumerate(parts, 1):
-        # By its last part alone: a folder's full name would need its parent to be imported.
+        # We look for the last part alone. For the full name, Python would import the parent.
         spec = PathFinder.find_spec(part, path) if path and part.isidentifier() else None
         if spec is None:
             return

@@ -1,5 +1,6 @@
-"""What a value consists of, as far as that can decide a run. `fingerprint` walks these parts."""
+"""The parts of a value that can affect a run. `Fingerprint` walks through them."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
@@ -19,14 +20,14 @@ from .generators import global_generators, is_own_generator
 from .user_modules import imported_by, is_users_function, is_users_module
 
 
-def parts_of(value: Any) -> Any:
+def parts_of(value: Any) -> Iterable[object]:
     if type(value) in (list, tuple):
         return value
     if type(value) is dict:
         return value.items()
-    if is_pool(value):  # a study sets it aside
+    if is_pool(value):  # a study does not use it
         return []
-    if is_own_generator(value):  # every run seeds it, so its state is no matter
+    if is_own_generator(value):  # every run seeds it, so its state does not count
         return [type(getattr(value, "bit_generator", value))]
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names, value.co_argcount
@@ -40,7 +41,7 @@ def parts_of(value: Any) -> Any:
         if is_users_module(value.__module__):
             return value.__bases__, _members(value)
         return value.__module__, value.__qualname__
-    if isinstance(value, Bandit):  # every run restarts it, so what it has learnt is no matter
+    if isinstance(value, Bandit):  # every run restarts it, so what it has learnt does not count
         return value.settings()
     if isinstance(value, property):
         return value.fget, value.fset
@@ -63,7 +64,7 @@ def parts_of(value: Any) -> Any:
     return [*recipe[:3], *(list(items or ()) for items in recipe[3:5])]
 
 
-def _function_parts(function: FunctionType) -> list[Any]:
+def _function_parts(function: FunctionType) -> list[object]:
     closure = []
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # an empty cell
@@ -75,10 +76,17 @@ def _function_parts(function: FunctionType) -> list[Any]:
         return [function.__module__, function.__qualname__, closure, *nameless, *revised]
     names, space = names_in(function.__code__), function.__globals__
     used = {name: space[name] for name in names if name in space}
-    # A module that the function imports itself is in none of its globals.
+    # A module that is imported inside the function is not among its globals, so we take its text.
     siblings = [file.read_bytes() for file in _sibling_modules(function, names - used.keys())]
-    parts = [function.__code__, defaults, closure, vars(function), sorted(used.items()), siblings]
-    further: list[Any] = [
+    parts: list[object] = [
+        function.__code__,
+        defaults,
+        closure,
+        vars(function),
+        sorted(used.items()),
+        siblings,
+    ]
+    further: list[object] = [
         text for _, text in imported_by(function).values() if text and text not in siblings
     ]
     further += revisions_of_code(names)
@@ -92,7 +100,7 @@ def _sibling_modules(function: FunctionType, names: set[str]) -> list[Path]:
     return [file for name in sorted(names) if (file := folder / f"{name}.py").is_file()]
 
 
-def _members(owner: Any) -> dict[str, Any]:
+def _members(owner: object) -> dict[str, object]:
     """What a class or a module defines, without the bookkeeping that Python adds."""
     return {
         name: member

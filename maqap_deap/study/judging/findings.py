@@ -19,12 +19,7 @@ _KINDS: dict[str, Literal["usage", "mutations"]] = {"mate": "usage", "mutate": "
 
 
 class Findings:
-    """A study's scores, with a row for each run in `scores`, and what follows from them.
-
-    An `indicator` is "igd_plus", "hypervolume" or "epsilon"; or "best", in the problem's own
-    units, which is the default where every instance has one objective. A `method` is "rank-sum",
-    or "paper" for Friedman's test.
-    """
+    """The part of `Study` that needs no report. That class explains the arguments."""
 
     def __init__(self, plan: Plan, folder: Path, workers: Workers) -> None:
         self.plan, self.folder = plan, folder
@@ -52,7 +47,18 @@ class Findings:
         vars(self).update(upgrade_pickled_study(state))
 
     def judgement(self, indicator: str | None = None, *, method: str = "rank-sum") -> Judgement:
-        """The ranking, the tests and the verdict together, by `indicator` and `method`."""
+        """Judge the study. `ranking`, `tests` and `verdict` each give one part of this.
+
+        Args:
+            indicator: What to judge by.
+            method: "rank-sum", or "paper" for Friedman's test.
+
+        Returns:
+            The ranking, the tests and the verdict together.
+
+        Raises:
+            ValueError: If the indicator or the method is unknown.
+        """
         indicator = indicator or self.indicators[0]
         look_up("indicator", indicator, dict.fromkeys(self.indicators))
         if self.plan.race and (indicator, method) == (self.indicators[0], "rank-sum"):
@@ -60,21 +66,61 @@ class Findings:
         return judge(self.scores, indicator, method=method)
 
     def ranking(self, indicator: str | None = None, *, method: str = "rank-sum") -> pd.DataFrame:
-        """By algorithm, best first under `indicator`: the mean rank and score, and against the
-        best the `method`'s p_holm and decision, the effect, and the gap in percent."""
+        """Rank the contenders, and compare each with the best.
+
+        Args:
+            indicator: What to judge by.
+            method: "rank-sum", or "paper" for Friedman's test.
+
+        Returns:
+            A row for each contender, best first. `rank` and `mean` are its mean rank and its mean
+            score over the instances. `p_holm` and `decision` compare it with the best. `effect` is
+            the chance that a run of it beats a run of the best. `gap` is how far its median lies
+            behind the best's, in percent.
+
+        Raises:
+            ValueError: If the indicator or the method is unknown.
+        """
         return self.judgement(indicator, method=method).ranking
 
     def tests(self, indicator: str | None = None) -> pd.DataFrame:
-        """By instance and algorithm: the rank-sum test on `indicator` against the best."""
+        """Compare each contender with the best, instance by instance.
+
+        Args:
+            indicator: What to judge by.
+
+        Returns:
+            A row for each instance and contender, with the `effect`, and the rank-sum test's `p`
+            and `p_holm`.
+
+        Raises:
+            ValueError: If the indicator is unknown.
+        """
         return self.judgement(indicator).tests
 
     def verdict(self, indicator: str | None = None, *, method: str = "rank-sum") -> str:
-        """The outcome by `indicator` and `method` in words, and how large the differences are."""
+        """Say which contender is best, and how large the differences are.
+
+        Args:
+            indicator: What to judge by.
+            method: "rank-sum", or "paper" for Friedman's test.
+
+        Returns:
+            A few sentences. `print(study)` also shows the tables and the notes.
+
+        Raises:
+            ValueError: If the indicator or the method is unknown.
+        """
         return self.judgement(indicator, method=method).sentence
 
     def progress(self) -> pd.DataFrame:
-        """Each run's snapshots: instance, algorithm, run, evaluations and igd_plus, and with one
-        objective the best value. A run that release 0.1 stored has none."""
+        """Show how each run improved.
+
+        Returns:
+            A row for each snapshot of each run, with `instance`, `algorithm`, `run`, `evaluations`
+            and `igd_plus`. With one objective there is also `best`. A run that release 0.1 stored
+            has no rows.
+        """
         rows = [
             names | dict(zip(curve, values, strict=True))
             for names, curve in self._curves
@@ -84,8 +130,8 @@ class Findings:
         return pd.DataFrame(rows, columns=columns + ["best"] * ("best" in self.scores))
 
     def stretches(self, kind: str = "mate") -> pd.DataFrame:
-        """Uses of the operators of this `kind`, "mate" or "mutate": by algorithm and operator
-        (rows) and hundredth of the run (columns), summed over all instances and runs."""
+        """The uses of the operators of this `kind`, summed over all instances and runs. There is a
+        row for each algorithm and operator, and a column for each hundredth of a run."""
         rows = [
             (algorithm, operator, *uses)
             for entries in self._scored.values()
@@ -96,14 +142,35 @@ class Findings:
         return table.groupby(["algorithm", "operator"], sort=False).sum().astype(float)
 
     def shares(self, kind: str = "mate") -> pd.DataFrame:
-        """Each operator's share of the uses, by algorithm; NaN for one that it lacks. The `kind`
-        "mutate" gives those of the contenders that have a `BanditMutate`."""
+        """Show how often each contender used each operator.
+
+        Args:
+            kind: "mate" for the crossovers, or "mutate" for the operators of a `BanditMutate`.
+
+        Returns:
+            A row for each contender and a column for each operator. A row adds up to 1, and has NaN
+            for an operator that the contender lacks.
+
+        Raises:
+            ValueError: If the kind is unknown.
+        """
         uses = self.stretches(kind).sum(axis=1)
         shares = (uses / uses.groupby("algorithm").transform("sum")).unstack()
         return shares.reindex(index=uses.index.unique(0), columns=uses.index.unique(1))
 
     def usage(self, instance: str, algorithm: str) -> pd.DataFrame:
-        """The matings of `algorithm` on `instance` by generation and operator: the runs' mean."""
+        """Show how one contender's choice of crossover changed over the generations.
+
+        Args:
+            instance: The instance's name.
+            algorithm: The contender's name.
+
+        Returns:
+            The matings by generation (rows) and operator (columns), as the mean over the runs.
+
+        Raises:
+            ValueError: If a name is unknown.
+        """
         runs = self.stored_runs(instance, algorithm)
         frames = [pd.DataFrame(run["usage"], columns=run["operators"]) for run in runs]
         mean = pd.concat(frames).groupby(level=0).mean()

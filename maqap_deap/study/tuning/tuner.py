@@ -49,7 +49,7 @@ class Tuner:
     def __init__(
         self, start: Contender, space: object, testbed: Testbed, runs: int, seed: int
     ) -> None:
-        """Bad input is refused here."""
+        """This only checks the arguments. `search` does the work."""
         self.start, self.testbed = start, testbed
         self.space = space_of(space, start, testbed.budget.evaluations / 2)
         count = len(testbed.targets)
@@ -128,7 +128,8 @@ class Tuner:
         return self.candidates[-1]
 
     def _race(self, trials: int) -> None:
-        """Successive halving: each round has an equal share of the trials, and keeps half."""
+        """Successive halving. Each round gets an equal share of the trials, and keeps the better
+        half of the candidates."""
         leaders = self._ranked(self.candidates)[: max(2, trials // 3)]
         while len(leaders) > 1 and trials >= len(leaders):
             rounds = math.ceil(math.log2(len(leaders)))
