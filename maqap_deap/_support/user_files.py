@@ -4,10 +4,9 @@ import csv
 import site
 import sysconfig
 import traceback
-from functools import cache, partial
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 _LIBRARIES = tuple(
     Path(str(folder)).resolve()
@@ -98,19 +97,3 @@ def users_traceback(error: BaseException) -> str:
     report = traceback.TracebackException.from_exception(error)
     report.stack[:] = [frame for frame in report.stack if is_users_file(frame.filename)]
     return "".join(report.format(chain=False)).rstrip()
-
-
-def unwrap(entry: Any) -> Any:
-    """The function behind a toolbox entry."""
-    return unwrap(entry.func) if issubclass(type(entry), partial) else entry
-
-
-def without_wrappers(entry: Any) -> Any:
-    """The entry without any `partial` that adds no argument. Those would take a tenth of a run."""
-    while isinstance(entry, partial) and not entry.args and not entry.keywords:
-        entry = entry.func
-    return entry
-
-
-def name_of(entry: Any) -> str:
-    return getattr(unwrap(entry), "__name__", type(unwrap(entry)).__name__)

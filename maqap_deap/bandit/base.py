@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 from .._compat.bandits import State, arguments_in, key_parts, restore
 from .._support.checks import function, look_up, whole_number
+from .._support.deap_types import DeapIndividual
 from .._support.files import check_version
 from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
-from .deap_types import DeapIndividual
 from .diagnostics import Diagnostics
 from .distances import Distance, Remembered
 from .history import USES, History

@@ -13,8 +13,8 @@ from typing import TypeAlias, cast
 import numpy as np
 
 from .._support.checks import function, look_up
+from .._support.deap_types import DeapIndividual
 from .best_children import StandIns
-from .deap_types import DeapIndividual
 from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale

@@ -7,8 +7,8 @@ from collections import Counter
 from weakref import WeakValueDictionary
 
 from .._compat.bandits import State
+from .._support.deap_types import DeapIndividual
 from .._support.user_files import POOL_PACKAGES
-from .deap_types import DeapIndividual
 from .history import History
 from .resets import every_generation, never
 from .schedule import Schedule

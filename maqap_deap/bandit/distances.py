@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from .children import attributes_of
-from .deap_types import DeapIndividual
+from .._support.children import attributes_of
+from .._support.deap_types import DeapIndividual
 from .genes import as_bytes, distance, snapshot, steps_in_bytes, steps_in_reals
 
 Distance: TypeAlias = Callable[[DeapIndividual, DeapIndividual], float]

@@ -12,7 +12,7 @@ import numpy as np
 from deap import gp
 
 from .._support.compiled import Buffer, Packed, kernel
-from .deap_types import DeapIndividual
+from .._support.deap_types import DeapIndividual
 
 _DEEPEST = 20  # levels of nesting; anything deeper probably refers to itself
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+from .._support.children import move_into, unpack
+from .._support.deap_types import DeapIndividual
 from .base import Bandit
-from .children import move_into, unpack
-from .deap_types import DeapIndividual
 from .learner import Operator
 from .pending import is_infeasible
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from .._support.children import move_into, unpack
+from .._support.deap_types import DeapIndividual
 from .base import Bandit
-from .children import move_into, unpack
 from .credit import FitnessCredit
-from .deap_types import DeapIndividual
 
 
 class BanditMutate(Bandit):

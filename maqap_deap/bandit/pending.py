@@ -7,7 +7,7 @@ from weakref import ref
 from deap.base import ConstrainedFitness
 
 from .._compat.bandits import State
-from .deap_types import DeapIndividual, Fitness
+from .._support.deap_types import DeapIndividual, Fitness
 from .history import Tally
 from .rewards import Values
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .deap_types import Fitness
+from .._support.deap_types import Fitness
 from .history import History
 from .resets import Reset
 

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._support.user_files import name_of, users_traceback
-from .guards import Check
+from .._support.functions import name_of
+from .._support.user_files import users_traceback
 from .pools import Portable, is_pool
 
 Values: TypeAlias = tuple[float, ...]
@@ -91,7 +91,7 @@ class Evaluator:
                 yield _or_if_it_fails(alone, self.failed, individual)
 
     def checked(self, returned: Any) -> Values:
-        values = _as_numbers(returned)
+        values = as_numbers(returned)
         if len(values) == len(self.weights):
             for value, weight in zip(values, self.weights):  # noqa: B905
                 if not value * weight < math.inf:
@@ -120,42 +120,6 @@ class Evaluator:
         )
 
 
-class CostEvaluator(Evaluator):
-    """For an instance. Its layouts are checked first, and its costs are finite.
-
-    If `evaluate` `is_ours`, what it returns needs no check.
-    """
-
-    def __init__(
-        self, evaluate: Callable[..., Any], m: int, check: Check, is_ours: bool = False
-    ) -> None:
-        super().__init__(evaluate, (-1.0,) * m)
-        self._check, self._is_ours = check, is_ours
-
-    def __call__(self, individual: Any) -> Values:
-        self._check(individual)
-        return self.checked(self.evaluate(individual))
-
-    def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
-        for individual in individuals:
-            self._check(individual)
-        super().score_through(users_map, individuals)
-
-    def checked(self, returned: Any) -> Values:
-        if self._is_ours:
-            return returned
-        costs, m = _as_numbers(returned), len(self.weights)
-        if len(costs) == m and all(map(math.isfinite, costs)):
-            return costs
-        raise ValueError(
-            f"evaluate ({name_of(self.evaluate)!r}) must return a tuple of {m} finite costs, "
-            f"not {returned!r:.60}"
-        )
-
-    def explain(self, error: Exception, individual: Any) -> Exception:
-        return error
-
-
 def _or_if_it_fails(evaluate: Callable[[Any], Any], failed: Values, individual: Any) -> Any:
     try:
         return evaluate(individual)
@@ -163,7 +127,7 @@ def _or_if_it_fails(evaluate: Callable[[Any], Any], failed: Values, individual: 
         return failed
 
 
-def _as_numbers(returned: Any) -> Values:
+def as_numbers(returned: Any) -> Values:
     """What `evaluate` returned, as floats; or an empty tuple if it is no sequence of numbers.
 
     A number may come as an array of one element, as a model's prediction does.

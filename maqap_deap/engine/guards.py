@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 from deap import base
 
-from .._support.user_files import name_of
-from ..bandit.children import move_into, unpack
+from .._support.children import move_into, unpack
+from .._support.functions import name_of
 
 # Raises `Malformed` if the individual is not valid for the problem. It may repair one in place.
 Check: TypeAlias = Callable[[Any], None]

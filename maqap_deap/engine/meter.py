@@ -8,7 +8,7 @@ from functools import update_wrapper
 from time import perf_counter
 from typing import Any, NoReturn, Self
 
-from .._support.user_files import name_of, without_wrappers
+from .._support.functions import name_of, without_wrappers
 from .budget import Budget, BudgetSpent, BudgetTracker
 from .evaluation import Evaluator, Map, Values
 from .pool_tasks import (

@@ -7,7 +7,7 @@ from typing import Any
 
 from deap import base
 
-from .._support.user_files import without_wrappers
+from .._support.functions import without_wrappers
 from .meter import Meter
 
 

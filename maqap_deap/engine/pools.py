@@ -8,8 +8,9 @@ from typing import Any
 
 from deap import base
 
+from .._support.functions import unwrap, without_wrappers
 from .._support.pickling import dumps
-from .._support.user_files import POOL_PACKAGES, unwrap, without_wrappers
+from .._support.user_files import POOL_PACKAGES
 
 
 def users_map(toolbox: base.Toolbox) -> Callable[..., Any] | None:

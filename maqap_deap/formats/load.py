@@ -160,14 +160,10 @@ def load_problem(source: Any, **options: Any) -> Instance | Problem:
             return Problem(source, name)
     elif isinstance(source, str | os.PathLike):
         return load(source, **options)
-    check_problem(source)
-    return source
-
-
-def check_problem(problem: Any) -> None:
-    if not isinstance(problem, Instance | Problem):
-        advice = "; wrap it as Problem(toolbox)" if isinstance(problem, base.Toolbox) else ""
+    if not isinstance(source, Instance | Problem):
+        advice = "; wrap it as Problem(toolbox)" if isinstance(source, base.Toolbox) else ""
         raise ValueError(
-            "expected an Instance, such as load() returns, or a Problem, "
-            f"not {problem!r:.60}{advice}"
+            "expected an Instance, such as load() returns, or a Problem, or a path or a name "
+            f"to load, not {source!r:.60}{advice}"
         )
+    return source

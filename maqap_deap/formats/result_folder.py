@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from .._support.files import read_json, write_csv, write_json
 from .._support.names import NameIndex, name_key
-from ..bandit.deap_types import DeapIndividual
 from ..qap.layout import Front, exact
 from ..qap.scene import Scene, complete
 from .cells import Cell

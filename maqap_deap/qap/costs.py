@@ -8,7 +8,7 @@ from numbers import Integral
 import numpy as np
 
 from .._support.compiled import Array, Buffer, Packed, kernel, pack, pack_list, vector_kernel
-from ..bandit.deap_types import DeapIndividual
+from .._support.deap_types import DeapIndividual
 from ..engine.guards import Malformed
 
 _SPARSE = 0.04  # if at most this share of the pairs has a flow, only those pairs are visited

@@ -9,7 +9,7 @@ import numpy as np
 from deap import base
 
 from .._support.compiled import Array, Packed, pack
-from ..bandit.deap_types import DeapIndividual
+from .._support.deap_types import DeapIndividual
 
 
 class Costs(base.Fitness):

@@ -10,8 +10,8 @@ import numpy as np
 from .._compat.instances import keep_former_names
 from .._support.checks import whole_number
 from .._support.compiled import Array, pack
+from .._support.deap_types import DeapIndividual
 from .._support.names import NameIndex
-from ..bandit.deap_types import DeapIndividual
 from ..operators.chance import distinct_pair
 from ..operators.mutation import overwrite
 from .repair import repair

@@ -7,7 +7,7 @@ from types import FunctionType
 
 from deap import base
 
-from .._support.user_files import name_of, unwrap
+from .._support.functions import name_of, unwrap
 from ..algorithms.names import LOOPS
 from ..bandit.wrapping import functions_in
 from .algorithm import Algorithm

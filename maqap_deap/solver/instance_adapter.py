@@ -9,17 +9,18 @@ import numpy as np
 from deap import base
 
 from .._support.compiled import Array
-from .._support.user_files import without_wrappers
+from .._support.functions import without_wrappers
 from ..algorithms.names import parse
 from ..bandit.mate import BanditMate, Crossover
 from ..bandit.wrapping import bandit_in
 from ..engine import guards
 from ..engine.budget import BudgetTracker
-from ..engine.evaluation import CostEvaluator, Evaluator, Values
+from ..engine.evaluation import Evaluator, Values
 from ..engine.operators import Operators, Population
 from ..engine.pools import users_map
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
 from ..operators.mutation import mut_swap, overwrite
+from ..qap.evaluation import CostEvaluator
 from ..qap.individual import evaluated_individual
 from ..qap.instance import Instance
 from ..qap.layout import exact

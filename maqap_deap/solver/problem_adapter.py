@@ -10,10 +10,10 @@ import numpy as np
 from deap import base
 
 from .._compat.names import NAME_THAT_RUNS_ON_ANY_PROBLEM
+from .._support.children import move_into
 from .._support.compiled import Array
-from .._support.user_files import unwrap, without_wrappers
+from .._support.functions import unwrap, without_wrappers
 from ..algorithms.names import LOOPS, parse
-from ..bandit.children import move_into
 from ..bandit.genes import snapshot
 from ..bandit.mate import Crossover
 from ..bandit.wrapping import bandit_in

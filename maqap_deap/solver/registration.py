@@ -6,7 +6,7 @@ from typing import Any
 
 from deap import base
 
-from .._support.user_files import name_of, without_wrappers
+from .._support.functions import name_of, without_wrappers
 from ..algorithms.names import parse
 from ..bandit.mate import BanditMate, Crossover
 from ..engine.operators import Population

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._support.checks import function as checked_function
-from .._support.user_files import name_of
+from .._support.functions import name_of
 
 SCRIPTS_ARCHIVE = 1000  # a script's result holds at most this many individuals
 

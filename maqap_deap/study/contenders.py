@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self, TypeAlias
 
 from .._compat.revisions import revisions_of_loop
-from .._support.user_files import name_of
+from .._support.functions import name_of
 from ..algorithms.names import LOOPS, parse
 from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in

@@ -12,7 +12,7 @@ from deap import base
 from numpy.typing import ArrayLike
 
 from .._compat.revisions import MUTANTS_ATTRIBUTES
-from ..bandit.children import attributes_of
+from .._support.children import attributes_of
 from ..engine.budget import Budget
 from ..engine.evaluation import Map
 from ..engine.pools import is_pool, users_map

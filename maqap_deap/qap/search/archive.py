@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._support.compiled import Array
-from ...bandit.deap_types import DeapIndividual
+from ..._support.deap_types import DeapIndividual
 from ...engine.operators import Population
 from ...engine.run import Run
 from ...operators.mutation import overwrite

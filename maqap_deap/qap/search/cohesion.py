@@ -7,7 +7,7 @@ from random import getrandbits
 import numpy as np
 
 from ..._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
-from ...bandit.deap_types import DeapIndividual
+from ..._support.deap_types import DeapIndividual
 from ...bandit.mate import Crossover
 from ...operators.mutation import overwrite
 from ..instance import Instance

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._support.compiled import Array
-from ...bandit.deap_types import DeapIndividual
+from ..._support.deap_types import DeapIndividual
 from ...selection.ranking import costs_of
 from .settings import SETTINGS
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..._support.compiled import Array
-from ...bandit.deap_types import DeapIndividual
+from ..._support.deap_types import DeapIndividual
 from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
 from ...operators.chance import random_order

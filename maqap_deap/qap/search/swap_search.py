@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import whole_number
 from ..._support.compiled import Array, pack
-from ...bandit.deap_types import DeapIndividual
+from ..._support.deap_types import DeapIndividual
 from ...operators.mutation import overwrite
 from ..instance import Instance
 from .front_walk import walk_beside
