@@ -11,9 +11,9 @@ from maqap_deap.study.execution import child_process, workers
 _one_at_a_time = threading.Lock()  # the runs share the global random generators
 
 
-def in_this_process(task: Callable[[], object]) -> child_process.Outcome:
+def in_this_process(task: Callable[[], object]) -> child_process.TaskResult:
     with _one_at_a_time:
-        return child_process.Outcome(child_process.attempt(task))
+        return child_process.TaskResult(child_process.attempt(task))
 
 
 def run_studies_inline() -> None:

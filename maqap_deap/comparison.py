@@ -20,7 +20,7 @@ from .study.execution.in_worker import Jobs
 from .study.execution.racing import run_race
 from .study.execution.workers import Scheduler, start_workers
 from .study.judging.findings import Findings
-from .study.plan import PLAN_FILE, Plan, exclusive
+from .study.plan import PLAN_FILE, StudyPlan, exclusive
 from .study.planning import Testbed, seeds_from
 from .study.targets import KnownFront, Source
 from .study.tuning.tuner import Tuner
@@ -88,7 +88,7 @@ def load_study(
     if not (path / PLAN_FILE).is_file():
         raise ValueError(f"{path} holds no study: it has no {PLAN_FILE}")
     with start_workers(jobs, scheduler) as workers:
-        return Study(Plan.read(path / PLAN_FILE), path, workers)
+        return Study(StudyPlan.read(path / PLAN_FILE), path, workers)
 
 
 def compare(
@@ -213,11 +213,11 @@ def opened(
             ) from None
 
 
-def run_study(plan: Plan, work: Jobs, executor: Executor, *, race: bool = False) -> Study:
+def run_study(plan: StudyPlan, work: Jobs, executor: Executor, *, race: bool = False) -> Study:
     """Make the missing runs, judge them all, and write the report."""
     folder = executor.folder
     plan_file = folder / PLAN_FILE
-    if plan_file.exists() and (changes := plan.changes_since(Plan.read(plan_file))):
+    if plan_file.exists() and (changes := plan.changes_since(StudyPlan.read(plan_file))):
         notify(
             f"Changed since the last study in {folder}: {', '.join(changes)}. "
             "Runs from before the change are kept, but not used."

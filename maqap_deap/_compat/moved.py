@@ -26,7 +26,7 @@ _MOVED: dict[str, dict[str, str]] = {
     "problem.instance": {"Instance": "qap.instance.Instance"},
     "problem.layout": {"Front": "qap.layout.Front", "Layout": "qap.layout.Layout"},
     "problem.load": {"load": "formats.load.load"},
-    "study.store": {"Plan": "study.plan.Plan"},
+    "study.store": {"Plan": "study.plan.StudyPlan"},
     "toolbox": {
         "_population": "qap.toolbox._population",
         "make_toolbox": "qap.toolbox.make_toolbox",

@@ -29,7 +29,7 @@ from ..qap.toolbox import make_toolbox, stock_entries
 from ..selection.nsga3 import sel_nsga3
 from .adapter import Adapter
 from .algorithm import Algorithm
-from .checking import warn_of_lost_decorators
+from .operator_checks import warn_of_lost_decorators
 from .registration import Registered, crossovers, mating, register
 
 

@@ -28,7 +28,7 @@ from ..operators.crossover import PAPERS_CROSSOVERS
 from ..selection.nsga3 import sel_nsga3
 from .adapter import Adapter
 from .algorithm import Algorithm
-from .checking import warn_of_lost_decorators
+from .operator_checks import warn_of_lost_decorators
 from .registration import crossovers, mating, register
 from .result import Result
 

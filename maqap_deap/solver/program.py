@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..engine.process import seeded, timing_compilation
 from .script import Script
-from .script_run import BanditUsage
+from .script_driver import BanditUsage
 
 
 @dataclass(frozen=True)

@@ -17,14 +17,14 @@ from ..qap.instance import Instance
 from ..selection.directions import weight_vectors
 from .adapter import Adapter
 from .algorithm import Algorithm
-from .checking import check_crossover
-from .evolution import Evolution
+from .driver import Callback, Driver, Request
 from .instance_adapter import InstanceAdapter
+from .loop_driver import LoopDriver
+from .operator_checks import check_crossover
 from .problem_adapter import ProblemAdapter
 from .result import Interrupted, Result
-from .runner import Callback, Request, Runner
 from .script import Script, check_call
-from .script_run import ScriptRun
+from .script_driver import ScriptDriver
 
 
 def solve(
@@ -121,33 +121,33 @@ def run(algorithm: Algorithm | Script, request: Request, seed: int, **settings: 
     """`solve`, once its arguments are checked. Further `settings` go into the result's."""
     adapter, settings = request.adapter, request.budget.limits() | {"seed": seed} | settings
     with seeded(seed):
-        runner: Runner = (
-            ScriptRun(algorithm, request)
+        driver: Driver = (
+            ScriptDriver(algorithm, request)
             if isinstance(algorithm, Script)
-            else Evolution(algorithm, request)
+            else LoopDriver(algorithm, request)
         )
-        tracker = runner.tracker
+        tracker = driver.tracker
         with timing_compilation(tracker.exclude_time), stopping_on_ctrl_c(tracker.stop) as signals:
             try:
-                runner.run()
+                driver.run()
             except Exception as error:
                 vars(error)["result"] = None
                 with suppress(Exception):  # what has failed may also be needed for the result
-                    vars(error)["result"] = _result(adapter, runner, settings, interrupted=True)
+                    vars(error)["result"] = _result(adapter, driver, settings, interrupted=True)
                 raise
-        result = _result(adapter, runner, settings, interrupted=bool(signals))
+        result = _result(adapter, driver, settings, interrupted=bool(signals))
         if signals:
             raise Interrupted(result) if result else KeyboardInterrupt
         if result is None:
-            raise adapter.nothing_admitted(runner.outcome().name, tracker)
-        return adapter.finished(result, runner.toolbox)
+            raise adapter.nothing_admitted(driver.outcome().name, tracker)
+        return adapter.finished(result, driver.toolbox)
 
 
 def _result(
-    adapter: Adapter, runner: Runner, settings: dict[str, Any], interrupted: bool
+    adapter: Adapter, driver: Driver, settings: dict[str, Any], interrupted: bool
 ) -> Result | None:
-    seconds, outcome = runner.tracker.seconds(), runner.outcome()
-    evaluations = runner.tracker.evaluations
+    seconds, outcome = driver.tracker.seconds(), driver.outcome()
+    evaluations = driver.tracker.evaluations
     if not outcome.solutions:
         return None
     named = {"algorithm": outcome.name} | settings | {"interrupted": interrupted}

@@ -62,7 +62,7 @@ class ContenderEntry:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class StudyPlan:
     instances: dict[str, InstanceEntry]  # by name
     contenders: dict[str, ContenderEntry]  # by name
     seeds: list[int]  # those of the first instance

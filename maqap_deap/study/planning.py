@@ -15,7 +15,7 @@ from .contenders import Contender
 from .execution.in_worker import Jobs, ProgramJob
 from .execution.shipping import Payload
 from .identity.fingerprint import fingerprint
-from .plan import ContenderEntry, Plan
+from .plan import ContenderEntry, StudyPlan
 from .targets import KnownFront, ProgramTarget, Source, Target, load_targets, pack
 
 _LIBRARIES = ("deap", "numpy", "numba", "scipy", "moocore")
@@ -63,14 +63,16 @@ class Testbed:
         for target in self.targets.values():
             target.check(contender, self.budget)
 
-    def prepare(self, contenders: dict[str, Contender], seeds: Iterable[int]) -> tuple[Plan, Jobs]:
+    def prepare(
+        self, contenders: dict[str, Contender], seeds: Iterable[int]
+    ) -> tuple[StudyPlan, Jobs]:
         packed = {name: pack(f"contender {name!r}", each) for name, each in contenders.items()}
         jobs = {
             (instance, name): target.job(contender, packed[name])
             for instance, target in self.targets.items()
             for name, contender in contenders.items()
         }
-        plan = Plan(
+        plan = StudyPlan(
             instances=self.entries,
             contenders=self._entries_of(contenders, packed),
             seeds=list(seeds),

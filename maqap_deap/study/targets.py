@@ -20,7 +20,7 @@ from ..engine.problem import Problem
 from ..formats.front_file import known_front
 from ..formats.load import load_problem
 from ..qap.instance import Instance
-from ..solver.runner import Request
+from ..solver.driver import Request
 from ..solver.script import Script, check_call
 from ..solver.solve import adapter_for, check
 from .contenders import Contender, check_distinct

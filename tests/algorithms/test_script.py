@@ -16,7 +16,7 @@ from deap import algorithms, base, creator, tools
 from helpers import ROOT, sphere, spheres
 
 import maqap_deap as mq
-from maqap_deap.solver import script_run
+from maqap_deap.solver import script_driver
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
@@ -173,7 +173,7 @@ def test_the_result_is_the_non_dominated_set_up_to_a_capacity(small, monkeypatch
     result = mq.solve(small, mq.Script(sample, seen=(seen := [])), evaluations=2000)
     front = np.array(seen)[moocore.is_nondominated(seen)]
     assert sorted(result.objectives.tolist()) == sorted(front.tolist())
-    monkeypatch.setattr(script_run, "SCRIPTS_ARCHIVE", 9)
+    monkeypatch.setattr(script_driver, "SCRIPTS_ARCHIVE", 9)
     thinned = mq.solve(small, mq.Script(sample, seen=[]), evaluations=2000).objectives
     assert len(thinned) == 9 < len(front) and (thinned.min(axis=0) == front.min(axis=0)).all()
 

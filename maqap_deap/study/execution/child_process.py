@@ -51,7 +51,7 @@ class Warned(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Value]):
+class TaskResult(Generic[Value]):
     value: Value | Failure
     warned: tuple[Warned, ...] = ()
     output: str = ""
@@ -105,7 +105,7 @@ def attempt(task: Callable[[], Value]) -> Value | Failure:
 
 def attempt_quietly(
     task: Callable[[], Value], files: TaskFiles, start_method: str | None
-) -> Outcome[Value]:
+) -> TaskResult[Value]:
     """`start_method` is that of the user's process."""
     # loky has set a method of its own, which a pool that the task spawns would not know.
     multiprocessing.set_start_method(start_method, force=True)
@@ -118,7 +118,7 @@ def attempt_quietly(
 
     with warnings.catch_warnings(), _output_to(files):
         warnings.showwarning = keep  # type: ignore[assignment]
-        return Outcome(attempt(task), tuple(warned))
+        return TaskResult(attempt(task), tuple(warned))
 
 
 @contextmanager

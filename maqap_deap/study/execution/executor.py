@@ -8,7 +8,7 @@ from ..._support.files import write_atomically
 from ..._support.terminal import notify, track
 from ...engine.budget import Budget
 from ..identity.repeatability import package_source
-from ..plan import Plan, RunName
+from ..plan import RunName, StudyPlan
 from ..run_file import is_stored
 from .child_process import Failure
 from .in_worker import Jobs, Order
@@ -29,7 +29,7 @@ class Executor:
         self._source = package_source()
         self._current: set[Path] = set()  # the runs that this call has made or checked
 
-    def run_all(self, plan: Plan, jobs: Jobs) -> None:
+    def run_all(self, plan: StudyPlan, jobs: Jobs) -> None:
         """A run that fails does not stop the others. It raises a `ValueError` at the end."""
         runs = plan.runs()
         wanted = len({plan.run_file(self.folder, run) for run in runs})
@@ -50,7 +50,7 @@ class Executor:
             heading = f"{failed} of {wanted} runs failed{others}."
             raise ValueError("\n\n".join([heading, *reports.values()]))
 
-    def check_stored(self, plan: Plan, jobs: Jobs, runs: Iterable[RunName]) -> bool:
+    def check_stored(self, plan: StudyPlan, jobs: Jobs, runs: Iterable[RunName]) -> bool:
         """Repeat one stored run of each of these contenders on each of these instances, and set
         aside the stale ones. Returns whether there were any.
 
@@ -70,7 +70,7 @@ class Executor:
         ]
         return bool(set_aside_unrepeated(groups, partial(self._repeat, plan, jobs)))
 
-    def _unchecked(self, plan: Plan, run: RunName) -> dict[Path, RunName]:
+    def _unchecked(self, plan: StudyPlan, run: RunName) -> dict[Path, RunName]:
         """The stored runs that differ from this one only in their seeds."""
         file = plan.run_file(self.folder, run)
         stem = file.stem.rpartition("-")[0]
@@ -82,18 +82,18 @@ class Executor:
         }
 
     def _repeat(
-        self, plan: Plan, jobs: Jobs, groups: list[Group]
+        self, plan: StudyPlan, jobs: Jobs, groups: list[Group]
     ) -> Iterator[tuple[Group, bytes | Failure]]:
         tasks = ((group, _task(plan, jobs, group.first, group.is_long)) for group in groups)
         for group, outcome in track(self.workers.run(tasks), "Checking", len(groups)):
             yield group, outcome.value
 
-    def distrust(self, plan: Plan, runs: Iterable[RunName]) -> None:
+    def distrust(self, plan: StudyPlan, runs: Iterable[RunName]) -> None:
         """Set these runs aside, unless this call has made or checked them."""
         paths = {plan.run_file(self.folder, run) for run in runs} - self._current
         set_aside(filter(Path.exists, paths))
 
-    def missing(self, plan: Plan, runs: Iterable[RunName]) -> dict[Path, RunName]:
+    def missing(self, plan: StudyPlan, runs: Iterable[RunName]) -> dict[Path, RunName]:
         """Those of the `runs` that are not stored, by the files that they will get."""
         wanted = {plan.run_file(self.folder, run): run for run in runs}
         unchecked = [path for path in wanted.keys() - self._current if is_stored(path)]
@@ -101,7 +101,7 @@ class Executor:
         return {path: run for path, run in wanted.items() if not is_stored(path)}
 
     def carry_out(
-        self, plan: Plan, jobs: Jobs, runs: dict[Path, RunName]
+        self, plan: StudyPlan, jobs: Jobs, runs: dict[Path, RunName]
     ) -> Iterator[tuple[RunName, Failure | None]]:
         """Store each run as it finishes, and yield it with its failure, if any."""
         abandoned: dict[tuple[str, str], Failure] = {}  # by instance and contender
@@ -123,7 +123,7 @@ class Executor:
 
 
 def _task(
-    plan: Plan, jobs: Jobs, run: RunName, only_the_start: bool = False
+    plan: StudyPlan, jobs: Jobs, run: RunName, only_the_start: bool = False
 ) -> Callable[[], bytes]:
     budget = Budget.of(plan.evaluations, plan.seconds)
     return partial(jobs[run[:2]].run, Order(run, budget, plan.signatures(run), only_the_start))

@@ -15,10 +15,10 @@ from ...engine.budget import Budget
 from ...engine.problem import Problem
 from ...engine.process import seeded
 from ...qap.instance import Instance
+from ...solver.driver import Callback, Request
 from ...solver.problem_adapter import NothingFeasible
 from ...solver.program import run_program
 from ...solver.result import Result
-from ...solver.runner import Callback, Request
 from ...solver.solve import adapter_for, run
 from ..contenders import Contender
 from ..identity.loaded_files import watching

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..._support.files import safe_name, write_atomically
 from ..._support.terminal import notify
 from ..plan import RunName
-from .child_process import Failure, Outcome
+from .child_process import Failure, TaskResult
 
 _SHOWN_LINES = 10  # of a failed run's output
 
@@ -22,7 +22,7 @@ class Messages:
         self._warned: set[str] = set()
         self._has_output = False
 
-    def take(self, run: RunName, outcome: Outcome[bytes]) -> Failure | None:
+    def take(self, run: RunName, outcome: TaskResult[bytes]) -> Failure | None:
         """Returns the run's failure, if any, with the end of its output."""
         failure = outcome.value if isinstance(outcome.value, Failure) else None
         for warned in outcome.warned:

@@ -8,13 +8,13 @@ from pathlib import Path
 from ..._support.terminal import notify
 from ...analysis.race import Race
 from ..judging.findings import Findings
-from ..plan import PLAN_FILE, Plan
+from ..plan import PLAN_FILE, StudyPlan
 from ..run_file import is_stored, read_run
 from .executor import Executor
 from .in_worker import Jobs
 
 
-def run_race(plan: Plan, jobs: Jobs, executor: Executor) -> Plan:
+def run_race(plan: StudyPlan, jobs: Jobs, executor: Executor) -> StudyPlan:
     """Carry on the race that the folder holds, or else start one. Returns the plan with the race's
     outcome."""
     folder, most_runs = executor.folder, len(plan.seeds)
@@ -37,16 +37,16 @@ def run_race(plan: Plan, jobs: Jobs, executor: Executor) -> Plan:
     return plan
 
 
-def _with_race(plan: Plan, race: Race) -> Plan:
+def _with_race(plan: StudyPlan, race: Race) -> StudyPlan:
     first = plan.seeds[0]
     return replace(plan, race=race, seeds=list(range(first, first + race.looks[-1])))
 
 
-def _stored_race(plan: Plan, jobs: Jobs, executor: Executor) -> Race | None:
+def _stored_race(plan: StudyPlan, jobs: Jobs, executor: Executor) -> Race | None:
     """The race that earlier calls ran with this plan, if the results that it saw are still true."""
     folder = executor.folder
     files = [path for path in (_race_file(plan, folder), folder / PLAN_FILE) if path.exists()]
-    earlier = Plan.read(files[0]) if files else None
+    earlier = StudyPlan.read(files[0]) if files else None
     if not earlier or not earlier.race or not earlier.race.standing:
         return None
     if _race_file(earlier, folder) == _race_file(plan, folder):
@@ -63,7 +63,7 @@ def _stored_race(plan: Plan, jobs: Jobs, executor: Executor) -> Race | None:
     return None
 
 
-def _race_file(plan: Plan, folder: Path) -> Path:
+def _race_file(plan: StudyPlan, folder: Path) -> Path:
     """Named after all that makes two calls the same race, which the number of runs does not."""
     terms = [
         sorted([x.key, x.seed_offset, x.maximise, x.front or []] for x in plan.instances.values()),
@@ -73,7 +73,7 @@ def _race_file(plan: Plan, folder: Path) -> Path:
     return folder / "races" / f"{hashlib.sha256(json.dumps(terms).encode()).hexdigest()[:16]}.json"
 
 
-def _evidence(plan: Plan, folder: Path) -> str:
+def _evidence(plan: StudyPlan, folder: Path) -> str:
     digest = hashlib.sha256()
     for path in filter(is_stored, sorted(plan.run_file(folder, run) for run in plan.runs())):
         digest.update(read_run(path, ["objectives"])["objectives"].tobytes())

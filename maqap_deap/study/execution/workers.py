@@ -29,7 +29,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union
 import loky
 
 from ..._support.checks import whole_number
-from .child_process import Failure, Outcome, TaskFiles, attempt_quietly, prepare
+from .child_process import Failure, TaskFiles, TaskResult, attempt_quietly, prepare
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -56,10 +56,10 @@ class Workers:
 
     def run(
         self, tasks: Iterable[tuple[Tag, Callable[[], Value]]]
-    ) -> Iterator[tuple[Tag, Outcome[Value]]]:
+    ) -> Iterator[tuple[Tag, TaskResult[Value]]]:
         """Each task's tag with its outcome, in the order in which they finish."""
         queue = iter(tasks)
-        running: dict[Future[Outcome[Value]], Tag] = {}
+        running: dict[Future[TaskResult[Value]], Tag] = {}
         try:
             while True:
                 for tag, task in islice(queue, self.window - len(running)):
@@ -72,7 +72,7 @@ class Workers:
                 for future in sorted(done, key=lambda future: _error(future) is not None):
                     if error := _error(future):
                         self.check()
-                        yield running.pop(future), Outcome(Failure(repr(error)))
+                        yield running.pop(future), TaskResult(Failure(repr(error)))
                     else:
                         yield running.pop(future), future.result()
                 self.check()
@@ -138,7 +138,7 @@ def _cluster(scheduler: Scheduler) -> Iterator[Workers]:
         yield Workers(client.get_executor(pure=False), window, check)
 
 
-def _in_child(task: Callable[[], Value]) -> Outcome[Value]:
+def _in_child(task: Callable[[], Value]) -> TaskResult[Value]:
     thread = threading.current_thread()
     if thread not in _children:
         if (process := multiprocessing.current_process()).daemon:
@@ -153,5 +153,7 @@ def _in_child(task: Callable[[], Value]) -> Outcome[Value]:
             outcome = _children[thread].submit(attempt_quietly, task, files, start_method).result()
         except loky.BrokenProcessPool as error:
             _children.pop(thread, None)
-            outcome = Outcome(files.failure() or Failure(f"The process that ran it died. {error}"))
+            outcome = TaskResult(
+                files.failure() or Failure(f"The process that ran it died. {error}")
+            )
         return replace(outcome, output=files.read_output())

@@ -9,7 +9,7 @@ from ..._compat.studies import upgrade_pickled_study
 from ..._support.checks import look_up
 from ...analysis.statistics import LABELS, Judgement, judge
 from ..execution.workers import Workers
-from ..plan import Plan
+from ..plan import StudyPlan
 from ..run_file import StoredRun, read_run
 from .differences import differences
 from .notes import doubts, remarks
@@ -21,7 +21,7 @@ _KINDS: dict[str, Literal["usage", "mutations"]] = {"mate": "usage", "mutate": "
 class Findings:
     """The part of `Study` that needs no report. That class explains the arguments."""
 
-    def __init__(self, plan: Plan, folder: Path, workers: Workers) -> None:
+    def __init__(self, plan: StudyPlan, folder: Path, workers: Workers) -> None:
         self.plan, self.folder = plan, folder
         finished = finished_runs(plan, folder)
         self._files = {

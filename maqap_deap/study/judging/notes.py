@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ...analysis.verdict_text import listed
-from ..plan import Plan
+from ..plan import StudyPlan
 from .scoring import ContenderScores, RunScores, StudyScores
 
 _MOST_FILES = 3  # that a note names
 
 
-def doubts(plan: Plan, scored: StudyScores) -> Iterator[str]:
+def doubts(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
     """Signs that the verdict may be false. `compare` also gives these as warnings."""
     for name, by_contender in scored.items():
         if any(cell.get("noisy") for cell in by_contender.values()):
@@ -64,7 +64,7 @@ def _runs_are_alike(cell: ContenderScores) -> bool:
     return len(runs) > 2 and not cell.get("infeasible") and all(run == runs[0] for run in runs)
 
 
-def remarks(plan: Plan, scored: StudyScores) -> Iterator[str]:
+def remarks(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
     """How the study was run and judged, where the table does not show it."""
     yield from _on_the_method(plan)
     for name, instance in plan.instances.items():
@@ -78,7 +78,7 @@ def remarks(plan: Plan, scored: StudyScores) -> Iterator[str]:
         yield from _on_a_contender(name, plan, _cells(name, scored))
 
 
-def _on_the_method(plan: Plan) -> Iterator[str]:
+def _on_the_method(plan: StudyPlan) -> Iterator[str]:
     if plan.race:
         yield (
             "This was a race, by the default indicator. A contender left once it was shown to be "
@@ -98,7 +98,7 @@ def _on_the_method(plan: Plan) -> Iterator[str]:
         )
 
 
-def _on_a_contender(name: str, plan: Plan, cells: list[ContenderScores]) -> Iterator[str]:
+def _on_a_contender(name: str, plan: StudyPlan, cells: list[ContenderScores]) -> Iterator[str]:
     runs = [run for cell in cells for run in cell.get("runs", [])]
     if failures := sum(run.get("failures", 0) for run in runs):
         yield f"{failures:,} evaluations of {name} failed, and ranked last."
@@ -112,7 +112,7 @@ def _on_a_contender(name: str, plan: Plan, cells: list[ContenderScores]) -> Iter
         )
 
 
-def _ended_early(run: RunScores, plan: Plan) -> bool:
+def _ended_early(run: RunScores, plan: StudyPlan) -> bool:
     limits = [(run.get("evaluations", 0), plan.evaluations), (run["seconds"], plan.seconds)]
     left = [spent < limit for spent, limit in limits if limit]
     return bool(left) and all(left)

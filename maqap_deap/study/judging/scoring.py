@@ -17,7 +17,7 @@ from ..._support.terminal import track
 from ...analysis.indicators import Scorer
 from ..execution.child_process import Failure
 from ..execution.workers import Workers
-from ..plan import InstanceEntry, Plan
+from ..plan import InstanceEntry, StudyPlan
 from ..run_file import StoredRun, decode_run, is_stored, snapshots_of
 
 RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the seeds
@@ -59,7 +59,7 @@ InstanceScores: TypeAlias = dict[str, ContenderScores]  # by contender
 StudyScores: TypeAlias = dict[str, InstanceScores]  # by instance
 
 
-def finished_runs(plan: Plan, folder: Path) -> dict[str, dict[str, dict[int, Path]]]:
+def finished_runs(plan: StudyPlan, folder: Path) -> dict[str, dict[str, dict[int, Path]]]:
     """The files of the runs to judge, by instance, contender and seed.
 
     A seed counts on an instance once all the contenders that are to run it have done so. A
@@ -84,7 +84,7 @@ def finished_runs(plan: Plan, folder: Path) -> dict[str, dict[str, dict[int, Pat
 
 
 def score_instances(
-    plan: Plan, folder: Path, files: dict[str, RunFiles], workers: Workers
+    plan: StudyPlan, folder: Path, files: dict[str, RunFiles], workers: Workers
 ) -> StudyScores:
     """Score the runs, or read the scores that an earlier call has kept."""
     kept = {

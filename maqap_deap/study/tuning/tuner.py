@@ -13,7 +13,7 @@ from ..._support.terminal import progress_bar
 from ..contenders import Contender, Settings
 from ..execution.executor import Executor
 from ..execution.in_worker import Jobs
-from ..plan import Label, Plan, RunName
+from ..plan import Label, RunName, StudyPlan
 from ..planning import Testbed
 from ..run_file import read_run
 from .proposer import Proposal, Proposer
@@ -214,7 +214,7 @@ class Tuner:
                 fronts[run] = stored["objectives"] * plan.instances[run.instance].signs
         return fronts
 
-    def _check_stored(self, plan: Plan, jobs: Jobs, runs: list[RunName]) -> None:
+    def _check_stored(self, plan: StudyPlan, jobs: Jobs, runs: list[RunName]) -> None:
         """Nearly every trial has other settings, so checking each would repeat the whole tuning.
         We check the first few stored trials. If one is stale, we take all others to be so too."""
         stored = [run for run in runs if plan.run_file(self._executor.folder, run).exists()]

@@ -1,4 +1,4 @@
-"""What `solve` asks of each kind of algorithm."""
+"""A driver carries out one run. There is one for an `Algorithm`, and one for a `Script`."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -49,9 +49,7 @@ class Outcome:
     failures: int
 
 
-class Runner(Protocol):
-    """One run of an `Algorithm` or a `Script`."""
-
+class Driver(Protocol):
     @property
     def tracker(self) -> BudgetTracker: ...
 

@@ -18,13 +18,13 @@ from ..engine.evaluation import Values
 from ..engine.meter import BudgetSpentInThread, Meter
 from ..engine.metered_toolbox import metered
 from ..engine.snapshots import Snapshots
-from .runner import Outcome, Request, new_logbook
+from .driver import Outcome, Request, new_logbook
 from .script import SCRIPTS_ARCHIVE, Script
 
 _REPORTS = 100  # how often in a run the callback is called
 
 
-class ScriptRun:
+class ScriptDriver:
     def __init__(self, script: Script, request: Request) -> None:
         self._script, self._request, adapter = script, request, request.adapter
         self._toolboxes = adapter.script_toolboxes(request.toolbox)

@@ -18,10 +18,10 @@ from ..engine.run import Options, Run
 from ..engine.snapshots import Snapshots
 from ..selection.directions import reference_points, weight_vectors
 from .algorithm import Algorithm
-from .runner import Outcome, Request, new_logbook
+from .driver import Outcome, Request, new_logbook
 
 
-class Evolution:
+class LoopDriver:
     def __init__(self, algorithm: Algorithm, request: Request) -> None:
         self._algorithm, self._request = algorithm, request
         adapter, m = request.adapter, len(request.adapter.weights)
