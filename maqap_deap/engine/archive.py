@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._support.compiled import Array, Buffer, kernel, vector_kernel
+from .._support.deap_types import DeapIndividual
 from .evaluation import Values
 from .operators import Population
 
@@ -29,7 +30,7 @@ class Archive:
         self,
         weights: Sequence[float],
         capacity: float = math.inf,
-        admit: Callable[[Any, Values], Any] | None = None,
+        admit: Callable[[DeapIndividual, Values], Any] | None = None,
     ) -> None:
         self._signs = tuple(-math.copysign(1, weight) for weight in weights)
         self._capacity, self._admit = capacity, admit
@@ -48,7 +49,7 @@ class Archive:
         self._costs = np.full((len(costs), room), np.nan)
         self._costs[:, : len(members)] = costs
 
-    def offer(self, individual: Any, values: Values) -> None:
+    def offer(self, individual: DeapIndividual, values: Values) -> None:
         if self._is_single and values[0] * self._signs[0] >= self._least:
             return
         self._write_new(
@@ -66,7 +67,7 @@ class Archive:
         elif len(self._members) == self._costs.shape[1]:
             self._keep(self._places())
 
-    def add(self, evaluated: Iterable[Any]) -> None:
+    def add(self, evaluated: Iterable[DeapIndividual]) -> None:
         for individual in evaluated:
             self.offer(individual, individual.fitness.values)
 

@@ -3,8 +3,10 @@
 import copy
 from typing import Any
 
+from .._support.deap_types import DeapIndividual
 
-def clone_any(individual: Any) -> Any:
+
+def clone_any(individual: DeapIndividual) -> Any:
     """What `copy.deepcopy` gives. For a list of plain numbers it takes a tenth of the time."""
     kind: Any = type(individual)
     if not issubclass(kind, list) or hasattr(kind, "__deepcopy__"):

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._support.deap_types import DeapIndividual
 from .._support.functions import name_of
 from .._support.user_files import users_traceback
 from .pools import Portable, is_pool
@@ -29,10 +30,14 @@ class Evaluator:
         self.worst = tuple(-math.inf * weight for weight in weights)
         self.failed = (math.nan,) * len(weights)  # stands for what a failed call would return
         self.failures = 0
-        self.feasible: Callable[[Any], bool] | None = None  # if it is false, `score` gives `worst`
-        self.scored: list[Any] = []  # in this generation; the result needs them if it fails
+        self.feasible: Callable[[DeapIndividual], bool] | None = (
+            None  # if it is false, `score` gives `worst`
+        )
+        self.scored: list[
+            DeapIndividual
+        ] = []  # in this generation; the result needs them if it fails
 
-    def __call__(self, individual: Any) -> Values:
+    def __call__(self, individual: DeapIndividual) -> Values:
         try:
             returned = self.evaluate(individual)
         except Exception as error:
@@ -41,11 +46,11 @@ class Evaluator:
             return self.count_failure()
         return self.checked(returned)
 
-    def score(self, individuals: Sequence[Any]) -> None:
+    def score(self, individuals: Sequence[DeapIndividual]) -> None:
         for individual in individuals:
             self._assign(individual, self(individual))
 
-    def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
+    def score_through(self, users_map: Map, individuals: Sequence[DeapIndividual]) -> None:
         """Give all the individuals their fitness, with one call of the user's `map`."""
         results = self.results_through(users_map, individuals)
         for individual in individuals:
@@ -55,13 +60,15 @@ class Evaluator:
                 raise self.explain(error, None) from error
             self._assign(individual, self.checked(returned))
 
-    def _assign(self, individual: Any, values: Values) -> None:
+    def _assign(self, individual: DeapIndividual, values: Values) -> None:
         individual.fitness.values = values
         if self.feasible and not self.feasible(individual):
             individual.fitness.values = self.worst
         self.scored.append(individual)
 
-    def results_through(self, users_map: Map, individuals: Sequence[Any]) -> Iterator[Any]:
+    def results_through(
+        self, users_map: Map, individuals: Sequence[DeapIndividual]
+    ) -> Iterator[Any]:
         """What `evaluate` returns for each individual, not yet checked.
 
         A `map` that is no pool gets the user's function itself, without any wrapper. It may be a
@@ -76,9 +83,9 @@ class Evaluator:
             yield from users_map(self.evaluate, individuals)
         raise ValueError(f"map ({name_of(users_map)!r}) must return a result for each individual")
 
-    def _each_or_nan(self, users_map: Map, individuals: Sequence[Any]) -> Iterator[Any]:
+    def _each_or_nan(self, users_map: Map, individuals: Sequence[DeapIndividual]) -> Iterator[Any]:
 
-        def alone(individual: Any) -> Any:
+        def alone(individual: DeapIndividual) -> Any:
             return next(iter(users_map(self.evaluate, [individual])))
 
         done = 0
@@ -112,7 +119,7 @@ class Evaluator:
         self.failures += 1
         return self.worst
 
-    def explain(self, error: Exception, individual: Any) -> Exception:
+    def explain(self, error: Exception, individual: DeapIndividual) -> Exception:
         where = "in the toolbox's map" if individual is None else f"on {individual!r:.60}"
         return ValueError(
             f"evaluate ({name_of(self.evaluate)!r}) failed {where}:\n{users_traceback(error)}\n"
@@ -120,7 +127,9 @@ class Evaluator:
         )
 
 
-def _or_if_it_fails(evaluate: Callable[[Any], Any], failed: Values, individual: Any) -> Any:
+def _or_if_it_fails(
+    evaluate: Callable[[DeapIndividual], Any], failed: Values, individual: DeapIndividual
+) -> Any:
     try:
         return evaluate(individual)
     except Exception:

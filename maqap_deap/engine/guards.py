@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 from deap import base
 
 from .._support.children import move_into, unpack
+from .._support.deap_types import DeapIndividual
 from .._support.functions import name_of
 
 # Raises `Malformed` if the individual is not valid for the problem. It may repair one in place.
-Check: TypeAlias = Callable[[Any], None]
+Check: TypeAlias = Callable[[DeapIndividual], None]
 
 
 class Malformed(ValueError):
@@ -27,7 +28,7 @@ def guard_crossover(mate: Callable[..., Any], check: Check | None) -> Callable[.
     """Wrap the crossover, so that it always returns one or two checked individuals."""
     name = name_of(mate)
 
-    def guarded(first: Any, second: Any) -> Sequence[Any]:
+    def guarded(first: DeapIndividual, second: DeapIndividual) -> Sequence[DeapIndividual]:
         children = mate(first, second)
         in_place = type(children) is tuple and len(children) == 2
         if not (in_place and children[0] is first and children[1] is second):
@@ -63,7 +64,7 @@ def guard_in_place(
     """Wrap a mutation or a search, so that its result is always left in its argument."""
     name = name_of(operator)
 
-    def guarded(individual: Any, *arguments: Any) -> None:
+    def guarded(individual: DeapIndividual, *arguments: Any) -> None:
         if check:  # if the child is invalid already, then the crossover is to blame
             check(individual)
         returned = operator(individual, *arguments)
@@ -79,7 +80,9 @@ def guard_in_place(
     return guarded
 
 
-def _check(check: Check, individual: Any, kind: str, name: str, own_mark: bool = True) -> None:
+def _check(
+    check: Check, individual: DeapIndividual, kind: str, name: str, own_mark: bool = True
+) -> None:
     """Name the operator in the error. For a bandit, that is the one whose mark the child has."""
     try:
         check(individual)

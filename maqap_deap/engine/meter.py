@@ -8,6 +8,7 @@ from functools import update_wrapper
 from time import perf_counter
 from typing import Any, NoReturn, Self
 
+from .._support.deap_types import DeapIndividual
 from .._support.functions import name_of, without_wrappers
 from .budget import Budget, BudgetSpent, BudgetTracker
 from .evaluation import Evaluator, Map, Values
@@ -34,7 +35,7 @@ class Meter(BudgetTracker):
     """
 
     def __init__(
-        self, evaluator: Evaluator, budget: Budget, record: Callable[[Any, Values], None]
+        self, evaluator: Evaluator, budget: Budget, record: Callable[[DeapIndividual, Values], None]
     ) -> None:
         super().__init__(budget)
         self._evaluator, self._record = evaluator, record

@@ -6,22 +6,27 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from ..bandit.base import Bandit
 from .evaluation import Evaluator, Map
 from .pools import is_pool
 
-Population: TypeAlias = list[Any]
+Population: TypeAlias = list[DeapIndividual]
 Selection: TypeAlias = Callable[[Population, int], Population]
 
 
 @dataclass(kw_only=True)
 class Operators:
     population: Callable[[int], Population]  # that many new individuals
-    clone: Callable[[Any], Any]
-    mate: Callable[[Any, Any], Sequence[Any]]  # returns one child or two
-    mutate: Callable[[Any], object]  # works in place
-    score: Callable[[Sequence[Any]], None]  # gives each individual its fitness
-    score_generation: Callable[[Sequence[Any]], None] | None = None  # through the user's `map`
+    clone: Callable[[DeapIndividual], Any]
+    mate: Callable[
+        [DeapIndividual, DeapIndividual], Sequence[DeapIndividual]
+    ]  # returns one child or two
+    mutate: Callable[[DeapIndividual], object]  # works in place
+    score: Callable[[Sequence[DeapIndividual]], None]  # gives each individual its fitness
+    score_generation: Callable[[Sequence[DeapIndividual]], None] | None = (
+        None  # through the user's `map`
+    )
     evaluator: Evaluator | None = None  # what those two call; None for our cost kernel
     batch: int = 2  # how many individuals `score` takes before we look at the clock again
     # For memetic: the costs of many layouts at once. None if the user's `evaluate` must run.

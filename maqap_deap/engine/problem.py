@@ -9,6 +9,7 @@ import numpy as np
 from deap import base
 
 from .._support.checks import function, look_up, whole_number
+from .._support.deap_types import DeapIndividual
 from .._support.user_files import users_traceback
 from .cloning import clone_any
 from .evaluation import Evaluator
@@ -57,7 +58,7 @@ class Problem:
     # An earlier release's pickle lacks some of these, and then gets the default.
     on_error: str = "raise"
     repeats: int | None = None
-    feasible: Callable[[Any], bool] | None = None
+    feasible: Callable[[DeapIndividual], bool] | None = None
     original: base.Toolbox | None = None  # the toolbox that `toolbox` is a copy of
 
     def __init__(
@@ -68,7 +69,7 @@ class Problem:
         objectives: Sequence[str] | None = None,
         on_error: str = "raise",
         repeats: int | None = None,
-        feasible: Callable[[Any], bool] | None = None,
+        feasible: Callable[[DeapIndividual], bool] | None = None,
     ) -> None:
         if not isinstance(toolbox, base.Toolbox):
             raise ValueError(f"a Problem needs a DEAP Toolbox, not {toolbox!r:.60}")
@@ -102,7 +103,7 @@ class Problem:
         return Evaluator(toolbox.evaluate, self.weights, tolerant=self.on_error == "worst")
 
     def evaluate_again(
-        self, toolbox: base.Toolbox, individual: Any, times: int
+        self, toolbox: base.Toolbox, individual: DeapIndividual, times: int
     ) -> tuple[tuple[float, ...], int]:
         """Evaluate an individual this many `times`. Returns the mean of the evaluations that
         succeed, and the number that fail. One infinite penalty makes the mean infinite.

@@ -10,6 +10,7 @@ from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 import numpy as np
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from ..selection.ranking import signed_costs
 from .budget import Budget, BudgetTracker
 from .guards import Malformed
@@ -81,7 +82,9 @@ class Run(BudgetTracker, Generic[Solved]):
             for individual in population:
                 self._seen.add(individual)
 
-    def vary(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
+    def vary(
+        self, mother: DeapIndividual, father: DeapIndividual, count: int = 2
+    ) -> Sequence[DeapIndividual]:
         """Up to `count` children, crossed and mutated by chance, but not evaluated."""
         operators = self.operators
         clone, mate, rate = operators.clone, operators.mate, self.crossover_rate
@@ -105,14 +108,16 @@ class Run(BudgetTracker, Generic[Solved]):
             if seen.add(child):
                 return
 
-    def change(self, operator: Callable[..., object], child: Any, *arguments: Any) -> None:
+    def change(
+        self, operator: Callable[..., object], child: DeapIndividual, *arguments: Any
+    ) -> None:
         """Apply a mutation or a search to a child that may not have been checked yet."""
         try:
             operator(child, *arguments)
         except Malformed as error:
             raise self._blame_crossover(error) from None
 
-    def score(self, children: Sequence[Any], tell: bool = True) -> None:
+    def score(self, children: Sequence[DeapIndividual], tell: bool = True) -> None:
         """Evaluate the children, and charge them to the budget.
 
         With `tell`, the bandits learn from these children now. Leave it off while more children of
@@ -146,13 +151,15 @@ class Run(BudgetTracker, Generic[Solved]):
             raise self._failed(error, individuals) from error.__cause__
         self.left -= len(individuals)
 
-    def _failed(self, error: Exception, individuals: Sequence[Any]) -> Exception:
+    def _failed(self, error: Exception, individuals: Sequence[DeapIndividual]) -> Exception:
         """Charge those that were evaluated before the error, and return the error to raise."""
         if evaluator := self.operators.evaluator:
             self.left -= len(set(map(id, individuals)) & set(map(id, evaluator.scored)))
         return self._blame_crossover(error) if isinstance(error, Malformed) else error
 
-    def breed(self, mother: Any, father: Any, count: int = 2) -> Sequence[Any]:
+    def breed(
+        self, mother: DeapIndividual, father: DeapIndividual, count: int = 2
+    ) -> Sequence[DeapIndividual]:
         """`count` evaluated children, as far as the budget allows."""
         children = self.vary(mother, father, count if self.left > 1 else 1)
         self.score(children)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
+from .._support.deap_types import DeapIndividual
+
 _BUNDLE = 4_000_000  # tasks go to a thread in bundles of about this many nanoseconds
 # Between two kernels a thread needs the interpreter's lock. By default it would wait 5 ms for it.
 _HAND_OVER = 2e-5
@@ -25,11 +27,15 @@ class OrderedThreadPool:
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
         self._pool = ThreadPoolExecutor(jobs) if jobs > 1 else None
-        self._bundle: list[tuple[Callable[[], Any], Callable[[Any], None]]] = []
+        self._bundle: list[tuple[Callable[[], Any], Callable[[DeapIndividual], None]]] = []
         self._work = 0.0
-        self._running: deque[tuple[Future[list[Any]], list[Callable[[Any], None]]]] = deque()
+        self._running: deque[tuple[Future[list[Any]], list[Callable[[DeapIndividual], None]]]] = (
+            deque()
+        )
 
-    def submit(self, task: Callable[[], Any], then: Callable[[Any], None], work: float) -> None:
+    def submit(
+        self, task: Callable[[], Any], then: Callable[[DeapIndividual], None], work: float
+    ) -> None:
         """`task` must not touch shared state. `then` gets its result, in the caller's thread."""
         if self._pool is None:
             then(task())

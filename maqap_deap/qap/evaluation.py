@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .._support.deap_types import DeapIndividual
 from .._support.functions import name_of
 from ..engine.evaluation import Evaluator, Map, Values, as_numbers
 from ..engine.guards import Check
@@ -21,11 +22,11 @@ class CostEvaluator(Evaluator):
         super().__init__(evaluate, (-1.0,) * m)
         self._check, self._is_ours = check, is_ours
 
-    def __call__(self, individual: Any) -> Values:
+    def __call__(self, individual: DeapIndividual) -> Values:
         self._check(individual)
         return self.checked(self.evaluate(individual))
 
-    def score_through(self, users_map: Map, individuals: Sequence[Any]) -> None:
+    def score_through(self, users_map: Map, individuals: Sequence[DeapIndividual]) -> None:
         for individual in individuals:
             self._check(individual)
         super().score_through(users_map, individuals)
@@ -41,5 +42,5 @@ class CostEvaluator(Evaluator):
             f"not {returned!r:.60}"
         )
 
-    def explain(self, error: Exception, individual: Any) -> Exception:
+    def explain(self, error: Exception, individual: DeapIndividual) -> Exception:
         return error

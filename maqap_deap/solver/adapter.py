@@ -9,6 +9,7 @@ import numpy as np
 from deap import base
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from ..engine.budget import BudgetTracker
 from ..engine.evaluation import Evaluator, Values
 from ..engine.operators import Operators, Population
@@ -52,7 +53,7 @@ class Adapter(ABC):
         """For a script's run."""
 
     @abstractmethod
-    def copy_for_archive(self, genes: Any, values: Values) -> object:
+    def copy_for_archive(self, genes: DeapIndividual, values: Values) -> object:
         """A copy of what a script has evaluated, or None if it may not enter a result."""
 
     @abstractmethod
@@ -60,7 +61,7 @@ class Adapter(ABC):
         """The error for a run by this `name` that found nothing that may enter a result."""
 
     @abstractmethod
-    def identity(self, individual: Any) -> Hashable:
+    def identity(self, individual: DeapIndividual) -> Hashable:
         """What two individuals share if they are the same solution."""
 
     @abstractmethod

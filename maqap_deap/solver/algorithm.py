@@ -7,6 +7,7 @@ from typing import Any
 from deap import base
 
 from .._support.checks import probability, whole_number
+from .._support.deap_types import DeapIndividual
 from ..algorithms.names import parse
 from ..bandit.mate import Crossover
 from ..engine.operators import Selection
@@ -55,7 +56,7 @@ class Algorithm:
     name: str = _DEFAULT_NAME
     _: KW_ONLY
     mate: Crossover | None = None
-    mutate: Callable[[Any], Any] | None = None
+    mutate: Callable[[DeapIndividual], Any] | None = None
     select: Selection | None = None
     mutation_rate: float = 0.2
     crossover_rate: float = 1.0

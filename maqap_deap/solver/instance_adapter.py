@@ -9,6 +9,7 @@ import numpy as np
 from deap import base
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from .._support.functions import without_wrappers
 from ..algorithms.names import parse
 from ..bandit.mate import BanditMate, Crossover
@@ -77,7 +78,7 @@ class InstanceAdapter(Adapter):
             without_wrappers(toolbox.evaluate), len(self.weights), costs.check, is_ours
         )
 
-    def copy_for_archive(self, genes: Any, values: Values) -> object:
+    def copy_for_archive(self, genes: DeapIndividual, values: Values) -> object:
         if self.problem.rules and self.problem.broken_rules(genes):
             return None
         return list(genes), values  # most are dropped again, so an individual would be wasted
@@ -95,7 +96,7 @@ class InstanceAdapter(Adapter):
         rules = self.problem.rules
         return first_population[:1] if rules and rules.has_present else []  # see _layouts
 
-    def identity(self, individual: Any) -> Hashable:
+    def identity(self, individual: DeapIndividual) -> Hashable:
         return self.problem.layout_key(individual)
 
     def result_fields(self, front: Population) -> dict[str, Any]:
@@ -160,7 +161,7 @@ def _is_ours(entry: Callable[..., Any]) -> bool:
     return any(entry is operator for operator in (mut_swap, *CROSSOVERS.values()))
 
 
-def _check_and_repair(instance: Instance, individual: Any) -> None:
+def _check_and_repair(instance: Instance, individual: DeapIndividual) -> None:
     assert instance.rules
     instance.cost_function.check(individual)
     instance.rules.repair(individual)

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from ..algorithms.names import LOOPS, parse
 from ..engine.archive import Archive
 from ..engine.operators import Operators, Population
@@ -123,7 +123,9 @@ def _archive_all(operators: Operators, archive: Archive) -> None:
     """Offer the archive every individual that is evaluated. The loops change only clones, so it
     needs no copies."""
 
-    def score_and_offer(score: Callable[[Sequence[Any]], None], individuals: Sequence[Any]) -> None:
+    def score_and_offer(
+        score: Callable[[Sequence[DeapIndividual]], None], individuals: Sequence[DeapIndividual]
+    ) -> None:
         score(individuals)
         archive.add(individuals)
 

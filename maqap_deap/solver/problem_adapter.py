@@ -12,6 +12,7 @@ from deap import base
 from .._compat.names import NAME_THAT_RUNS_ON_ANY_PROBLEM
 from .._support.children import move_into
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from .._support.functions import unwrap, without_wrappers
 from ..algorithms.names import LOOPS, parse
 from ..bandit.genes import snapshot
@@ -113,7 +114,7 @@ class ProblemAdapter(Adapter):
     def evaluator(self, toolbox: base.Toolbox) -> Evaluator:
         return self.problem.evaluator(toolbox)
 
-    def copy_for_archive(self, genes: Any, values: Values) -> object:
+    def copy_for_archive(self, genes: DeapIndividual, values: Values) -> object:
         individual = clone_any(genes)
         if not isinstance(getattr(genes, "fitness", None), base.Fitness):  # a plain list or array
             (individual,) = move_into([clone_any(self._pattern)], [individual], "evaluate")
@@ -133,7 +134,7 @@ class ProblemAdapter(Adapter):
         error.evaluations, error.seconds = spent.evaluations, spent.seconds()
         return error
 
-    def identity(self, individual: Any) -> Hashable:
+    def identity(self, individual: DeapIndividual) -> Hashable:
         return snapshot(individual), individual.fitness.wvalues
 
     def result_fields(self, front: Population) -> dict[str, Any]:
@@ -154,7 +155,7 @@ class ProblemAdapter(Adapter):
         return replace(result, **self.front_of(individuals), failures=failures, settings=settings)
 
 
-def _is_permutation(individual: Any) -> bool:
+def _is_permutation(individual: DeapIndividual) -> bool:
     try:
         labels = set(individual)
     except TypeError:

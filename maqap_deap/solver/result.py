@@ -9,6 +9,7 @@ import pandas as pd
 from deap import tools
 
 from .._support.compiled import Array
+from .._support.deap_types import DeapIndividual
 from .._support.terminal import format_table
 from ..engine.problem import Problem
 from ..qap.individual import evaluated_individual
@@ -45,11 +46,11 @@ class Result:
     settings: dict[str, Any]
     mutation_history: pd.DataFrame | None = field(default=None, repr=False)
     snapshots: Sequence[tuple[int, Array]] = field(default=(), repr=False)  # see Snapshots
-    own_individuals: list[Any] | None = field(default=None, repr=False)
+    own_individuals: list[DeapIndividual] | None = field(default=None, repr=False)
     failures: int = 0
 
     @property
-    def individuals(self) -> list[Any]:
+    def individuals(self) -> list[DeapIndividual]:
         """The solutions, each with its fitness. A `Problem`'s are of its own class."""
         if self.own_individuals is not None:
             return self.own_individuals
