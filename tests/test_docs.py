@@ -47,7 +47,8 @@ def test_examples_run(page, tmp_path):
     if code := "\n".join(examples(page, "python")):
         assert run_afresh("-", folder=tmp_path, code=code)
     for program, *arguments in commands(page):
-        assert program.endswith("maqap") and run_afresh("maqap", *arguments, folder=tmp_path)
+        assert program.endswith("maqap")
+        assert run_afresh("maqap", *arguments, folder=tmp_path)
 
 
 def test_every_command_has_an_example_that_runs():

@@ -39,7 +39,8 @@ def draw(package, before="", **environment):
 
 def test_the_cache_is_used_and_rebuilt_when_damaged(package):
     number, hits, _ = draw(package)
-    assert hits == "0" and draw(package) == (number, "1", "")
+    assert hits == "0"
+    assert draw(package) == (number, "1", "")
     files = list(package.glob("_support/__pycache__/*.nbc"))
     for path in files:
         path.write_bytes(path.read_bytes()[:-50])
@@ -70,14 +71,17 @@ def test_an_edit_compiles_only_the_kernels_that_depend_on_it(package):
 def test_without_a_writable_folder_it_runs_uncached_and_says_so_once(package):
     (package / "_support/__pycache__").touch()  # unwritable even for root
     _, hits, said = draw(package, HOME=os.devnull)
-    assert hits == "0" and said.count("NUMBA_CACHE_DIR") == 1
+    assert hits == "0"
+    assert said.count("NUMBA_CACHE_DIR") == 1
 
 
 def test_without_numbas_private_parts_it_uses_the_public_cache(package):
     # Numba's own modules must have their names first, as they would after a renaming.
     renamed = "import numba.experimental.function_type\ndel numba.core.caching.FunctionCache\n"
     number, hits, said = draw(package, renamed)
-    assert number.isdigit() and (hits, said) == ("0", "") and list(package.rglob("*.nbi"))
+    assert number.isdigit()
+    assert (hits, said) == ("0", "")
+    assert list(package.rglob("*.nbi"))
 
 
 def test_without_numbas_events_a_run_still_works(small, monkeypatch):
@@ -129,7 +133,8 @@ def test_deaps_intercepts_and_fallback():
 def test_deaps_fitness_and_toolbox():
     fitness = type("Bounded", (base.ConstrainedFitness,), {"weights": (-2.0,)})((3,), [False])
     fitness.bred_by = "mark"
-    assert fitness.wvalues == (-6,) and not hasattr(fitness.__deepcopy__({}), "bred_by")
+    assert fitness.wvalues == (-6,)
+    assert not hasattr(fitness.__deepcopy__({}), "bred_by")
     del fitness.values
     assert (fitness.wvalues, fitness.constraint_violation) == ((), None)
     assert {"getValues", "delValues"} <= vars(base.Fitness).keys()
@@ -139,4 +144,5 @@ def test_deaps_fitness_and_toolbox():
 
     toolbox, entry.lent = base.Toolbox(), 1
     toolbox.register("entry", entry)
-    assert toolbox.entry.lent == 1 and toolbox.entry.func is entry
+    assert toolbox.entry.lent == 1
+    assert toolbox.entry.func is entry

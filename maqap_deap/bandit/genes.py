@@ -76,7 +76,8 @@ def _flatten(value: object, depth: int) -> list[object]:
 
 def distance(one: Snapshot, other: Snapshot) -> float:
     """The Euclidean distance for floats, or else the number of differing genes. A copy has 0."""
-    assert one and other
+    assert one
+    assert other
     (measure, a), (other_measure, b) = one, other
     if type(a) is frozenset:
         return len(a.symmetric_difference(b))

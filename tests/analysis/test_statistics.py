@@ -68,7 +68,8 @@ def test_opposite_results_on_two_instances_are_mixed():
 @pytest.mark.parametrize("shape", [(8, 2, 3), (2, 3, 5), (1, 2, 1)])
 def test_equal_scores_decide_nothing(shape):
     judgement = judge(scores(np.zeros(shape)), "igd_plus")
-    assert "cannot tell" in judgement.sentence and set(judgement.ranking.p_holm[1:]) == {1}
+    assert "cannot tell" in judgement.sentence
+    assert set(judgement.ranking.p_holm[1:]) == {1}
 
 
 @pytest.mark.parametrize("levels", [2, 3, 10**6])
@@ -117,7 +118,8 @@ def test_an_instance_with_many_runs_does_not_drown_the_others():
     small = scores(np.tile([np.arange(3), np.arange(3) + 10], (8, 1, 1)))
     large = scores(np.tile(np.arange(50), (1, 2, 1))).assign(instance="large")
     ranking = judge(pd.concat([small, large]), "igd_plus").ranking
-    assert ranking.decision["b"] == "worse" and ranking.effect["b"] < 0.4
+    assert ranking.decision["b"] == "worse"
+    assert ranking.effect["b"] < 0.4
 
 
 @pytest.mark.parametrize("extremes", [[np.inf], [np.inf, -np.inf]])
@@ -125,7 +127,8 @@ def test_an_instance_with_many_runs_does_not_drown_the_others():
 def test_infinite_runs_do_not_hide_the_others(better, extremes):
     values = np.array([[[*range(shift, shift + 19), *extremes] for shift in (0, 100)]])
     ranking = judge(scores(values[:, [better, 1 - better]]), "igd_plus").ranking
-    assert ranking.index[0] == "ab"[better] and ranking.decision.iloc[1] == "worse"
+    assert ranking.index[0] == "ab"[better]
+    assert ranking.decision.iloc[1] == "worse"
 
 
 def test_of_equal_means_the_one_that_wins_more_runs_ranks_first():
@@ -184,7 +187,8 @@ def test_an_agreeing_instance_never_weakens_a_verdict(k, runs):
         judge(scores(np.array([clear] * n)), "igd_plus").ranking for n in (1, 2, 5, 6, 7, 30)
     ]
     p = [ranking.p_holm["b"] for ranking in rankings]
-    assert p == sorted(p, reverse=True) and rankings[-1].decision["b"] == "worse"
+    assert p == sorted(p, reverse=True)
+    assert rankings[-1].decision["b"] == "worse"
 
 
 def test_the_verdict_gives_the_size_in_the_scores_own_units():
@@ -195,7 +199,8 @@ def test_the_verdict_gives_the_size_in_the_scores_own_units():
     assert judgement.sentence.endswith(
         "b wins 100% of the pairs of runs, and its median profit is 100 against 80, or 20% better."
     )
-    assert judgement.ranking.gap["a"] == 20 and judge(table, "profit").ranking.index[0] == "a"
+    assert judgement.ranking.gap["a"] == 20
+    assert judge(table, "profit").ranking.index[0] == "a"
 
 
 @pytest.mark.parametrize(
@@ -239,7 +244,8 @@ def raced(values):
 
 def test_a_race_drops_the_clear_losers_first_and_ends_when_one_is_left():
     race, judgement = raced(np.arange(60)[None, None] * 0.618 % 1 + np.array([[[9], [0], [0.25]]]))
-    assert race.looks == [6, 9, 14, 21, 32, 48, 60] and list(judgement.ranking.index) == [*"bca"]
+    assert race.looks == [6, 9, 14, 21, 32, 48, 60]
+    assert list(judgement.ranking.index) == [*"bca"]
     assert race.runs["a"] == 6 < race.runs["b"] == race.runs["c"] < 60
     # Three pairs are corrected for, and the first look spends 15% of the level.
     assert judgement.ranking.p_holm["a"] == pytest.approx(3 * 2 / 924 / 0.15)
@@ -250,9 +256,8 @@ def test_the_last_look_spends_two_thirds_of_what_the_others_have_left():
     values = np.array([[np.arange(10), np.arange(10) + 1]])
     race, judgement = raced(values * 1.0 + [[[0], [2]]])
     plain = judge(scores(values + np.array([[[0], [2]]])), "igd_plus").ranking.p_holm["b"]
-    assert race.looks == [6, 10] and judgement.ranking.p_holm["b"] == pytest.approx(
-        plain / 0.85 * 1.5
-    )
+    assert race.looks == [6, 10]
+    assert judgement.ranking.p_holm["b"] == pytest.approx(plain / 0.85 * 1.5)
 
 
 def test_the_normal_approximation_allows_for_ties_as_scipy_does(monkeypatch):

@@ -43,7 +43,8 @@ def test_solve_never_overwrites_silently(maqap, tmp_path):
     for _ in range(2):
         assert "Crossovers: pmx" in maqap("solve", "--evaluations", 300)
     first, second = sorted((tmp_path / "results").iterdir())
-    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2" and len(list(first.iterdir())) == 7
+    assert second.name == "mqap50-5fl-n25uni-nsga3-ts-2"
+    assert len(list(first.iterdir())) == 7
     assert "earlier result" in maqap("solve", "--out", first, code=2)
     maqap("solve", "--evaluations", 106, "--out", first, "--overwrite")
     row = pd.read_csv(first / "front.csv").to_numpy()[0]
@@ -77,10 +78,12 @@ def test_check_and_solve_say_what_was_read(maqap, tmp_path):
     (tmp_path / "tables/mine.csv").write_text("facility,location\nKitchen,Ground east 1\n")
     told = maqap("check", "tables", "--flow", "food=supplies")
     assert re.search(r"supplies as food +flows +list +18 rows +\d+", told)
-    assert "nurses.csv is left out" in told and "it is a title or a note" in told
+    assert "nurses.csv is left out" in told
+    assert "it is a title or a note" in told
     told = maqap("solve", "tables", "--evaluations", 106)
     assert told.startswith("Read distances from distances; flows from doctors, nurses")
-    assert "mine.csv is left out: it is a layout" in told and "--algorithm memetic" in told
+    assert "mine.csv is left out: it is a layout" in told
+    assert "--algorithm memetic" in told
 
 
 def test_moves_rules_rows_and_plots(maqap, tmp_path):
@@ -107,13 +110,14 @@ def test_moves_rules_rows_and_plots(maqap, tmp_path):
     assert "Nothing moves" in maqap("pick", "run", "--max-moves", 0)
     printed = maqap("pick", "run", "--max-moves", 2, "--weights", "moves=0")
     _, costs, moves, empty = printed.strip().split("\n\n")
-    assert "saving %" in costs and len(moves.splitlines()) == 1 + 2 and empty.count(",") == 2
+    assert "saving %" in costs
+    assert len(moves.splitlines()) == 1 + 2
+    assert empty.count(",") == 2
     for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         printed = maqap("pick", "run", "--row", 3, "--plot", f"plan.{kind}")
         assert (tmp_path / f"plan.{kind}").read_bytes().startswith(start)
-    assert f"{front.patients[2]:,}" in printed and "no row 999" in maqap(
-        "pick", "run", "--row", 999, code=2
-    )
+    assert f"{front.patients[2]:,}" in printed
+    assert "no row 999" in maqap("pick", "run", "--row", 999, code=2)
 
 
 def test_judge_reads_scores_as_people_save_them(maqap, tmp_path):
@@ -194,4 +198,6 @@ def test_bad_input_exits_with_2_and_one_message(maqap, tmp_path, arguments, mess
         "facility,location\nKitchen,Ground east 1\nStores,Ground east 1"
     )
     error = maqap(*arguments, code=2)
-    assert message in error and error.count("\n") == 1 and not (tmp_path / "results").exists()
+    assert message in error
+    assert error.count("\n") == 1
+    assert not (tmp_path / "results").exists()

@@ -33,7 +33,8 @@ def test_a_study_of_version_1_opens_and_is_reused_except_for_nsga3(tmp_path, cap
     again = mq.compare(
         ["nsga3-ts", "moead"], ["mqap6-2fl-n50uni"], runs=1, evaluations=300, out=folder
     )
-    assert len(stored) == len(again.scores) == 2 and "1 of 2 runs" in capsys.readouterr().err
+    assert len(stored) == len(again.scores) == 2
+    assert "1 of 2 runs" in capsys.readouterr().err
     assert set(again.progress().algorithm) == {"nsga3-ts"}  # only a new run has snapshots
 
 
@@ -64,7 +65,8 @@ def test_a_checkpoint_of_version_1_judges_its_waiting_matings_and_carries_on(pol
     assert toolbox.mate.summary().to_numpy().tolist() == saved["summary"]
     algorithms.eaMuPlusLambda(brood, toolbox, 12, 12, 1, 0, 3, verbose=False)
     history = toolbox.mate.history()
-    assert len(history.uses.unstack()) == 8 and history.successes.dtype == "int64"
+    assert len(history.uses.unstack()) == 8
+    assert history.successes.dtype == "int64"
 
 
 def test_a_pickled_instance_and_toolbox_still_work():
@@ -105,7 +107,9 @@ def digest_of_a_run(instance, algorithm):
 def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path):
     folder = shutil.copytree(SAMPLES / "study-1-own", tmp_path / "study")
     before = mq.load_study(folder)
-    assert len(before.scores) == 7 and before.progress().empty and before.report().exists()
+    assert len(before.scores) == 7
+    assert before.progress().empty
+    assert before.report().exists()
     own = [f"{folder}/ops.py:{name}" for name in ("plain", "wrapped", "papers", "default")]
     names = ["nsga3-cx", "moead-ts", "memetic", *own]
     study = mq.compare(names, ["mqap6-2fl-n50uni"], runs=1, evaluations=300, jobs=1, out=folder)
@@ -115,7 +119,9 @@ def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path)
 def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path):
     folder = shutil.copytree(SAMPLES / "study-2", tmp_path / "study")
     before = mq.load_study(folder)
-    assert len(before.scores) == 14 and len(before.progress()) and before.report().exists()
+    assert len(before.scores) == 14
+    assert len(before.progress())
+    assert before.report().exists()
     stored = set(folder.glob("runs/*/*.npz"))
     own = [f"{folder}/ops.py:with_{name}" for name in ("plain", "papers")]
     instances = ["mqap6-2fl-n50uni", f"{folder}/ops.py:order"]
@@ -129,7 +135,8 @@ def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path):
 def test_a_result_of_version_2():
     layout = read_front(SAMPLES / "result-2").pick(max_moves=4)
     costs = mq.load(ROOT / "data/district-hospital").evaluate(layout.permutation)
-    assert tuple(layout.costs.cost) == costs and len(layout.moves) == costs[-1] <= 4
+    assert tuple(layout.costs.cost) == costs
+    assert len(layout.moves) == costs[-1] <= 4
 
 
 @pytest.mark.parametrize(
@@ -152,13 +159,15 @@ def test_a_later_checkpoint_judges_its_waiting_children_and_carries_on(version, 
 def test_the_other_pickled_objects_still_work(version, contender):
     saved = pickle.loads((SAMPLES / f"checkpoint-{version}/objects.pickle").read_bytes())
     result, ruled = saved["result"], saved["instance"]
-    assert "Mutations: swap" in result.summary() and len(result.pick().table) == 8
+    assert "Mutations: swap" in result.summary()
+    assert len(result.pick().table) == 8
     assert repr(saved["ruled_result"].pick()) == repr(saved["layout"])
     old, new = (mq.solve(ruled, saved["unnamed"], tb, 400) for tb in (saved["toolbox"], None))
     assert np.array_equal(old.objectives, new.objectives)
     assert mq.solve(saved["problem"], saved["algorithm"], evaluations=100).evaluations == 100
     assert saved["study"].ranking().equals(saved["judgement"].ranking)
-    assert contender in repr(saved["study"]) and len(saved["study"].progress())
+    assert contender in repr(saved["study"])
+    assert len(saved["study"].progress())
 
 
 def test_a_pickled_tuning_of_release_3():
@@ -185,15 +194,18 @@ def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_pat
 def test_a_study_and_a_result_that_release_1_pickled():
     saved = pickle.loads((SAMPLES / "checkpoint-1/study.pickle").read_bytes())
     study = saved["study"]
-    assert "moead" in repr(study) and study.shares().pmx.tolist() == [1, 1]
-    assert study.progress().empty and len(study.tests()) == 1
+    assert "moead" in repr(study)
+    assert study.shares().pmx.tolist() == [1, 1]
+    assert study.progress().empty
+    assert len(study.tests()) == 1
     assert saved["result"].pick().table.equals(saved["layout"].table)
 
 
 def test_every_forwarded_name_leads_somewhere_and_no_other_is_served():
     for module, names in moved._MOVED.items():
         former = importlib.import_module(f"maqap_deap.{module}")
-        assert former.__spec__.origin is None and all(getattr(former, name) for name in names)
+        assert former.__spec__.origin is None
+        assert all(getattr(former, name) for name in names)
     importlib.import_module("maqap_deap.qap.generator")
     with pytest.raises(ImportError):
         from maqap_deap.problem import generator  # noqa: F401

@@ -28,14 +28,16 @@ def vectorised():
 def test_a_vectorised_map_gets_each_generation_in_one_call(loop):
     toolbox, sizes = vectorised()
     assert np.array_equal(run(toolbox, loop, 190).objectives, run(spheres(), loop, 190).objectives)
-    assert sum(sizes) == 190 and (sizes == [20] * 9 + [10] or loop == "moead")
+    assert sum(sizes) == 190
+    assert sizes == [20] * 9 + [10] or loop == "moead"
 
 
 def test_on_an_instance_a_bandit_then_hears_a_generation_at_once(small):
     toolbox, sizes = mq.make_toolbox(small), []
     toolbox.map = lambda f, layouts: sizes.append(len(layouts)) or map(f, layouts)
     history = mq.solve(small, toolbox=toolbox, evaluations=3 * 92).history.sum()
-    assert sizes == [92] * 3 and history.uses == history.successes + history.failures == 92
+    assert sizes == [92] * 3
+    assert history.uses == history.successes + history.failures == 92
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
@@ -75,8 +77,10 @@ def test_failures_may_rank_last_and_are_counted(loop, fail):
     failed = []
     toolbox = spheres(lambda x: failed.append(x) or fail() if x[0] < 1 else sphere(x))
     result = run(toolbox, loop, on_error="worst")
-    assert result.failures == len(failed) > 0 and result.evaluations == 200
-    assert result.individuals[0][0] >= 1 and "evaluations failed" in result.summary()
+    assert result.failures == len(failed) > 0
+    assert result.evaluations == 200
+    assert result.individuals[0][0] >= 1
+    assert "evaluations failed" in result.summary()
 
 
 def test_one_failure_in_a_vectorised_map_spares_the_others():
@@ -91,8 +95,10 @@ def test_repeats_give_the_mean_of_fresh_evaluations():
     toolbox = spheres(lambda x: (sphere(x)[0] + random.gauss(0, 30),))
     lucky, fair = run(toolbox), run(toolbox, repeats=900)
     truth = sphere(fair.individuals[0])[0]
-    assert fair.individuals == lucky.individuals and fair.evaluations == 200
-    assert lucky.objectives[0, 0] < truth - 30 and abs(fair.objectives[0, 0] - truth) < 4
+    assert fair.individuals == lucky.individuals
+    assert fair.evaluations == 200
+    assert lucky.objectives[0, 0] < truth - 30
+    assert abs(fair.objectives[0, 0] - truth) < 4
 
 
 @pytest.mark.parametrize("options", [{"on_error": "ignore"}, {"repeats": 0}])

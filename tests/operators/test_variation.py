@@ -58,7 +58,8 @@ def test_both_children_match_the_textbook(fast, slow, pair, container, seed):
     random.seed(seed)
     first, second = wrap(a), wrap(b)
     children = fast(first, second)
-    assert children[0] is first and children[1] is second
+    assert children[0] is first
+    assert children[1] is second
     assert list(first) == list(wrap(slow(a, b, *cuts)))
     assert list(second) == list(wrap(slow(b, a, *cuts)))
 
@@ -107,7 +108,8 @@ def test_uniform_like_breeds_each_child_as_often_as_the_textbook():
     a, b = [0, 1, 2, 3, 4, 5], [1, 2, 0, 3, 5, 4]
     slow = Counter(slow_uniform_like(a, b) for _ in range(4000))
     fast = Counter(tuple(child) for _ in range(2000) for child in mq.cx_uniform_like(a[:], b[:]))
-    assert fast.keys() == slow.keys() and max(abs(fast[x] - slow[x]) for x in slow) < 100
+    assert fast.keys() == slow.keys()
+    assert max(abs(fast[x] - slow[x]) for x in slow) < 100
 
 
 @pytest.mark.parametrize("operator", crossover.CROSSOVERS.values())
@@ -116,7 +118,8 @@ def test_children_are_permutations_that_keep_what_both_parents_agree_on(operator
     a = random.sample(range(n), n)
     b = a[:1] + random.sample(a[1:], n - 1)
     for child in operator(a[:], b):
-        assert sorted(child) == list(range(n)) and child[0] == a[0]
+        assert sorted(child) == list(range(n))
+        assert child[0] == a[0]
 
 
 @pytest.mark.parametrize("operator", crossover.CROSSOVERS.values())

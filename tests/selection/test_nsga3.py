@@ -64,7 +64,8 @@ def test_agrees_with_deap_wherever_chance_has_no_say(m):
 
         theirs = places(tools.selNSGA3(population, k, refs), population)
         ours = places(mq.sel_nsga3(far, k, refs, intercepts="deap"), far)
-        assert outcome(ours) == outcome(theirs) and contending[ours].all()
+        assert outcome(ours) == outcome(theirs)
+        assert contending[ours].all()
         for opened in set(niche[ours]) - {niche[i] for i in safe}:
             rivals = np.flatnonzero(contending & (niche == opened))
             assert rivals[distance[rivals].argmin()] in ours
@@ -99,7 +100,8 @@ def test_a_constant_added_to_an_objective_changes_nothing():
         random.seed(1)
         population = points(costs + offset)
         survivors.append(places(mq.sel_nsga3(population, 3, [[1, 0], [1, 1], [0, 1]]), population))
-    assert survivors[0] == survivors[1] and set(survivors[0]) == {0, 1, 6}
+    assert survivors[0] == survivors[1]
+    assert set(survivors[0]) == {0, 1, 6}
 
 
 @given(tied_costs, st.integers(0, 50))
@@ -133,7 +135,8 @@ def test_an_infinite_penalty_ranks_last(penalty):
 def test_numbers_of_reference_points():
     counts = {m: len(mq.reference_points(m)) for m in range(2, 31)}
     assert [counts[m] for m in (5, 7, 10)] == [105, 294, 275]
-    assert min(counts.values()) >= 90 and max(counts.values()) <= 500
+    assert min(counts.values()) >= 90
+    assert max(counts.values()) <= 500
 
 
 @pytest.mark.parametrize("m", [2, 3, 5, 10])

@@ -75,7 +75,8 @@ def test_moead_replaces_a_random_few_of_those_that_the_child_beats():
         beaten = [i for i in pool if tchebycheff(child, i) < tchebycheff(before[i], i)]
         subproblems.offer(child, pool, 2)
         changed = [i for i in range(15) if subproblems.members[i] is not before[i]]
-        assert set(changed) <= set(beaten) and len(changed) == min(2, len(beaten))
+        assert set(changed) <= set(beaten)
+        assert len(changed) == min(2, len(beaten))
         expected = [tchebycheff(member, i) for i, member in enumerate(subproblems.members)]
         assert subproblems.values(subproblems.costs) == pytest.approx(expected)
         if len(beaten) > 4:
@@ -87,7 +88,8 @@ def test_neighbourhoods_are_the_nearest_vectors():
     weights = weight_vectors(5)
     for i, near in enumerate(neighbourhoods(weights, 20)):
         distances = np.linalg.norm(weights - weights[i], axis=1)
-        assert near[0] == i and distances[near] == pytest.approx(np.sort(distances)[:20])
+        assert near[0] == i
+        assert distances[near] == pytest.approx(np.sort(distances)[:20])
 
 
 def test_dra_utilities():
@@ -99,7 +101,9 @@ def test_dra_utilities():
 
 def test_dra_works_on_the_axes_and_then_on_useful_subproblems():
     chosen = most_useful(np.arange(100) / 100, np.array([0, 1]), 20, seed=1).tolist()
-    assert chosen[:2] == [0, 1] and len(set(chosen)) == 20 and np.mean(chosen[2:]) > 70
+    assert chosen[:2] == [0, 1]
+    assert len(set(chosen)) == 20
+    assert np.mean(chosen[2:]) > 70
 
 
 def slow_regions(costs, ideal, weights):

@@ -65,7 +65,8 @@ def trees():
 def test_every_loop_improves_on_any_kind_of_individual(make, loop):
     problem, algorithm = mq.Problem(make()), mq.Algorithm(loop, population=20)
     start, result = (mq.solve(problem, algorithm, evaluations=budget) for budget in (20, 500))
-    assert type(result.individuals[0]) is type(problem.sample()) and result.evaluations == 500
+    assert type(result.individuals[0]) is type(problem.sample())
+    assert result.evaluations == 500
     assert np.array_equal([make().evaluate(x) for x in result.individuals], result.objectives)
     assert result.objectives[:, -1].max() > start.objectives[:, -1].max()
 
@@ -128,12 +129,14 @@ def test_a_study_is_in_the_users_units_and_notices_a_changed_problem(
         )
 
     study = compare([mq.Problem(bits(), name="bits")])
-    assert study.verdict().startswith("own beats none (best value") and "IGD" not in repr(study)
+    assert study.verdict().startswith("own beats none (best value")
+    assert "IGD" not in repr(study)
     assert study.scores.best.between(20, 40).all()
     assert study.progress().groupby(["algorithm", "run"]).best.is_monotonic_increasing.all()
     assert all(np.load(path)["individuals"].shape[1] == 40 for path in tmp_path.rglob("*.npz"))
     mixed = compare([mq.Problem(bits(), name="bits"), mq.Problem(reals()), mq.Problem(trees())])
-    assert "10 of 30 runs" in capsys.readouterr().err and "IGD+" in mixed.verdict()
+    assert "10 of 30 runs" in capsys.readouterr().err
+    assert "IGD+" in mixed.verdict()
     assert compare(mq.Problem(bits(lambda x: (-sum(x),)), "bits")).scores.best.max() < 0
 
 
@@ -156,7 +159,8 @@ def test_on_the_command_line(tmp_path, monkeypatch, capsys):
         with pytest.raises(SystemExit, match="0"):
             main(command + budget)
     printed = capsys.readouterr().out
-    assert "cxOrdered 100%" in printed and "% pmx" in printed
+    assert "cxOrdered 100%" in printed
+    assert "% pmx" in printed
     assert (tmp_path / "run/front.csv").read_text().startswith("objective_1,individual\n")
     assert len(list(tmp_path.glob("results/study/runs/*/*.npz"))) == 2
 

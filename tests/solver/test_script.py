@@ -43,10 +43,12 @@ def test_it_gives_draw_for_draw_what_the_function_gives_by_hand():
     random.seed(4)
     evolve(toolbox, size=15, generations=60)
     result = solve(mq.Script(evolve, size=15), other)
-    assert metered == by_hand[:333] and result.evaluations == 333
+    assert metered == by_hand[:333]
+    assert result.evaluations == 333
     assert result.individuals == [min(metered, key=sphere)]
     assert result.individuals[0].fitness.values == sphere(result.individuals[0])
-    assert len(result.snapshots) == 12 and "Crossovers" not in result.summary()
+    assert len(result.snapshots) == 12
+    assert "Crossovers" not in result.summary()
     for evaluations, costs in result.snapshots:
         assert costs.min() == min(map(sphere, metered[:evaluations]))[0]
 
@@ -55,7 +57,8 @@ def test_the_users_toolbox_is_left_as_it_was(tmp_path):
     toolbox = spheres()
     before = dict(vars(toolbox))
     mq.save_result(solve(mq.Script(evolve, mate=tools.cxOnePoint), toolbox), tmp_path)
-    assert vars(toolbox) == before and "mate=cxOnePoint" in (tmp_path / "settings.json").read_text()
+    assert vars(toolbox) == before
+    assert "mate=cxOnePoint" in (tmp_path / "settings.json").read_text()
 
 
 def test_the_budget_ends_it_through_an_except_and_an_early_end_is_reported():
@@ -89,7 +92,9 @@ def test_any_optimiser_may_reuse_one_plain_list_or_array(kind):
     toolbox = spheres()
     del toolbox.mate, toolbox.mutate
     (best,) = solve(descend, toolbox).individuals
-    assert type(best) is creator.Position and best == [1] * 6 and best.fitness.values == (6,)
+    assert type(best) is creator.Position
+    assert best == [1] * 6
+    assert best.fitness.values == (6,)
 
 
 def pooled(make_pool, decorate, toolbox):
@@ -106,7 +111,8 @@ def pooled(make_pool, decorate, toolbox):
 )
 def test_a_pool_that_the_script_registers_is_counted(pool, decorate):
     result, alone = (solve(partial(pooled, make, decorate)) for make in (pool, None))
-    assert result.evaluations == 333 and result.individuals == alone.individuals
+    assert result.evaluations == 333
+    assert result.individuals == alone.individuals
 
 
 def test_a_vectorised_map_is_counted():
@@ -158,7 +164,8 @@ def test_a_failing_evaluation(fail):
         solve(evolve, toolbox)
     assert 0 < caught.value.result.evaluations < 333
     result = solve(evolve, toolbox, on_error="worst")
-    assert result.failures > 0 and result.evaluations == 333
+    assert result.failures > 0
+    assert result.evaluations == 333
 
 
 def sample(toolbox, seen, repair=False):
@@ -175,7 +182,8 @@ def test_the_result_is_the_non_dominated_set_up_to_a_capacity(small, monkeypatch
     assert sorted(result.objectives.tolist()) == sorted(front.tolist())
     monkeypatch.setattr(script_driver, "SCRIPTS_ARCHIVE", 9)
     thinned = mq.solve(small, mq.Script(sample, seen=[]), evaluations=2000).objectives
-    assert len(thinned) == 9 < len(front) and (thinned.min(axis=0) == front.min(axis=0)).all()
+    assert len(thinned) == 9 < len(front)
+    assert (thinned.min(axis=0) == front.min(axis=0)).all()
 
 
 def test_a_layout_that_breaks_a_rule_never_enters_the_result():
@@ -196,7 +204,8 @@ def test_its_bandits_show_in_the_result_and_start_afresh():
     toolbox.mate = mq.BanditMate({"one": tools.cxOnePoint, "two": tools.cxTwoPoint})
     result, again = solve(restarting, toolbox), solve(restarting, toolbox)
     assert result.usage.sum().tolist() == toolbox.mate.summary().uses.tolist()
-    assert result.history.equals(again.history) and len(result.usage) == 6
+    assert result.history.equals(again.history)
+    assert len(result.usage) == 6
     assert (result.mutation_usage > 0).to_dict("list") == {
         "first": [True] * 3 + [False] * 3,
         "second": [False] * 3 + [True] * 3,

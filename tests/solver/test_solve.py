@@ -25,7 +25,8 @@ def one_point(a, b):
 def assert_sound(result):
     assert len(set(map(tuple, result.permutations))) == len(result.objectives) > 0
     costs = [result.instance.evaluate(p) for p in result.permutations]
-    assert np.array_equal(costs, result.objectives) and result.objectives.dtype == np.int64
+    assert np.array_equal(costs, result.objectives)
+    assert result.objectives.dtype == np.int64
     assert set(slow_levels(costs[:60])) == {0}
 
 
@@ -61,7 +62,8 @@ def test_any_number_of_objectives(m):
 @pytest.mark.parametrize("loop", LOOPS)
 def test_two_locations_and_no_flow(loop):
     result = mq.solve(mq.Instance([[0, 1], [1, 0]], np.zeros((2, 2, 2))), loop, evaluations=1500)
-    assert result.evaluations == 1500 and not result.objectives.any()
+    assert result.evaluations == 1500
+    assert not result.objectives.any()
 
 
 @pytest.mark.parametrize("loop", LOOPS)
@@ -132,7 +134,8 @@ def test_the_toolbox_works_in_deaps_own_algorithms(small):
     _, log = algorithms.eaMuPlusLambda(
         toolbox.population(n=40), toolbox, 40, 40, 0.8, 0.2, 10, stats, front, False
     )
-    assert log[-1]["avg"] < log[0]["avg"] and toolbox.mate.summary().successes.sum() > 0
+    assert log[-1]["avg"] < log[0]["avg"]
+    assert toolbox.mate.summary().successes.sum() > 0
     assert all(x.fitness.values == small.evaluate(x) for x in front)
 
 
@@ -142,7 +145,8 @@ def test_individuals_cross_to_a_spawned_process(small):
     individual.fitness.values = toolbox.evaluate(individual)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         twin = pool.apply(toolbox.clone, [individual])
-    assert twin == individual and twin.fitness.values == individual.fitness.values
+    assert twin == individual
+    assert twin.fitness.values == individual.fitness.values
     assert pickle.loads(pickle.dumps(toolbox.evaluate))(twin) == twin.fitness.values
 
 
@@ -151,10 +155,8 @@ def test_clones_keep_attributes_and_share_nothing(small):
     individual = toolbox.individual()
     assert toolbox.clone(individual).fitness is not individual.fitness
     individual.notes = [1]
-    assert (
-        toolbox.clone(individual).notes == [1]
-        and toolbox.clone(individual).notes is not individual.notes
-    )
+    assert toolbox.clone(individual).notes == [1]
+    assert toolbox.clone(individual).notes is not individual.notes
 
 
 def test_ctrl_c_keeps_the_front(small):
@@ -219,7 +221,8 @@ def test_a_bandit_of_mutations_learns_and_shows_in_the_result(small, loop):
         {"swap": mq.mut_swap, "idle": lambda x: (x,), "new": lambda x: (x[:],)}
     )
     result = mq.solve(small, mq.Algorithm(f"{loop}-ts", mutate=mutate, mutation_rate=1), None, 6000)
-    assert result.mutation_usage.sum().idxmax() == "swap" and "Mutations: swap" in result.summary()
+    assert result.mutation_usage.sum().idxmax() == "swap"
+    assert "Mutations: swap" in result.summary()
 
 
 @pytest.mark.parametrize(
@@ -268,7 +271,8 @@ def test_a_bandit_learns_behind_a_decorator_that_replaces_some_children(small, r
     toolbox = mq.make_toolbox(small)
     toolbox.mate = sometimes_copied(mq.BanditMate({"pmx": mq.cx_pmx}, reward=reward))
     history = mq.solve(small, toolbox=toolbox, evaluations=1000).history.sum()
-    assert history.successes > 0 and history.successes + history.failures > 0.99 * history.uses
+    assert history.successes > 0
+    assert history.successes + history.failures > 0.99 * history.uses
 
 
 def test_an_interruption_crosses_to_another_process_with_its_result(small):
@@ -286,5 +290,6 @@ def test_a_run_with_numpy_numbers_for_settings_is_saved(tmp_path):
 
 def test_a_callback_stops_the_run_by_returning_true(small):
     result = mq.solve(small, evaluations=9200, callback=lambda spent: spent >= 0.03)
-    assert result.evaluations == 3 * 92 and not result.settings["interrupted"]
+    assert result.evaluations == 3 * 92
+    assert not result.settings["interrupted"]
     assert_sound(result)

@@ -75,19 +75,23 @@ def folder(study, tmp_path):
 
 
 def test_runs_equal_plain_solves_and_numpy_reads_them(study):
-    assert len(study.scores) == 12 and set(study.scores.seed) == {1, 2, 3}
+    assert len(study.scores) == 12
+    assert set(study.scores.seed) == {1, 2, 3}
     for run in map(np.load, stored(study.folder)):
         contender = contenders()[str(run["algorithm"])]
         algorithm = mq.Algorithm(mate=contender) if callable(contender) else contender
         result = mq.solve(mq.load(INSTANCE), algorithm, evaluations=400, seed=int(run["seed"]))
-        assert np.array_equal(run["objectives"], result.objectives) and run["version"] == 4
+        assert np.array_equal(run["objectives"], result.objectives)
+        assert run["version"] == 4
     assert study.shares().sum(axis=1).tolist() == pytest.approx([1] * 4)
     assert study.usage(INSTANCE, "bandit").sum(axis=1).tolist() == pytest.approx([46, 46, 46, 16])
 
 
 def test_names_stay_text(study):
     page = (study.folder / "report.html").read_text()
-    assert "a&lt;b &amp; c_1" in page and AWKWARD not in page and "http" not in page
+    assert "a&lt;b &amp; c_1" in page
+    assert AWKWARD not in page
+    assert "http" not in page
     assert r"a\textless{}b \& c\_1" in (study.folder / "ranking.tex").read_text()
     assert {"'=cx", AWKWARD} < set(pd.read_csv(study.folder / "ranking.csv").algorithm)
 
@@ -102,7 +106,8 @@ def test_only_what_is_new_or_changed_is_run(folder, capsys):
     changed = contenders() | {AWKWARD: lambda a, b: (a, b), "new": "nsga3-2p"}
     mq.compare(changed, [INSTANCE], runs=4, evaluations=400, jobs=1, out=folder)
     after = stored(folder)
-    assert before.items() < after.items() and len(after) == 12 + 3 + 4 + 4
+    assert before.items() < after.items()
+    assert len(after) == 12 + 3 + 4 + 4
     assert f"contender {AWKWARD!r}" in capsys.readouterr().err
 
 
@@ -149,7 +154,8 @@ def test_equal_seconds_and_a_known_front(tmp_path):
         ["nsga3", "nsga2"], instance, runs=1, seconds=0.02, jobs=1,
         fronts={"instance": tmp_path / "known.PO"},
     )  # fmt: skip
-    assert study.scores.igd_plus.tolist() == [1, 1] and study.scores.seconds.min() >= 0.02
+    assert study.scores.igd_plus.tolist() == [1, 1]
+    assert study.scores.seconds.min() >= 0.02
 
 
 def wait_for(condition):
@@ -177,7 +183,8 @@ def test_the_same_command_carries_on_after_a_signal(tmp_path, how):
     before = stored(out)
     (tmp_path / "go").touch()
     study = mq.compare(names, [INSTANCE], runs=2, evaluations=400, jobs=1, out=out)
-    assert len(before) == 1 and before.items() < stored(out).items()
+    assert len(before) == 1
+    assert before.items() < stored(out).items()
     assert study.scores.groupby("seed").hypervolume.nunique().tolist() == [1, 1]
 
 
@@ -199,7 +206,8 @@ def test_a_dask_cluster_with_threads_and_a_worker_killed(study, tmp_path, monkey
         remote = mq.compare(
             contenders(), [INSTANCE], **SETTINGS, scheduler=cluster.scheduler_address
         )
-    assert same_scores(remote, study) and not victims
+    assert same_scores(remote, study)
+    assert not victims
 
 
 @pytest.mark.parametrize(
@@ -227,7 +235,8 @@ def test_progress_ends_at_the_score_and_the_report_opens_with_it(tmp_path):
     names = {"cx": "nsga3-cx", "mutations": mutate}
     study = mq.compare(names, ["mqap12-2fl-n50uni"], runs=2, evaluations=3000, jobs=1, out=tmp_path)
     by_run = study.progress().groupby(["algorithm", "run"], sort=False)
-    assert by_run.size().between(10, 20).all() and set(by_run.evaluations.last()) == {3000}
+    assert by_run.size().between(10, 20).all()
+    assert set(by_run.evaluations.last()) == {3000}
     assert by_run.igd_plus.last().tolist() == study.scores.igd_plus.tolist()
     assert (by_run.igd_plus.first() > 2 * by_run.igd_plus.last()).all()
     assert list(study.shares("mutate").index) == ["mutations"]

@@ -33,7 +33,8 @@ def test_scripts_run_on_workers_as_they_do_in_solve_and_resume(tmp_path, capsys)
     study = mq.compare(contenders, problem, **SMALL, out=tmp_path)
     by_hand = [mq.solve(problem, mine, evaluations=120, seed=s).objectives.min() for s in (1, 2, 3)]
     assert study.scores.query("algorithm == 'mine'").best.tolist() == by_hand
-    assert study.shares().loc["mine"].sum() == pytest.approx(1) and study.shares().one["mine"] < 1
+    assert study.shares().loc["mine"].sum() == pytest.approx(1)
+    assert study.shares().one["mine"] < 1
     assert "short ended before its budget in 3 of 3 runs, after 4 evaluations" in repr(study)
     assert "in the whole loop" in (tmp_path / "report.html").read_text()
     mq.compare(contenders | {"mine": mq.Script(evolve, size=11)}, problem, **SMALL, out=tmp_path)
@@ -45,12 +46,15 @@ class TestInline:
     def test_whole_programs(self, tmp_path):
         scripts = {"low": program, "high": mq.Script(program, centre=9)}
         study = mq.compare(scripts, out=tmp_path)
-        assert study.verdict().startswith("low beats high") and "evaluations" not in study.scores
-        assert "own budgets" in repr(study) and "maximise=True" in repr(study)
+        assert study.verdict().startswith("low beats high")
+        assert "evaluations" not in study.scores
+        assert "own budgets" in repr(study)
+        assert "maximise=True" in repr(study)
         random.seed(1)
         assert study.scores.best[0] == program()
         again = mq.compare(scripts, maximise=True, out=tmp_path)
-        assert again.verdict().startswith("high beats") and "maximise=True" not in repr(again)
+        assert again.verdict().startswith("high beats")
+        assert "maximise=True" not in repr(again)
         assert repr(mq.load_study(tmp_path)) == repr(again)
 
     @pytest.mark.parametrize(
@@ -90,7 +94,9 @@ class TestInline:
             return study.progress().query("evaluations == 10").best.tolist()
 
         first = starts()
-        assert len(set(first)) == 3 and first[:3] == first[3:] and starts() == first
+        assert len(set(first)) == 3
+        assert first[:3] == first[3:]
+        assert starts() == first
         assert "6 of 6 runs are already" in capsys.readouterr().err
 
     def test_noise_is_noticed_and_repeats_answer_it(self):
@@ -98,13 +104,15 @@ class TestInline:
         with pytest.warns(UserWarning, match="noisy.*repeats"):
             lucky = mq.compare(["ga", "nsga2"], mq.Problem(toolbox), **SMALL)
         fair = mq.compare(["ga", "nsga2"], mq.Problem(toolbox, repeats=400), **SMALL)
-        assert "noisy" in repr(lucky) and "mean of 400" in repr(fair)
+        assert "noisy" in repr(lucky)
+        assert "mean of 400" in repr(fair)
         assert lucky.scores.best.max() < 0 < fair.scores.best.min()
 
     def test_failures_are_counted(self):
         problem = mq.Problem(spheres(lambda x: sphere(x) if x[0] > 0 else 1 / 0), on_error="worst")
         study = mq.compare({"ga": "ga", "mine": mq.Script(evolve)}, problem, **SMALL)
-        assert study.scores.failures.min() > 0 and "evaluations of mine failed" in repr(study)
+        assert study.scores.failures.min() > 0
+        assert "evaluations of mine failed" in repr(study)
 
     def test_a_vectorised_map_travels_and_a_pool_is_set_aside(self):
         def best(toolbox):
@@ -126,7 +134,8 @@ class TestInline:
             assert max(run["objectives"][:, -1].max() for run in runs) == limit
             assert not any(limited.broken_rules(p) for run in runs for p in run["permutations"])
         tests = study.tests("epsilon")
-        assert tests.equals(mq.judge(study.scores, "epsilon").tests) and len(tests) == 1
+        assert tests.equals(mq.judge(study.scores, "epsilon").tests)
+        assert len(tests) == 1
 
     def test_a_script_and_its_problem_from_one_file_share_its_globals(self, tmp_path, capsys):
         (file := tmp_path / "mine.py").write_text(

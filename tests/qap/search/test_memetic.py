@@ -114,10 +114,8 @@ def test_the_archive_holds_exactly_the_non_dominated_points(m):
     for part in np.array_split(np.arange(4000), 7):
         store.add(part[:, None], costs[part])
     kept = np.flatnonzero(moocore.is_nondominated(costs))
-    assert (
-        sorted(store.rows()[:, 0]) == list(kept)
-        and (costs[store.rows()[:, 0]] == store.costs).all()
-    )
+    assert sorted(store.rows()[:, 0]) == list(kept)
+    assert (costs[store.rows()[:, 0]] == store.costs).all()
 
 
 @pytest.mark.parametrize("select", [None, lambda pool, k: pool[:k]])
@@ -126,7 +124,8 @@ def test_the_user_sets_the_archives_size(select):
     whole = mq.solve(instance, "memetic", evaluations=40_000).objectives
     small = mq.Algorithm("memetic", archive=9, population=4, select=select)
     thinned = mq.solve(instance, small, evaluations=40_000).objectives
-    assert 9 <= len(thinned) <= 9 + 4 and len(whole) > 200
+    assert 9 <= len(thinned) <= 9 + 4
+    assert len(whole) > 200
 
 
 def test_exploring_finds_the_neighbours_that_the_front_lacks():
@@ -207,14 +206,16 @@ def test_a_large_sparse_instance_gets_a_front_that_spreads():
     instance = thinned_out(150, "a", "b")
     result = mq.solve(instance, "memetic", evaluations=8000)
     plain = mq.solve(instance, "nsga3", evaluations=8000)
-    assert result.evaluations == 8000 and len(result.objectives) > 3 + 1
+    assert result.evaluations == 8000
+    assert len(result.objectives) > 3 + 1
     assert (result.objectives.min(axis=0) < 0.9 * plain.objectives.min(axis=0)).all()
 
 
 @pytest.mark.parametrize("n", [20, 90])
 def test_a_seed_and_a_number_of_jobs_give_one_result(n):
     a, b = (mq.solve(awkward(n, 2), "memetic", evaluations=60_000, jobs=2) for _ in range(2))
-    assert np.array_equal(a.permutations, b.permutations) and a.evaluations == 60_000
+    assert np.array_equal(a.permutations, b.permutations)
+    assert a.evaluations == 60_000
 
 
 def test_cohesive_children_take_whole_regions():
@@ -227,7 +228,8 @@ def test_cohesive_children_take_whole_regions():
             cohesion.exchange(mother[:], father[:])[0],
         ):
             changed = np.flatnonzero(np.array(child) != mother)
-            assert sorted(child) == mother and 0 < len(set(changed // 4)) <= len(changed) / 4 + 3
+            assert sorted(child) == mother
+            assert 0 < len(set(changed // 4)) <= len(changed) / 4 + 3
 
 
 @pytest.mark.parametrize("m", [1, 2])
@@ -235,7 +237,8 @@ def test_breeding_takes_over_from_annealing_and_loses_nothing(m):
     algorithm = mq.Algorithm("memetic", population=4)
     result = mq.solve(mq.load(f"mqap80-{m}fl-p00rl"), algorithm, evaluations=40_000)
     annealed = result.logbook[8]["evaluations"]  # after the eight slices of the first annealing
-    assert 4000 < annealed < 23_000 and len(result.usage) >= 2  # generations of breeding
+    assert 4000 < annealed < 23_000
+    assert len(result.usage) >= 2
     sums = [costs.sum(axis=1).min() for _, costs in result.snapshots]
     assert result.objectives.sum(axis=1).min() <= min(sums) < 0.9 * sums[0]
 

@@ -51,10 +51,12 @@ def test_a_seed_gives_one_result_for_any_number_of_workers_and_after_a_kill(tmp_
 class TestInline:
     def test_it_finds_good_settings_and_shows_the_gain_on_fresh_seeds(self, tmp_path):
         tuned = mq.tune(mq.Script(bowl), SPACE, runs=60, out=tmp_path)
-        assert abs(tuned.settings["x"] - 2) < 1.5 and tuned.settings["shape"] == "deep"
+        assert abs(tuned.settings["x"] - 2) < 1.5
+        assert tuned.settings["shape"] == "deep"
         assert tuned.study.verdict().startswith("tuned beats start")
         trials = tuned.trials
-        assert 55 <= len(trials) <= 60 and not set(trials.seed) & set(tuned.study.scores.seed)
+        assert 55 <= len(trials) <= 60
+        assert not set(trials.seed) & set(tuned.study.scores.seed)
         assert trials.query("candidate == 0")[list(SPACE)].iloc[0].tolist() == [9, 10, "flat"]
         assert trials.query("phase == 'race'").candidate.value_counts().max() > 2
         pasted = eval(repr(tuned).splitlines()[0])
@@ -68,17 +70,21 @@ class TestInline:
 
         tuned = mq.tune(slope, {"x": (1, 6), "name": ["<b>"]}, runs=30, maximise=True, out=tmp_path)
         page = (tmp_path / "tuning.html").read_text()
-        assert tuned.settings["x"] == 6 and "<b>" not in page
+        assert tuned.settings["x"] == 6
+        assert "<b>" not in page
         for told in (repr(tuned), page):
-            assert "x = 6 lies at the edge" in told and "ZeroDivisionError" in told
+            assert "x = 6 lies at the edge" in told
+            assert "ZeroDivisionError" in told
         assert (tuned.trials.score.isna() == (tuned.trials.x == 4)).all()
 
     def test_settings_that_the_budget_cannot_cover_rank_last_even_the_start(self):
         tuned = mq.tune(
             "ga", {"population": (10, 200)}, mq.Problem(spheres()), runs=12, evaluations=60
         )
-        assert tuned.contender.population <= 60 and tuned.study is None
-        assert "less than one population" in repr(tuned) and "The start cannot run" in repr(tuned)
+        assert tuned.contender.population <= 60
+        assert tuned.study is None
+        assert "less than one population" in repr(tuned)
+        assert "The start cannot run" in repr(tuned)
 
     def test_instances_of_any_scale_count_alike(self):
         def tune(scale):
@@ -91,7 +97,8 @@ class TestInline:
             return mq.tune("nsga2", None, problems, runs=27, evaluations=100, final_runs=1)
 
         one, other = tune(1), tune(2**40)
-        assert one.settings == other.settings and len(one.trials) <= 27
+        assert one.settings == other.settings
+        assert len(one.trials) <= 27
         assert list(one.settings) == ["population", "crossover_rate", "mutation_rate"]
         assert one.trials.loss.tolist() == pytest.approx(other.trials.loss.tolist())
         assert eval(repr(one).splitlines()[0]) == one.contender
@@ -166,7 +173,8 @@ class TestInline:
         assert mq.compare(contenders).verdict().startswith("flat beats")
         for tune in ({"x": (0.0, 10.0)}, {"deep": {"x": (0.0, 10.0)}, "flat": {}}):
             study = mq.compare(contenders, tune=tune, tuning_runs=15)
-            assert study.verdict().startswith("deep beats") and "  x=" in repr(study)
+            assert study.verdict().startswith("deep beats")
+            assert "  x=" in repr(study)
         with pytest.raises(ValueError, match="unknown contender 'steep'"):
             mq.compare(contenders, tune={"deep": SPACE, "steep": SPACE})
 
@@ -179,19 +187,15 @@ class TestInline:
 
         study = race(12)
         ranking = study.ranking()
-        assert (
-            ranking.runs.to_dict() == {"one": 12, "same": 12, "idle": 6} and len(study.scores) == 30
-        )
+        assert ranking.runs.to_dict() == {"one": 12, "same": 12, "idle": 6}
+        assert len(study.scores) == 30
         assert ranking.decision.tolist() == ["best", "undecided", "worse"]
-        assert (
-            repr(mq.load_study(tmp_path)) == repr(study)
-            and ",6," in (tmp_path / "ranking.csv").read_text()
-        )
+        assert repr(mq.load_study(tmp_path)) == repr(study)
+        assert ",6," in (tmp_path / "ranking.csv").read_text()
         assert json.loads((tmp_path / "study.json").read_text())["race"]["looks"] == [6, 9, 12]
         longer = race(16).ranking()
-        assert (
-            longer.runs.tolist() == [16, 16, 6] and longer.p_holm["idle"] == ranking.p_holm["idle"]
-        )
+        assert longer.runs.tolist() == [16, 16, 6]
+        assert longer.p_holm["idle"] == ranking.p_holm["idle"]
 
     def test_a_race_that_was_stopped_keeps_its_last_look(self, tmp_path):
         def tired(centre):
@@ -204,9 +208,8 @@ class TestInline:
         with pytest.raises(ValueError, match="runs failed"):
             mq.compare(scripts, runs=20, race=True, out=tmp_path)
         study = mq.load_study(tmp_path)
-        assert (
-            "unfinished, after 6 runs" in repr(study) and study.ranking().decision["50"] == "worse"
-        )
+        assert "unfinished, after 6 runs" in repr(study)
+        assert study.ranking().decision["50"] == "worse"
 
     def test_on_the_command_line(self, tmp_path, monkeypatch, capsys):
         monkeypatch.chdir(tmp_path)
@@ -222,8 +225,6 @@ class TestInline:
             with pytest.raises(SystemExit, match="0"):
                 main(command.split())
         printed = capsys.readouterr().out
-        assert (
-            "mode='b')" in printed
-            and "tuned beats start" in printed
-            and "near beats far" in printed
-        )
+        assert "mode='b')" in printed
+        assert "tuned beats start" in printed
+        assert "near beats far" in printed
