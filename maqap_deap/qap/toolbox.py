@@ -1,10 +1,13 @@
 """The DEAP toolbox for an instance."""
 
-from typing import Any
+import sys
 
 from deap import base, tools
 
+from .._compat.instances import keep_former_names
 from .._support.checks import look_up
+from .._support.deap_types import DeapIndividual
+from ..bandit.learner import Operator
 from ..bandit.mate import BanditMate, Crossover
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
 from ..operators.mutation import mut_swap
@@ -19,12 +22,39 @@ _SELECTIONS = {"compiled": sel_nsga3, "deap": tools.selNSGA3}
 
 
 def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Toolbox:
-    """A toolbox with individual, population, clone, evaluate, our crossovers, mate, mutate,
-    local_search and select. They keep the instance's rules, and then `repair` makes others'.
+    """Make a DEAP toolbox for an instance, for `solve` or for a loop of your own.
+
+    The toolbox has these entries:
+
+    - `individual()`, `population(n)`, `clone` and `evaluate`.
+    - Each of our crossovers under its own name, such as `pmx`.
+    - `mate`: a `BanditMate` of the paper's three crossovers, with the reward "avg".
+    - `mutate`: a swap of two facilities.
+    - `local_search(individual, weights, steps)`: a tabu search on a weighted sum.
+    - `select`: NSGA-III.
+
+    If the instance's rules forbid some layouts, all these entries keep the rules. The toolbox then
+    also has `repair(individual)`. Call it after an operator of your own.
 
     Args:
-        instance: What `evaluate` scores.
+        instance: The instance whose costs `evaluate` computes.
         selection: "compiled" for `sel_nsga3`, or "deap" for DEAP's own `selNSGA3`.
+
+    Returns:
+        A new toolbox. You may replace any of its entries.
+
+    Raises:
+        ValueError: If `instance` is not an `Instance`, or `selection` is unknown.
+
+    Example:
+        >>> import maqap_deap as mq
+        >>> from deap import algorithms
+        >>> toolbox = mq.make_toolbox(mq.load("mqap12-2fl-p00uni"))
+        >>> population, logbook = algorithms.eaMuPlusLambda(
+        ...     toolbox.population(n=20), toolbox, 20, 20, 0.8, 0.2, ngen=5, verbose=False
+        ... )
+        >>> len(population[0].fitness.values)
+        2
     """
     if not isinstance(instance, Instance):
         raise ValueError(f"expected an Instance, such as load() returns, not {instance!r:.60}")
@@ -62,27 +92,32 @@ class RepairedCrossover:
     def __init__(self, crossover: Crossover, rules: Rules) -> None:
         self.crossover, self.rules = crossover, rules
 
-    def __call__(self, first: Any, second: Any) -> tuple[Any, Any]:
+    def __call__(
+        self, first: DeapIndividual, second: DeapIndividual
+    ) -> tuple[DeapIndividual, DeapIndividual]:
         self.crossover(first, second)
         return self.rules.repair(first)[0], self.rules.repair(second)[0]
 
 
-def _feasible_individual(rules: Rules, n: int, m: int, packed: bool = False) -> Any:
+def _feasible_individual(rules: Rules, n: int, m: int, packed: bool = False) -> DeapIndividual:
     return rules.repair(random_individual(n, m, packed))[0]
 
 
-def stock_entries(toolbox: base.Toolbox) -> dict[str, Any]:
-    """What `make_toolbox` registered. Any other entry is the user's choice, and so is a bandit
-    whose operators they have changed."""
+def stock_entries(toolbox: base.Toolbox) -> dict[str, Operator]:
+    """The entries that `make_toolbox` registered, by name.
+
+    An entry that differs from these was chosen by the user. `mate` is left out if the user has
+    added or removed one of its operators.
+    """
     stock = dict(getattr(toolbox, "_stock", {}))
     if stock and stock["mate"].operators != {entry: stock[entry] for entry in PAPERS_CROSSOVERS}:
         del stock["mate"]
     return stock
 
 
-def _population(toolbox: base.Toolbox, n: int) -> list[Any]:
-    return [toolbox.individual() for _ in range(n)]  # looked up now: users may register their own
+def _population(toolbox: base.Toolbox, n: int) -> list[DeapIndividual]:
+    # `individual` is looked up at each call, because the user may register their own.
+    return [toolbox.individual() for _ in range(n)]
 
 
-# Their names in toolboxes that release 0.2 pickled.
-Lawful, _lawful_individual = RepairedCrossover, _feasible_individual
+keep_former_names(sys.modules[__name__])  # for old pickles
