@@ -16,6 +16,7 @@ from helpers import ROOT
 
 import maqap_deap as mq
 from maqap_deap._compat import moved
+from maqap_deap.formats.python_file import import_named
 from maqap_deap.formats.result_folder import read_front
 
 SAMPLES = ROOT / "tests" / "stored"
@@ -116,7 +117,7 @@ def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path)
     assert set(study.progress().algorithm) == set(study.scores.algorithm)
 
 
-def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path):
+def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path, inline_workers):
     folder = shutil.copytree(SAMPLES / "study-2", tmp_path / "study")
     before = mq.load_study(folder)
     assert len(before.scores) == 14
@@ -126,7 +127,8 @@ def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path):
     own = [f"{folder}/ops.py:with_{name}" for name in ("plain", "papers")]
     instances = ["mqap6-2fl-n50uni", f"{folder}/ops.py:order"]
     names = ["nsga3-cx", "nsga2", "moead-ts", *own]
-    mq.compare(names, instances, runs=1, evaluations=300, jobs=1, out=folder)
+    for instance in instances:  # each as the first, since a further one gets other seeds
+        mq.compare(names, [instance], runs=1, evaluations=300, out=folder)
     again = {str(np.load(path)["algorithm"]) for path in set(folder.glob("runs/*/*.npz")) - stored}
     # A function's key holds its bytecode, which changes with Python.
     assert again == {"nsga3-cx"} or (sys.version_info >= (3, 12) and "nsga3-cx" in again)
@@ -189,6 +191,18 @@ def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_pat
     findings = (SAMPLES / "study-3/verdict.txt").read_text().partition(" To settle it")[0]
     assert study.verdict().startswith(findings)
     assert "mutpb=0.261" in repr(study)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="a function's key holds its bytecode")
+def test_a_study_of_version_3_keeps_the_runs_of_its_first_instance(
+    tmp_path, inline_workers, capsys
+):
+    folder = shutil.copytree(SAMPLES / "study-3", tmp_path / "study")
+    options = {"runs": 6, "evaluations": 150, "out": folder}
+    scripts = {name: import_named(f"{folder}/ops.py:{name}") for name in ("selective", "blind")}
+    tuned = {name: mq.Script(x.function, **x.settings, mutpb=0.261) for name, x in scripts.items()}
+    mq.compare(tuned, f"{folder}/ops.py:linear", **options)
+    assert "12 of 12 runs are already" in capsys.readouterr().err
 
 
 def test_a_study_and_a_result_that_release_1_pickled():
