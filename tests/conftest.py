@@ -1,4 +1,6 @@
+import multiprocessing
 import random
+import signal
 import sys
 from pathlib import Path
 
@@ -11,6 +13,16 @@ from maqap_deap.study.execution import workers
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--start-method", help="of multiprocessing; Windows and macOS use spawn")
+
+
+def pytest_configure(config):
+    multiprocessing.set_start_method(config.getoption("start_method"), force=True)
+    # A shell ignores Ctrl-C for a command in the background, and for all that it starts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
