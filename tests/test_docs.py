@@ -1,5 +1,7 @@
 """The examples in the README, the docs and scripts/, on small budgets."""
 
+import doctest
+import inspect
 import os
 import re
 import shlex
@@ -14,7 +16,12 @@ import maqap_deap as mq
 from maqap_deap.analysis.statistics import judge
 from maqap_deap.cli import app
 
-PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "data" / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -91,6 +98,34 @@ def test_the_papers_tables_follow_from_its_scores():
             assert re.search(rf"{stage} \| `{name}` \| {row['rank']:.2f} .* {row.decision} ", page)
 
 
-def test_every_export_is_documented():
-    reference = (ROOT / "docs/reference.md").read_text()
-    assert all(getattr(mq, name) and f"`{name}" in reference for name in mq.__all__)
+def documented():
+    """Each name and each member that the reference shows."""
+    page = (ROOT / "docs/reference.md").read_text()
+    for name, members in re.findall(r":: (\w+)\n(?: +:members: (.*))?", page)[1:]:
+        yield name, getattr(mq, name)
+        for member in filter(None, members.split(", ")):
+            yield f"{name}.{member}", getattr(getattr(mq, name), member)
+
+
+DOCUMENTED = dict(documented())
+
+
+def test_the_reference_shows_every_export():
+    assert {name for name in DOCUMENTED if "." not in name} == set(mq.__all__)
+
+
+@pytest.mark.parametrize("name", [name for name, x in DOCUMENTED.items() if inspect.isfunction(x)])
+def test_a_public_function_explains_its_arguments_and_its_result(name):
+    text, signature = inspect.getdoc(DOCUMENTED[name]), inspect.signature(DOCUMENTED[name])
+    assert [
+        each for each in signature.parameters if each != "self" and f"{each}:" not in text
+    ] == []
+    assert signature.return_annotation in (None, "None") or "Returns:" in text
+
+
+@pytest.mark.parametrize("name", [name for name, x in DOCUMENTED.items() if ">>>" in x.__doc__])
+def test_a_docstrings_example_is_true(name, inline_workers, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    known = {each: getattr(mq, each) for each in mq.__all__} | {"mq": mq}
+    example = doctest.DocTestParser().get_doctest(DOCUMENTED[name].__doc__, known, name, None, 0)
+    assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
