@@ -1,31 +1,53 @@
-"""The four stages of Senzaki, Venske and Almeida (2021), and a fifth with two more controls.
+"""The four stages of Senzaki, Venske and Almeida (2021), and two more of our own.
 
-Stop it at any time: the same command carries on.
+The stage `random` asks whether the bandit beats random choice. The stage `sde` sets our loop beside
+the paper's algorithm and its five rivals. Stop this at any time: the same command carries on.
 """
 
 import argparse
 import math
 import os
+import statistics
 from pathlib import Path
 
 import pandas as pd
 
 import maqap_deap as mq
-from maqap_deap.qap.generator import PAPER_INSTANCES
 from maqap_deap.report.plots import render, usage_plot
 from maqap_deap.report.tables import as_text
 
+INSTANCES = [
+    f"mqap50-{flows}fl-{correlation}{kind}"
+    for flows in (5, 7, 10)
+    for correlation in ("n75", "n50", "n25", "p00", "p25", "p50", "p75")
+    for kind in ("uni", "rl")
+]
 PLOTTED = ["mqap50-5fl-n25uni", "mqap50-7fl-p00rl", "mqap50-10fl-n75rl"]
 QUICK = [*PLOTTED, "mqap50-5fl-p50rl", "mqap50-7fl-n50uni", "mqap50-10fl-p25uni"]
+
+BANDIT = "nsga3-ts"  # the paper's winner: the reward avg, and no reset
 RIVALS = ["moeadd", "moead", "spea2", "nsga2", "moead-dra"]
-SCORES = ["instance", "algorithm", "seed", "igd_plus", "hypervolume", "epsilon"]
-METHOD = "paper"  # Friedman's test and Holm's procedure, as its authors judge
-ALGORITHMS = 17  # the paper's 14, and the fifth stage's 3
+RESETS = ("v1", "v2", "v3")
+# Each stage has the contenders that the paper has there. So no stage depends on another's outcome.
+STAGES = {
+    "1-nd": [f"nsga3-ts-nd-{reset}" for reset in RESETS],
+    "1-avg": [f"nsga3-ts-avg-{reset}" for reset in RESETS],
+    "2": ["nsga3-ts-avg-v1", "nsga3-ts-nd-v3"],
+    "3": [BANDIT, "nsga3-pmx", "nsga3-2p", "nsga3-cx"],
+    "4": [BANDIT, *RIVALS],
+    "random": [BANDIT, "nsga3-random"],
+    "sde": ["sde", BANDIT, *RIVALS],
+}
+FIGURES = {"1-avg": "figure-2.png", "1-nd": "figure-3.png"}  # numbered as in the paper
+SCORES = ["instance", "algorithm", "run", "igd_plus", "hypervolume", "epsilon"]
+METHOD = "paper"  # Friedman's test and Holm's procedure
+SAMPLE = 10_000  # evaluations of the runs from which we estimate the time
 
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="6 instances, 2 runs, a small budget")
+    parser.add_argument("--stages", nargs="+", choices=STAGES, default=list(STAGES))
     parser.add_argument("--runs", type=int, help="30 by default")
     parser.add_argument("--evaluations", type=int, help="of a run; 300,000 by default")
     parser.add_argument("--instances", type=int, help="use only the first so many")
@@ -35,25 +57,46 @@ def arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def seconds_a_run(algorithm: str, instances: list[mq.Instance], evaluations: int) -> float:
+    """The mean over the instances. We time one short run for each number of objectives."""
+    samples = {instance.n_objectives: instance for instance in instances}
+    short = min(SAMPLE, evaluations)
+    seconds = {
+        m: mq.solve(each, algorithm, evaluations=short).seconds for m, each in samples.items()
+    }
+    return statistics.mean(seconds[each.n_objectives] for each in instances) * evaluations / short
+
+
+def announce_time(
+    stages: list[str], instances: list[mq.Instance], runs: int, evaluations: int, cores: int
+) -> None:
+    # nsga3-ts and nsga3-ts-avg-v1 are one algorithm, and share their runs.
+    algorithms = {name.removesuffix("-avg-v1") for stage in stages for name in STAGES[stage]}
+    each = len(instances) * runs
+    minutes = each * sum(seconds_a_run(x, instances, evaluations) for x in algorithms) / cores / 60
+    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{math.ceil(minutes)} min"
+    total = each * len(algorithms)
+    print(f"{total:,} runs take about {duration} on {cores} cores, less any stored.", flush=True)
+
+
+def draw_usage(study: mq.Study, contenders: list[str], names: list[str], path: Path) -> None:
+    plotted = [name for name in PLOTTED if name in names] or names[:1]
+    panels = {f"{x} on {name}": study.usage(name, x) for name in plotted for x in contenders}
+    path.write_bytes(render(usage_plot(panels), "png"))
+
+
 def main() -> None:
     options = arguments()
-    names, runs, evaluations = (
-        (QUICK, 2, 15_000) if options.quick else (PAPER_INSTANCES, 30, 300_000)
-    )
+    names, runs, evaluations = (QUICK, 2, 15_000) if options.quick else (INSTANCES, 30, 300_000)
     runs = runs if options.runs is None else options.runs
     names, evaluations = names[: options.instances], options.evaluations or evaluations
     out = options.out or Path("results", "paper-quick" if options.quick else "paper")
     instances, scores = [mq.load(name) for name in names], []
+    announce_time(options.stages, instances, runs, evaluations, options.jobs or os.cpu_count() or 1)
 
-    total, cores = ALGORITHMS * len(names) * runs, os.cpu_count() or 1
-    sample = mq.solve(instances[-1], evaluations=10_000)
-    minutes = total * evaluations * sample.seconds / sample.evaluations / cores / 60
-    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{math.ceil(minutes)} min"
-    print(f"{total:,} runs take about {duration} on {cores} cores, less any in {out}.", flush=True)
-
-    def stage(label: str, title: str, contenders: list[str]) -> mq.Study:
+    for stage in options.stages:
         study = mq.compare(
-            contenders,
+            STAGES[stage],
             instances,
             runs=runs,
             evaluations=evaluations,
@@ -61,26 +104,13 @@ def main() -> None:
             jobs=options.jobs,
             scheduler=options.scheduler,
         )
-        print(f"\nStage {label}: {title}\n\n{as_text(study, method=METHOD)}", flush=True)
-        study.report(out / f"stage-{label}", method=METHOD)
-        scores.append(study.scores[SCORES].assign(stage=label))
-        pd.concat(scores).set_index("stage").to_csv(out / "stages.csv", float_format="%.5g")
-        return study
-
-    winners, plotted = [], [name for name in PLOTTED if name in names] or names[:1]
-    for reward, table, figure in (("nd", 2, 3), ("avg", 3, 2)):
-        variants = [f"nsga3-ts-{reward}-{reset}" for reset in ("v1", "v2", "v3")]
-        study = stage(f"1-{reward}", f"resets under the {reward} reward (table {table})", variants)
-        winners.append(study.ranking(method=METHOD).index[0])
-        panels = {f"{v} on {name}": study.usage(name, v) for name in plotted for v in variants}
-        (out / f"figure-{figure}.png").write_bytes(render(usage_plot(panels), "png"))
-
-    best = stage("2", "the rewards (table 4)", winners).ranking(method=METHOD).index[0]
-    stage("3", "each crossover alone (table 5)", [best, "nsga3-pmx", "nsga3-2p", "nsga3-cx"])
-    stage("4", "the five rivals (table 6)", [best, *RIVALS])
-    stage("5-random", "choosing at random", [best, "nsga3-random"])
-    stage("5-cx", "the two strongest rivals with CX", [best, "moead-cx", "moead-dra-cx"])
-    print(f"\nFigures 2 and 3, each stage's report and stages.csv are in {out}.")
+        print(f"\nStage {stage}\n\n{as_text(study, method=METHOD)}", flush=True)
+        study.report(out / f"stage-{stage}", method=METHOD)
+        scores.append(study.scores[SCORES].assign(stage=stage))
+        pd.concat(scores).set_index("stage").to_csv(out / "stages.csv", float_format="%.4g")
+        if stage in FIGURES:
+            draw_usage(study, STAGES[stage], names, out / FIGURES[stage])
+    print(f"\nEach stage's report, any figures, and stages.csv are in {out}.")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ SCRIPTS = {
     ),
     "scripts/reproduce_paper.py": (
         "--instances 1 --runs 1 --evaluations 220 --jobs 1",
-        "Stage 5-cx",
+        "Stage sde",
         "Friedman's test",
     ),
 }
