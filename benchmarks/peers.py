@@ -42,12 +42,29 @@ class VectorisedQAP(Problem):
         out["F"] = travelled.reshape(len(x), -1) @ self.flows
 
 
-class Swap(Mutation):
+class Vectorised(Problem):
+    """A problem whose `costs` function takes a whole generation."""
+
+    def __init__(self, costs: Callable[[np.ndarray], np.ndarray], n: int, m: int) -> None:
+        super().__init__(n_var=n, n_obj=m)
+        self.costs = costs
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = self.costs(x).astype(float)
+
+
+class DeapMutation(Mutation):
+    """A DEAP mutation that works in place, by default our swap."""
+
+    def __init__(self, mutate: Callable = mq.mut_swap, rate: float = MUTATION_RATE) -> None:
+        super().__init__()
+        self.mutate, self.rate = mutate, rate
+
     def _do(self, problem: Problem, x: np.ndarray, **kwargs: Any) -> np.ndarray:
         x = x.copy()
         for row in x:
-            if random.random() < MUTATION_RATE:
-                mq.mut_swap(row)
+            if random.random() < self.rate:
+                self.mutate(row)
         return x
 
 
@@ -77,7 +94,7 @@ def pymoo_nsga3(instance: mq.Instance, evaluations: int) -> tuple:
         pop_size=population_size(instance),
         sampling=PermutationRandomSampling(),
         crossover=OrderCrossover(prob=1.0),
-        mutation=Swap(),
+        mutation=DeapMutation(),
         eliminate_duplicates=False,  # we eliminate none, and it would slow pymoo down
     )
     return run_pymoo(instance, algorithm, evaluations, seed=1)

@@ -34,7 +34,7 @@ def pymoo_algorithm(name: str, instance: mq.Instance) -> object:
     operators = {
         "sampling": PermutationRandomSampling(),
         "crossover": peers.DeapCrossover(mq.cx_pmx),
-        "mutation": peers.Swap(),
+        "mutation": peers.DeapMutation(),
     }
     points = mq.reference_points(instance.n_objectives)
     if name == "moead":

@@ -10,6 +10,16 @@ from helpers import ROOT
 SCRIPTS = {
     "benchmarks/speed.py": ("--evaluations 600 --repeats 1", "geatpy-rs / ts", "speed-up"),
     "benchmarks/rivals.py": ("--runs 1 --evaluations 110", "rank-sum p", "dtlz5"),
+    "benchmarks/sde.py": (
+        "--runs 1 --evaluations 300 --instances mqap6-3fl-p75uni --generations 1"
+        " --problems zdt3 wfg9 flow-shop max-sat ordering --individuals 10 --survivors 4",
+        "a run of sde",
+        "sort_nondominated",
+        "sde / nsga3-ts",
+        "share of its time",
+        "no bandit",
+        "geometric mean",
+    ),
     "benchmarks/verdicts.py": ("--studies 1 --jobs 1", "beats all %", "race drops"),
     "benchmarks/false_verdicts.py": ("--studies 1 --only tune", "tuned contenders"),
     "benchmarks/bandit.py": (
