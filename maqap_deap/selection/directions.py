@@ -16,10 +16,25 @@ _ALL_BUT_THE_SIGN = 2**63 - 1
 
 
 def reference_points(m: int) -> Array:
-    """Das-Dennis points for `m` objectives: 91 to 495 of them, or the only one when m is 1.
+    """Das-Dennis reference points for NSGA-III.
 
-    From 5 objectives there are two layers, the inner one shrunk by half, and as finely divided
-    as 500 points allow. That gives the paper's 105, 294 and 275 at 5, 7 and 10 objectives.
+    Up to 4 objectives they form one layer. From 5 objectives there are two layers, and the inner
+    one is shrunk by half. The layers are divided as finely as a limit of 500 points allows. That
+    gives the paper's 105, 294 and 275 points at 5, 7 and 10 objectives.
+
+    Args:
+        m: The number of objectives, from 1 to 30.
+
+    Returns:
+        An array with one row for each point. Each row sums to 1. There are 91 to 495 points, or a
+        single one if m is 1.
+
+    Raises:
+        ValueError: If `m` is not a whole number from 1 to 30.
+
+    Example:
+        >>> reference_points(5).shape
+        (105, 5)
     """
     m = whole_number("the number of objectives", m, 1)
     if m in _ONE_LAYER:
@@ -32,8 +47,11 @@ def reference_points(m: int) -> Array:
 
 
 def weight_vectors(m: int, size: int | None = None) -> Array:
-    """One vector a member of the population. Without a `size` they are the reference points, and
-    the centre to make their number even (or 100, for a single objective)."""
+    """One weight vector for each member of the population.
+
+    Without a `size`, they are the reference points. If their number is odd, the centre is added.
+    For a single objective there are 100.
+    """
     if size is not None:
         return _spread(m, size)
     points = reference_points(m)
@@ -42,7 +60,8 @@ def weight_vectors(m: int, size: int | None = None) -> Array:
 
 
 def _spread(m: int, size: int) -> Array:
-    """Points of the coarsest lattice that has enough, each the furthest from those before it."""
+    """Choose `size` points from the coarsest lattice that has enough. The first is the centre, and
+    each next point is the one furthest from those already chosen."""
     if m == 1:
         return np.ones((size, 1))
     divisions = next(p for p in itertools.count(1) if comb(m + p - 1, p) >= size)
@@ -51,14 +70,16 @@ def _spread(m: int, size: int) -> Array:
         return points
     points = np.vstack([np.full(m, 1 / m), points])
     chosen, nearest = [0], np.full(len(points), np.inf)
+    squares = (points**2).sum(axis=1)
     while len(chosen) < size:
-        nearest = np.minimum(nearest, ((points - points[chosen[-1]]) ** 2).sum(axis=1).round(12))
+        distances = squares + squares[chosen[-1]] - 2 * (points @ points[chosen[-1]])
+        nearest = np.minimum(nearest, distances.round(12))
         chosen.append(int(nearest.argmax()))
     return points[chosen]
 
 
 def neighbourhoods(weights: Array, size: int) -> Array:
-    """For each weight vector the `size` nearest ones, itself first."""
+    """For each weight vector, the numbers of the `size` nearest vectors. The first is its own."""
     # Rounded, so that ties on the lattice fall the same way on every machine.
     distances = ((weights[:, None] - weights) ** 2).sum(axis=2).round(12)
     np.fill_diagonal(distances, -1)
@@ -67,7 +88,8 @@ def neighbourhoods(weights: Array, size: int) -> Array:
 
 @kernel
 def unit_columns(points: Array) -> Array:
-    """The directions through the points, as columns of a multiple of five rows."""
+    """The points as unit vectors, one in each column. Zeros fill the rows up to a multiple of
+    five, which `associate` needs."""
     count, m = points.shape
     units = np.zeros(((m + 4) // 5 * 5, count))
     for j in range(count):
@@ -83,7 +105,11 @@ def unit_columns(points: Array) -> Array:
 
 @vector_kernel
 def associate(points: Array, units: Array) -> tuple[Array, Array, Array]:
-    """For each point the line at the smallest angle, and its distances along and from that."""
+    """Assign each point to the direction at the smallest angle from it.
+
+    Returns three arrays: that direction's number, the point's distance along the direction, and
+    its distance from the direction.
+    """
     (n, m), (rows, count) = points.shape, units.shape
     nearest, along, off = np.zeros(n, np.int64), np.zeros(n), np.zeros(n)
     point, dots = np.zeros(rows), np.empty(count)
@@ -92,12 +118,12 @@ def associate(points: Array, units: Array) -> tuple[Array, Array, Array]:
         for k in range(m):
             point[k] = points[i, k]
         dots[:] = 0
-        for k in range(0, rows, 5):  # five rows a pass: memory is the limit, not arithmetic
+        for k in range(0, rows, 5):  # five rows in one pass need fewer writes to memory
             a, b, c, d, e = point[k], point[k + 1], point[k + 2], point[k + 3], point[k + 4]
             u = units[k : k + 5]
             for j in range(count):
                 dots[j] += a * u[0, j] + b * u[1, j] + c * u[2, j] + d * u[3, j] + e * u[4, j]
-        # The first of the longest. As integers, whose order is the same, these loops vectorise.
+        # Find the first largest |dot|. Its bits have the same order, and integer loops vectorise.
         most, line = 0, count - 1
         for j in range(count):
             most = max(most, sizes[j] & _ALL_BUT_THE_SIGN)
