@@ -1,1 +1,1 @@
-"""The loops, one a file, and their names."""
+"""The evolutionary loops, and the names by which users choose them."""

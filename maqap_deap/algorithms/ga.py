@@ -1,4 +1,8 @@
-"""DEAP's generational `eaSimple`, draw for draw, so that a verdict holds for such a script."""
+"""DEAP's generational loop `eaSimple`.
+
+It draws the same random numbers as DEAP's, so a verdict on it also holds for a script that uses
+`eaSimple`.
+"""
 
 import random
 from collections.abc import Iterator
@@ -18,7 +22,7 @@ def ga(run: Run, population: Population) -> Iterator[Population]:
     toolbox = SimpleNamespace(
         clone=run.operators.clone, mate=partial(_mate, run), mutate=partial(_mutate, run)
     )
-    hall_of_fame = Archive(population[0].fitness.weights)  # the loop itself may lose its best
+    hall_of_fame = Archive(population[0].fitness.weights)  # the population can lose its best
     _remember(run, hall_of_fame, population)
     run.elite = hall_of_fame
     while run.active() and (run.crossover_rate or run.mutation_rate):
@@ -41,7 +45,8 @@ def _remember(run: Run, hall_of_fame: Archive, population: Population) -> None:
 
 def _mate(run: Run, first: Any, second: Any) -> tuple[Any, ...]:
     run.matings += 1
-    return (*run.operators.mate(first, second), second)[:2]  # beside a lone child, its father stays
+    # varAnd needs two children. If the crossover returns one, the second parent is the other.
+    return (*run.operators.mate(first, second), second)[:2]
 
 
 def _mutate(run: Run, individual: Any) -> tuple[Any]:

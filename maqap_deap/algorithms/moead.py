@@ -14,8 +14,8 @@ from ..selection.directions import neighbourhoods
 from ..selection.subproblems import Subproblems
 
 NEIGHBOURS = 20
-STAY_LOCAL = 0.9
-_STALLED = 0.001  # a relative improvement no larger than this lowers a utility
+STAY_LOCAL = 0.9  # the probability that the parents come from the neighbourhood
+_STALLED = 0.001  # a subproblem's utility falls unless its relative gain is larger than this
 
 
 def moead(run: Run, population: Population) -> Iterator[Population]:
@@ -61,7 +61,8 @@ def _work_on(
 
 @kernel
 def most_useful(utility: Array, axes: Array, size: int, seed: int) -> Array:
-    """The axis subproblems, then winners of 10-way tournaments on utility, each at most once."""
+    """Choose `size` different subproblems: first the `axes`, which each favour one objective, and
+    then the winners of tournaments of 10 on utility."""
     state = stream(seed)
     chosen, taken = np.empty(size, np.int64), np.zeros(len(utility), np.bool_)
     for place in range(size):
@@ -77,6 +78,8 @@ def most_useful(utility: Array, axes: Array, size: int, seed: int) -> Array:
 
 
 def next_utility(utility: Array, before: Array, now: Array) -> Array:
-    # When the ideal point moves, an old solution can look better than its successor.
+    """With gain = (before - now) / before, a utility becomes 1 if gain > 0.001. Otherwise it is
+    multiplied by 0.95 + 0.05 * gain / 0.001."""
+    # A negative gain counts as 0. When the ideal point moves, an old solution can look better.
     gain = np.divide(before - now, before, out=np.zeros(len(now)), where=before > now)
     return np.where(gain > _STALLED, 1.0, utility * (0.95 + 0.05 * gain / _STALLED))

@@ -1,4 +1,4 @@
-"""An algorithm's name is a loop and a mating: nsga3-ts-nd-v3, moead-cx."""
+"""Reading an algorithm's name, which is a loop and a mating: nsga3-ts-nd-v3 or moead-cx."""
 
 import re
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from .nsga3 import nsga3
 from .sde import sde
 from .tournament import nsga2, spea2
 
-# Each loop, with the mating that it has on an instance when the name gives none.
+# Each loop, and its default mating on an instance.
 LOOPS: dict[str, tuple[Loop, str]] = {
     "nsga3": (nsga3, "ts"),
     "nsga2": (nsga2, "pmx"),
@@ -47,7 +47,7 @@ class Name(NamedTuple):
 
     @property
     def crossover(self) -> str | None:
-        """The toolbox entry of a fixed crossover."""
+        """The toolbox entry of the crossover, or None if a bandit chooses it."""
         return _FIXED.get(self.mating)
 
 
@@ -61,5 +61,6 @@ def parse(name: str) -> Name:
             "nsga3-ts, nsga3-ts-novel, nsga3-cx, nsga3-random, moead-cx"
         )
     loop, fixed, policy, reward, reset = match.groups()
-    usual = "novel" if name == "memetic" else "avg"  # the paper's, unless we may choose
+    # The default reward is the paper's "avg". Only the bare name "memetic" has "novel".
+    usual = "novel" if name == "memetic" else "avg"
     return Name(loop, fixed or policy or LOOPS[loop][1], reward or usual, reset or "v1")

@@ -1,4 +1,4 @@
-"""NSGA-II and SPEA2: one loop of binary tournaments, and two ways to survive it."""
+"""NSGA-II and SPEA2. Both choose parents by binary tournaments. Only their survival differs."""
 
 from collections.abc import Iterator
 
@@ -26,5 +26,5 @@ def _evolve(run: Run, population: Population, select: Selection) -> Iterator[Pop
 
 
 def _tournaments(size: int) -> tuple[int, int]:
-    """Selection returns the best first, so the earlier of two places wins."""
+    """The places of two parents. The population is sorted best first, so the lower place wins."""
     return min(distinct_pair(size)), min(distinct_pair(size))

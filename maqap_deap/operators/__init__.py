@@ -1,1 +1,1 @@
-"""Crossovers, mutation and local search for permutations."""
+"""Crossovers and a mutation for permutations."""

@@ -1,4 +1,4 @@
-"""Random choices for the hot path, where `random.sample` would cost as much as an evaluation."""
+"""Quick random draws. One call of `random.sample` takes as long as an evaluation."""
 
 from math import floor
 from random import getrandbits, random

@@ -26,38 +26,106 @@ from .chance import distinct_pair
 
 
 def cx_pmx(first: Any, second: Any) -> tuple[Any, Any]:
-    """Partially matched crossover of `first` and `second`: a child keeps a segment and takes the
-    rest from its other parent, following the segment's mapping wherever a value is taken."""
+    """Partially matched crossover (PMX).
+
+    A child keeps a random segment of one parent. At each other position it takes the other
+    parent's value. While that value is already in the segment, it is replaced by the value that
+    the other parent has at that place of the segment.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
+        second: The other parent, with the same values in any order.
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same distinct values.
+    """
     start, stop = _cuts(len(first))
     return _cross(_pmx, first, second, start, stop)
 
 
 def cx_cycle(first: Any, second: Any) -> tuple[Any, Any]:
-    """Cycle crossover of `first` and `second`: a child takes cycles from each parent in turn."""
+    """Cycle crossover (CX).
+
+    The positions are split into cycles, so that both parents hold the same values within a cycle.
+    A child takes the first cycle from one parent, the second from the other, and so on.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
+        second: The other parent, with the same values in any order.
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same distinct values.
+    """
     return _cross(_cycle, first, second, 0, 0)
 
 
 def cx_two_point(first: Any, second: Any) -> tuple[Any, Any]:
-    """Two-point crossover of `first` and `second`: a child keeps both ends, and orders its middle
-    as its other parent does."""
+    """Two-point crossover for permutations (2P).
+
+    A child keeps one parent's values before and after a random segment. Inside the segment, it
+    puts the remaining values in the order that they have in the other parent.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
+        second: The other parent, with the same values in any order.
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same distinct values.
+    """
     start, stop = _cuts(len(first))
     return _cross(_two_point, first, second, start, stop)
 
 
 def cx_uniform_like(first: Any, second: Any) -> tuple[Any, Any]:
-    """Uniform-like crossover (Tate and Smith, 1995) of `first` and `second`: at each position a
-    child takes either parent's value, if it is still free. The rest fill the gaps at random."""
+    """Uniform-like crossover (Tate and Smith, 1995).
+
+    At each position, a child takes the value of a random parent. If it has that value already, it
+    takes the other parent's. If it has both, the position gets an unused value at the end.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
+        second: The other parent, with the same values in any order.
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same distinct values.
+    """
     return _cross(_uniform_like, first, second, getrandbits(62), 0)
 
 
 def cx_swap_path(first: Any, second: Any) -> tuple[Any, Any]:
-    """Swap-path crossover (Ahuja, Orlin and Tiwari, 2000) of `first` and `second`: from a random
-    position on, a child makes swaps that each give it a value of its other parent. The original
-    evaluates every step; a DEAP crossover cannot, so ours stops halfway."""
+    """Swap-path crossover (Ahuja, Orlin and Tiwari, 2000).
+
+    A child starts as one parent. From a random position on, it makes swaps that each put a value
+    where the other parent has it. It stops halfway to that parent. The original operator evaluates
+    every step instead, which a DEAP crossover cannot do.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
+        second: The other parent, with the same values in any order.
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same distinct values.
+    """
     return _cross(_swap_path, first, second, floor(random() * len(first)), 0)
 
 
-# Each becomes an entry of the toolbox and a mating in algorithms' names, and runs unchecked.
+# Each of these is registered in the toolbox, and can be part of an algorithm's name.
+# `solve` trusts them, and does not check what they return.
 CROSSOVERS = {
     "pmx": cx_pmx,
     "cx": cx_cycle,
@@ -84,7 +152,7 @@ def _cross(
             first[:], second[:] = one, two
             return first, second
 
-    # Other containers and other labels: cross the labels' numbers instead.
+    # For other containers or other values: number the values, and cross the numbers.
     labels = list(first)
     number = {label: i for i, label in enumerate(labels)}
     if not len(labels) == len(number) == len(second) or number.keys() != set(second):
@@ -101,7 +169,7 @@ def _cross(
 
 @kernel
 def _index(first: Buffer, second: Buffer) -> tuple[Array, Array, bool]:
-    """A copy of the parents, the position of each value in each, and whether they are valid."""
+    """Returns a copy of the parents, each value's position in them, and whether both are valid."""
     n = len(first)
     table = np.full((4, n), n, np.uint32)
     parents, position = table[:2], table[2:]

@@ -7,7 +7,14 @@ from .chance import distinct_pair
 
 
 def mut_swap(individual: Any) -> tuple[Any]:
-    """Exchange the values at two different positions of `individual`, in place."""
+    """Exchange the values at two different random positions.
+
+    Args:
+        individual: A list, an `array.array` or a NumPy array. It is changed in place.
+
+    Returns:
+        A tuple that holds the individual, as DEAP expects of a mutation.
+    """
     if len(individual) > 1:
         i, j = distinct_pair(len(individual))
         individual[i], individual[j] = individual[j], individual[i]

@@ -1,1 +1,1 @@
-"""Who survives. Knows nothing of the QAP; costs are always minimised."""
+"""Choosing survivors and parents, for any problem. Inside this folder, all costs are minimised."""

@@ -6,8 +6,11 @@ from .._support.compiled import Array
 
 
 def least_crowded(costs: Array, k: int) -> Array:
-    """The places of k to keep. Of each closest pair, drop the one with the larger sum.
-    The best on each cost stay."""
+    """The numbers of the k rows to keep.
+
+    Each round finds the closest pairs of rows. Of each pair, it removes the row with the larger
+    sum of scaled costs. The best row in each objective is removed last.
+    """
     from scipy.spatial import KDTree
 
     span = np.ptp(costs, axis=0)
@@ -16,7 +19,7 @@ def least_crowded(costs: Array, k: int) -> Array:
         own = points[kept]
         gaps, nearest = (column[:, 1] for column in KDTree(own).query(own, 2))
         sums = own.sum(axis=1)
-        # Strictly ordered, so that never both of a pair go in one round.
+        # The row number breaks a tie, so that a round never removes both rows of a pair.
         worse = (sums > sums[nearest]) | ((sums == sums[nearest]) & (np.arange(len(own)) > nearest))
         gaps = np.where(worse, gaps, np.inf)
         gaps[own.argmin(axis=0)] = np.inf

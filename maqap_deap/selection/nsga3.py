@@ -14,7 +14,7 @@ from .no_selection_warning import warn_if_all_survive
 from .ranking import Individual, costs_of, how_many, sort_by_level
 
 _EPSILON = float(np.finfo(float).eps)
-_NEGLIGIBLE = 1e-10  # beside 1, this is taken for a rounding error
+_NEGLIGIBLE = 1e-10  # on a scale of 1, anything smaller is a rounding error
 
 
 def sel_nsga3(
@@ -24,15 +24,26 @@ def sel_nsga3(
     *,
     intercepts: str = "positive",
 ) -> list[Individual]:
-    """Choose the survivors by NSGA-III. An infinite penalty ranks last.
+    """Choose the survivors by NSGA-III (Deb and Jain, 2014).
+
+    Whole non-domination levels survive as long as they fit. Each individual is assigned to its
+    nearest reference direction. The remaining places go to the individuals of the next level whose
+    directions have the fewest survivors.
 
     Args:
-        individuals: Evaluated ones, with any signs of weights.
-        k: How many to choose. If there are no more, all of them survive.
-        ref_points: One row a direction, such as `reference_points(m)`.
-        intercepts: When the hyperplane through the extreme points scales the objectives:
-            "positive" whenever it cuts every axis above the ideal point, as in Yuan's NSGA-III
-            for jMetal; "deap" only if no intercept lies beyond the worst cost either.
+        individuals: Evaluated individuals, with any signs of weights. A penalty may be infinite.
+        k: How many to choose. If there are no more than k, all survive.
+        ref_points: One row for each direction, such as `reference_points(m)` returns.
+        intercepts: The objectives are scaled by the intercepts of the hyperplane through the
+            extreme points, or else by the worst costs. "positive" uses the intercepts whenever all
+            lie above the ideal point, as Yuan's NSGA-III for jMetal does. "deap" also demands
+            that none lies beyond the worst cost.
+
+    Returns:
+        The survivors. They are not copies.
+
+    Raises:
+        ValueError: If an argument is invalid, or if a fitness is missing or NaN.
     """
     find_scale = look_up("intercepts", intercepts, _SCALES)
     k = how_many(individuals, k)
@@ -57,8 +68,8 @@ def sel_nsga3(
 
 @kernel
 def _shifted_contenders(costs: Array, order: Array, levels: Array, k: int) -> tuple[Array, int]:
-    """The costs on the levels that it takes to reach k, less their ideal point; and how many of
-    these rows precede the last level."""
+    """The costs on the levels that are needed to reach k, minus their ideal point. Also returns
+    how many of these rows come before the last level, and so are sure to survive."""
     safe = count = 0
     for level in levels:
         safe += level < levels[k - 1]
@@ -75,7 +86,7 @@ def _shifted_contenders(costs: Array, order: Array, levels: Array, k: int) -> tu
 
 @kernel
 def _extreme_points(shifted: Array) -> Array:
-    """For each axis, the row with the least achievement: every other objective weighs 1e6."""
+    """For each axis, the row that minimises max(its cost on that axis, 1e6 * any other cost)."""
     n, m = shifted.shape
     extremes, least = np.empty((m, m)), np.empty(m)
     for i in range(n):
@@ -103,11 +114,11 @@ def _worst(shifted: Array) -> Array:
 
 @kernel
 def _positive_intercepts(extremes: Array, worst: Array) -> Array:
-    """Where the hyperplane through the extreme points cuts the axes. The worst costs stand in if
-    the points span no hyperplane, or if it misses an axis.
+    """Where the hyperplane through the extreme points cuts the axes. Returns the worst costs
+    instead if the points span no hyperplane, or if an intercept is not positive.
 
-    This is Gauss-Jordan elimination on `extremes @ x = 1`, whose x are the intercepts' inverses.
-    Calling LAPACK for so small a system would take a twentieth of a run.
+    This solves `extremes @ x = 1` by Gauss-Jordan elimination. The intercepts are then 1 / x.
+    Calling LAPACK for such a small system would take 5% of a run's time.
     """
     m = len(worst)
     system = np.ones((m, m + 1))
@@ -145,10 +156,11 @@ _SCALES = {"positive": _positive_intercepts, "deap": _deaps_intercepts}
 
 @kernel
 def _turns(niches: Array, distances: Array, safe: int, seed: int) -> Array:
-    """Niching as a sort key: the first `safe` rows go first, then the emptiest niches' rows.
+    """NSGA-III's niching, as a sort key for each row. The rows with the lowest keys survive.
 
-    A candidate's turn is the crowd that it would join. An empty niche takes its nearest
-    candidate and then the others in random order, and a random fraction breaks equal turns.
+    The first `safe` rows get negative keys. Any other row's key is the number of rows that enter
+    its niche before it, plus a random fraction to break ties. Rows enter a niche in random order,
+    except that an empty niche takes its nearest row first.
     """
     state, n, size = stream(seed), len(niches), 0
     for niche in niches:

@@ -1,4 +1,4 @@
-"""MOEA/DD's survival (Li, Deb, Zhang and Kwong, 2015): one child in, one member out."""
+"""MOEA/DD's survival (Li, Deb, Zhang and Kwong, 2015). For each new child, one member leaves."""
 
 import random
 import struct
@@ -11,14 +11,15 @@ from .._support.compiled import Array, below, kernel, stream
 from .directions import associate, unit_columns
 from .ranking import PENALTY, bounded_costs_of, dominance_pairs, sort_by_level
 
-_THETA = 5.0
-_VACANT = -1  # the level of the slot that awaits the next child
+_THETA = 5.0  # PBI = distance along the weight vector + theta * distance from it
+_VACANT = -1  # the level of the empty slot
 
 
 class Regions:
-    """A population whose members belong to the weight vector at the smallest angle.
+    """A population in which each member belongs to a region: that of the weight vector at the
+    smallest angle from it.
 
-    It has N + 1 slots, one of them vacant between children.
+    There are N + 1 slots for N members. The next child goes into the empty slot.
     """
 
     def __init__(self, population: Sequence[Any], weights: Array) -> None:
@@ -43,7 +44,7 @@ class Regions:
         return self._slots[: self._vacant] + self._slots[self._vacant + 1 :]
 
     def parents(self, regions: Array) -> tuple[Any, Any]:
-        """Two different members: from these regions as far as they hold any, else anyone."""
+        """Two different members of these regions. If they hold too few, any member may be drawn."""
         i, j = _draw_parents(self._region, self._vacant, regions, random.getrandbits(62))
         return self._slots[i], self._slots[j]
 
@@ -83,11 +84,11 @@ def _admit(
     region: Array,
     pbi: Array,
 ) -> int:
-    """Put the child in the vacant slot, and return the slot of whoever leaves."""
+    """Put the child in the vacant slot, and return the slot of the member that leaves."""
     start, stop = slot, slot + 1
     for k, value in enumerate(np.frombuffer(wvalues, np.float64)):
         columns[k, slot] = min(-value, PENALTY)
-        if -value < ideal[k]:  # every angle changes
+        if -value < ideal[k]:  # the ideal point moves, so all members are located again
             ideal[k], start, stop = -value, 0, len(level)
     _locate(start, stop, columns, ideal, units, region, pbi)
     _note_dominance(slot, columns, dominates, dominated)
@@ -137,7 +138,8 @@ def _level_below(dominators: Array, level: Array) -> int:
 
 @kernel
 def _update_levels(affected: Array, dominated: Array, level: Array) -> None:
-    """A solution that comes or goes moves only those that it dominates, best levels first."""
+    """Update the levels after a member has come or gone. Only the members that it dominates are
+    `affected`. They are updated best level first, since each depends on its dominators."""
     queue, count = np.empty(len(level), np.uint32), 0
     for slot in range(len(level)):
         if affected[slot]:
@@ -157,7 +159,7 @@ def _loser(level: Array, region: Array, pbi: Array) -> int:
         crowd[region[slot]] += 1
         pbi_sum[region[slot]] += pbi[slot]
         last = max(last, level[slot])
-    for from_level in (last, 0):  # one who is alone in a region stays, even on the last level
+    for from_level in (last, 0):  # a region's only member stays, even if it is on the last level
         target, most, largest = 0, 0, 0.0
         for slot in range(len(level)):
             own = region[slot]

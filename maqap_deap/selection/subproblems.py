@@ -12,7 +12,7 @@ from .ranking import bounded_costs_of
 
 
 class Subproblems:
-    """A population in which member i answers weight vector i."""
+    """A population in which member i is the best solution so far for weight vector i."""
 
     def __init__(self, population: Sequence[Any], weights: Array) -> None:
         self.members = list(population)
@@ -28,7 +28,7 @@ class Subproblems:
             self.members[i] = child
 
     def values(self, costs: Array) -> Array:
-        """Row i's weighted Tchebycheff distance to the ideal point, under weight vector i."""
+        """For each row i: the maximum over k of weights[i, k] * (costs[i, k] - ideal[k])."""
         return (self._weights * (costs - self._ideal)).max(axis=1)
 
 
@@ -47,7 +47,7 @@ def _replace(
             old = max(old, weights[i, k] * (costs[i, k] - ideal[k]))
         if new < old:
             beaten.append(i)
-    # The first few in a random order are a random few.
+    # Keeping `limit` of them at random is the same as trying the pool in random order.
     state = stream(seed)
     while len(beaten) > limit:
         beaten[below(state, len(beaten))] = beaten[-1]
