@@ -1,8 +1,8 @@
 """SPEA2 survival (Zitzler, Laumanns and Thiele, 2001).
 
 The kernels take `columns`: the costs, with one column for each individual.
-Distances are computed one row at a time, when they are needed. A matrix of them all would take
-800 MB for 10,000 individuals.
+The distances between the candidates are kept in the matrix `known`, as long as that is small. For
+10,000 individuals it would take 800 MB. It is then empty, and each row is computed when needed.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ import numpy as np
 
 from .._support.compiled import Array, kernel, vector_kernel
 from .ranking import Individual, costs_of, dominators_strengths, how_many
+
+_MOST_KNOWN = 2000  # candidates
 
 
 def sel_spea2(individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -40,10 +42,11 @@ def sel_spea2(individuals: Sequence[Individual], k: int) -> list[Individual]:
     raw = dominators_strengths(costs)
     # The distance only breaks ties, so it is not needed for those who cannot survive.
     candidates = np.flatnonzero(raw <= np.sort(raw)[k - 1])
-    nearest = np.sqrt(_nearest(costs.T.copy(), candidates))
+    known = np.empty((len(candidates) if len(candidates) <= _MOST_KNOWN else 0, len(candidates)))
+    nearest = np.sqrt(_nearest(costs.T.copy(), candidates, known))
     best_first = np.argsort(raw[candidates] + 1 / (nearest + 2), kind="stable")
     if np.count_nonzero(raw == 0) > k:
-        best_first = best_first[_truncate(costs[candidates].T.copy(), k)[best_first]]
+        best_first = best_first[_truncate(costs[candidates].T.copy(), known, k)[best_first]]
     return [individuals[i] for i in candidates[best_first[:k]].tolist()]
 
 
@@ -60,16 +63,24 @@ def _distances(columns: Array, j: int) -> Array:
 
 
 @kernel
-def _nearest(columns: Array, members: Array) -> Array:
-    """The squared distance from each member to the nearest other column."""
+def _nearest(columns: Array, members: Array, known: Array) -> Array:
+    """The squared distance from each member to the nearest other column. Fills in `known`."""
     nearest, everyone = np.empty(len(members)), np.ones(columns.shape[1], np.bool_)
     for place, j in enumerate(members):
-        nearest[place] = _next_distance(_distances(columns, j), everyone, -1.0)
+        row = _distances(columns, j)
+        nearest[place] = _next_distance(row, everyone, -1.0)
+        for i in range(len(known)):
+            known[place, i] = row[np.uint64(members[i])]
     return nearest
 
 
 @kernel
-def _truncate(columns: Array, k: int) -> Array:
+def _row(columns: Array, known: Array, j: int) -> Array:
+    return known[j] if len(known) else _distances(columns, j)
+
+
+@kernel
+def _truncate(columns: Array, known: Array, k: int) -> Array:
     """Remove the most crowded member until k are left, and return a mask of those.
 
     The most crowded one has the lexicographically smallest list of sorted distances. Sorting
@@ -79,17 +90,17 @@ def _truncate(columns: Array, k: int) -> Array:
     n = columns.shape[1]
     alive, copies, nearest = np.ones(n, np.bool_), np.empty(n, np.int64), np.empty(n)
     for i in range(n):
-        row = _distances(columns, i)
+        row = _row(columns, known, i)
         copies[i], nearest[i] = _count_at(row, alive, 0.0), _next_distance(row, alive, 0.0)
     for _ in range(n - k):
         most, least, loser = -1, np.inf, 0
         for i in range(n):
             if copies[i] > most or (copies[i] == most and nearest[i] < least):
                 most, least, loser = copies[i], nearest[i], i
-        row = _distances(columns, loser)
+        row = _row(columns, known, loser)
         for i in range(loser + 1, n):
             if nearest[i] == least and copies[i] == most and row[i] > 0:
-                other = _distances(columns, i)
+                other = _row(columns, known, i)
                 if _more_crowded(other, row, alive, least):
                     loser, row = i, other
         alive[loser], copies[loser] = False, -1
@@ -97,7 +108,7 @@ def _truncate(columns: Array, k: int) -> Array:
             if row[i] == 0:
                 copies[i] -= 1
             elif most == 0 and row[i] == nearest[i] and alive[i]:
-                nearest[i] = _next_distance(_distances(columns, i), alive, 0.0)
+                nearest[i] = _next_distance(_row(columns, known, i), alive, 0.0)
     return alive
 
 

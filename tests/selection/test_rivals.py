@@ -9,6 +9,7 @@ import pytest
 from deap import tools
 from helpers import Point, dominates, places, points, slow_levels
 
+import maqap_deap as mq
 from maqap_deap.algorithms.moead import most_useful, next_utility
 from maqap_deap.selection.directions import neighbourhoods, weight_vectors
 from maqap_deap.selection.nsga2 import sel_nsga2
@@ -156,3 +157,11 @@ def test_moeadd_draws_parents_from_the_regions_as_far_as_they_hold_any():
     assert pairs(0) == {(i, j) for i in range(3) for j in range(3) if i != j}
     assert pairs(2) == {(3, 0), (3, 1), (3, 2)}
     assert len(pairs(1)) == 12
+
+
+def test_spea2_chooses_the_same_without_its_matrix_of_distances(monkeypatch):
+    costs = np.random.default_rng(0).integers(0, 9, (80, 2))
+    population = points(np.c_[costs, -costs.sum(axis=1)])
+    with_matrix = places(mq.sel_spea2(population, 20), population)
+    monkeypatch.setattr("maqap_deap.selection.spea2._MOST_KNOWN", 0)
+    assert places(mq.sel_spea2(population, 20), population) == with_matrix
