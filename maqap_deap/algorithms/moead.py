@@ -9,7 +9,7 @@ import numpy as np
 from .._support.compiled import Array, below, kernel, stream
 from ..engine.operators import Population
 from ..engine.run import Run
-from ..operators.chance import distinct_pair, random_order
+from ..operators.random_draws import distinct_pair, random_order
 from ..selection.directions import neighbourhoods
 from ..selection.subproblems import Subproblems
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine.operators import Population
 from ..engine.run import Run
-from ..operators.chance import random_order
+from ..operators.random_draws import random_order
 from ..selection.directions import neighbourhoods
 from ..selection.regions import Regions
 from .moead import NEIGHBOURS, STAY_LOCAL

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..engine.operators import Population
 from ..engine.run import Run
-from ..operators.chance import distinct_pair
+from ..operators.random_draws import distinct_pair
 
 
 def nsga3(run: Run, population: Population) -> Iterator[Population]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..engine.operators import Population, Selection
 from ..engine.run import Run
-from ..operators.chance import distinct_pair
+from ..operators.random_draws import distinct_pair
 from ..selection.nsga2 import sel_nsga2
 from ..selection.spea2 import sel_spea2
 

@@ -22,7 +22,7 @@ from .._support.compiled import (
     stream,
     uniform,
 )
-from .chance import distinct_pair
+from .random_draws import distinct_pair
 
 
 def cx_pmx(first: Any, second: Any) -> tuple[Any, Any]:

@@ -3,7 +3,7 @@
 from array import array
 from typing import Any
 
-from .chance import distinct_pair
+from .random_draws import distinct_pair
 
 
 def mut_swap(individual: Any) -> tuple[Any]:

@@ -12,8 +12,8 @@ from .._support.checks import whole_number
 from .._support.compiled import Array, pack
 from .._support.deap_types import DeapIndividual
 from .._support.names import NameIndex
-from ..operators.chance import distinct_pair
 from ..operators.mutation import overwrite
+from ..operators.random_draws import distinct_pair
 from .repair import repair
 from .site import Allowed, ByName, InvalidValue, Label, Site, areas_of, by_place
 

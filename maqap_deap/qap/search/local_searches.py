@@ -10,8 +10,8 @@ from ..._support.compiled import Array
 from ..._support.deap_types import DeapIndividual
 from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
-from ...operators.chance import random_order
 from ...operators.mutation import mut_swap, overwrite
+from ...operators.random_draws import random_order
 from ..instance import Instance
 from .archive import LayoutArchive
 from .settings import SETTINGS

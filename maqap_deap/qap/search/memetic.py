@@ -8,7 +8,7 @@ import numpy as np
 from ...engine.operators import Population
 from ...engine.run import Run
 from ...engine.thread_pool import OrderedThreadPool
-from ...operators.chance import distinct_pair, random_order
+from ...operators.random_draws import distinct_pair, random_order
 from ...selection.directions import neighbourhoods
 from ..instance import Instance
 from .annealing_phases import AnnealingPhases
