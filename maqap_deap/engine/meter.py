@@ -40,7 +40,8 @@ class Meter(BudgetTracker):
         super().__init__(budget)
         self._evaluator, self._record = evaluator, record
         self._process, self._thread = os.getpid(), threading.get_ident()
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._is_recording = False
         self._name = announce_meter()
         self._times_sent = 0  # to other processes
         self._has_warned = False
@@ -53,6 +54,8 @@ class Meter(BudgetTracker):
         if current_task.log is not None or os.getpid() != self._process:
             return evaluate_for_a_pool(self._evaluator, individual, *arguments, **keywords)
         with self._lock:
+            if self._is_recording:  # the call comes from `feasible` or a callback, not the search
+                return self._evaluator.evaluate(individual, *arguments, **keywords)
             if self.left <= 0 or perf_counter() >= self._deadline:
                 self._stop_if_spent()
             self.left -= 1
@@ -152,7 +155,11 @@ class Meter(BudgetTracker):
         """Returns what the script gets: just what `evaluate` gave, unless that failed."""
         with self._lock:
             values = self._evaluator.checked(returned)
-            self._record(individual, values)
+            self._is_recording = True
+            try:
+                self._record(individual, values)
+            finally:
+                self._is_recording = False
         return values if values is self._evaluator.worst else returned
 
     def _stop_if_spent(self) -> None:

@@ -87,3 +87,11 @@ def test_endless_weights_are_refused_at_once():
 def test_a_wrong_type_says_what_was_expected(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_feasible_may_call_the_toolboxs_evaluate():
+    toolbox = spheres()
+    problem = mq.Problem(toolbox, feasible=lambda x: toolbox.evaluate(x)[0] > 40)
+    result = mq.solve(problem, mq.Script(sample), evaluations=100)
+    assert result.evaluations == 100
+    assert 40 < result.objectives[0, 0] < 45
