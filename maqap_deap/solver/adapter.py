@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import moocore
@@ -67,6 +68,10 @@ class Adapter(ABC):
     @abstractmethod
     def result_fields(self, front: Population) -> dict[str, Any]:
         """The fields of a `Result` that hold these individuals."""
+
+    def in_effect(self) -> AbstractContextManager[None]:
+        """A context for a run, unless the user has given a toolbox."""
+        return nullcontext()
 
     def individuals_from(self, copies: Population) -> Population:
         """Those copies, as individuals with their fitness."""

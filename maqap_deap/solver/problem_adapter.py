@@ -1,7 +1,8 @@
 """A user's `Problem`, as the solver sees it."""
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -59,6 +60,22 @@ class ProblemAdapter(Adapter):
                 "and flows of an Instance. Every other loop can"
             )
         warn_of_lost_decorators(algorithm, given, self.problem.toolbox)
+
+    @contextmanager
+    def in_effect(self) -> Iterator[None]:
+        """Meanwhile the user's own toolbox has this problem's entries again.
+
+        An `evaluate` may use other entries of that toolbox, as GP does with `compile`. The user may
+        since have replaced those for another problem.
+        """
+        entries = vars(self.problem.original) if self.problem.original else {}
+        own = vars(self.problem.toolbox)
+        later = {name: x for name, x in entries.items() if own.get(name, x) is not x}
+        entries.update({name: own[name] for name in later})
+        try:
+            yield
+        finally:
+            entries.update(later)
 
     def with_max_moves(self, max_moves: int) -> Adapter:
         raise ValueError(f"max_moves is for layouts, and {self.problem.name!r} is a Problem")

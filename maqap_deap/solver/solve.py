@@ -1,7 +1,7 @@
 """Run one algorithm on one instance."""
 
 import os
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -120,7 +120,7 @@ def check(algorithm: Algorithm | Script, request: Request) -> None:
 def run(algorithm: Algorithm | Script, request: Request, seed: int, **settings: Any) -> Result:
     """`solve`, once its arguments are checked. Further `settings` go into the result's."""
     adapter, settings = request.adapter, request.budget.limits() | {"seed": seed} | settings
-    with seeded(seed):
+    with seeded(seed), nullcontext() if request.toolbox else adapter.in_effect():
         driver: Driver = (
             ScriptDriver(algorithm, request)
             if isinstance(algorithm, Script)

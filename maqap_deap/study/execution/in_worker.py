@@ -2,7 +2,9 @@
 
 import multiprocessing
 import sys
+import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -148,6 +150,10 @@ class ProblemJob(_SolvingJob):
     def _unpack(self, seed: int) -> tuple[Problem, Contender]:
         (problem, own_map, contender), original = self._fresh_copy(seed)
         problem.toolbox.map, problem.original = own_map or map, original
+        if original:
+            vars(original).update(vars(problem.toolbox))  # also for the check on noise
+        if original and not contender.is_script:
+            original.evaluate, problem.original = partial(_uncounted, original.evaluate), None
         return problem, contender
 
     def _is_noisy(self, result: Result, seed: int) -> bool:
@@ -160,3 +166,13 @@ class ProblemJob(_SolvingJob):
             values, failed = problem.evaluate_again(problem.toolbox, result.individuals[0], 1)
             return not failed and not np.allclose(values, result.objectives[0], rtol=1e-9, atol=0)
         return False
+
+
+def _uncounted(evaluate: Callable[..., object], *arguments: object, **keywords: object) -> object:
+    warnings.warn(
+        "Your code calls toolbox.evaluate during one of our loops. A loop counts only its own "
+        "evaluations, so an operator that evaluates gets those for free, and the verdict may be "
+        "wrong. A Script counts them all. With equal `seconds` it does not matter.",
+        stacklevel=2,
+    )
+    return evaluate(*arguments, **keywords)

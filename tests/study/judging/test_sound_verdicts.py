@@ -172,3 +172,21 @@ def test_a_run_that_reads_what_another_wrote_is_doubted(resumes, tmp_path, recwa
     study = mq.compare([mq.Script(program, shift=shift) for shift in (0, 1)], runs=2)
     assert ("state.txt, which another run wrote" in repr(study)) == resumes
     assert any("state.txt" in str(warning.message) for warning in recwarn) == resumes
+
+
+def test_an_operator_that_evaluates_for_free_in_our_loop_is_warned_of():
+    toolbox = spheres()
+    toolbox.register("mutate", lambda x: toolbox.evaluate(x) and (x,))
+    with pytest.warns(UserWarning, match="gets those for free"):
+        mq.compare(["ga", "nsga2"], mq.Problem(toolbox), runs=1, evaluations=150)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_two_problems_from_one_toolbox_keep_the_entries_that_evaluate_uses():
+    toolbox = spheres(lambda x: (toolbox.offset() + sphere(x)[0],))
+    toolbox.offset = lambda: 1000
+    far = mq.Problem(toolbox)
+    toolbox.offset = lambda: 0
+    assert mq.solve(far, "ga", evaluations=100).objectives[0, 0] > 1000
+    assert mq.compare(["ga", EQUAL["a"]], far, runs=1, evaluations=100).scores.best.min() > 1000
+    assert toolbox.offset() == 0
