@@ -23,6 +23,7 @@ from ...solver.program import run_program
 from ...solver.result import Result
 from ...solver.solve import adapter_for, run
 from ..contenders import Contender
+from ..identity.deap_state import restoring_deap
 from ..identity.loaded_files import watching
 from ..identity.repeatability import Start, package_source
 from ..plan import RunName
@@ -54,7 +55,11 @@ class Job(ABC):
     def run(self, order: Order) -> bytes:
         """Returns the content of the run's file."""
         source = _source_of_this_worker()
-        with watching(self.payload.sources, self.payload.modules) as files:
+        payload = self.payload
+        with (
+            restoring_deap(),
+            watching(payload.sources, payload.modules, payload.not_sent) as files,
+        ):
             arrays = self._arrays(order)
         arrays["source"] = np.array(source)
         if self.has_users_code:

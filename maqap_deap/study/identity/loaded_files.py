@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._support.user_files import is_users_file
-from .user_modules import SourceImporter, Sources, is_users_module
+from .user_modules import SourceImporter, Sources, is_users_module, warn_of_fresh_import
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib", "/usr/share/")
 # These packages read the user's source files for their own ends, such as showing a traceback.
@@ -82,9 +82,12 @@ def digest(file: str) -> str:
 
 
 @contextmanager
-def watching(sources: Sources, sent: Collection[str] = ()) -> Iterator[Files]:
+def watching(
+    sources: Sources, sent: Collection[str] = (), not_sent: Collection[str] = ()
+) -> Iterator[Files]:
     """Serve the `sources` to imports, and at the end fill in which files were used. The modules
-    that were `sent` by value are not read from files, so their files do not count.
+    that were `sent` by value are not read from files, so their files do not count. The modules
+    that were `not_sent`, although the user's process has them, give a warning if they are imported.
 
     The run leaves no trace in this process: the working folder is restored, and the user's modules
     are dropped, so that the next run imports them afresh.
@@ -104,6 +107,8 @@ def watching(sources: Sources, sent: Collection[str] = ()) -> Iterator[Files]:
             module = sys.modules.pop(name)
             if name not in sources and name not in sent and vars(module).get("__file__"):
                 unchanged[str(module.__file__)] = True
+                if name in not_sent:
+                    warn_of_fresh_import(name)
         sys.modules.update({name: before[name] for name in sent if name in before})
         for file in filter(_is_users, sorted(unchanged)):
             content = digest(file) if unchanged[file] else "edited during the run"

@@ -2,6 +2,7 @@
 
 import dis
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.abc import Loader, MetaPathFinder
@@ -31,6 +32,15 @@ def is_users_module(name: str | None) -> bool:
 def is_users_function(function: FunctionType) -> bool:
     """This goes by its globals, since `functools.wraps` may have given it a library's name."""
     return is_users_module(function.__globals__.get("__name__"))
+
+
+def warn_of_fresh_import(module: str) -> None:
+    warnings.warn(
+        f"A run loaded your module {module!r} from its file, by a name that we could not foresee. "
+        "So any value that your script has set in that module did not arrive. To send it along, "
+        f"write `import {module}` in the function that needs it.",
+        stacklevel=1,
+    )
 
 
 def imported_by(function: FunctionType) -> Sources:

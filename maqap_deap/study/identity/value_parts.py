@@ -16,6 +16,7 @@ from ..._support.pickling import recipe_of
 from ...bandit.base import Bandit
 from ...engine.pools import is_pool
 from ...selection.nsga3 import sel_nsga3
+from .deap_state import set_after_creation
 from .generators import global_generators, is_own_generator
 from .user_modules import imported_by, is_users_function, is_users_module
 
@@ -36,7 +37,8 @@ def parts_of(value: Any) -> Iterable[object]:
     if isinstance(value, ModuleType):
         return [_members(value) if is_users_module(value.__name__) else value.__name__]
     if isinstance(value, creator.MetaCreator):
-        return value.reduce_args
+        later = set_after_creation(value)
+        return [*value.reduce_args, later] if later else value.reduce_args
     if isinstance(value, type):
         if is_users_module(value.__module__):
             return value.__bases__, _members(value)

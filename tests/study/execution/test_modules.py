@@ -2,8 +2,10 @@
 
 import importlib
 import sys
+import warnings
 
 import pytest
+from deap import algorithms, base, creator
 
 import maqap_deap as mq
 
@@ -43,11 +45,12 @@ DRIVERS = {
 }
 
 
-@pytest.mark.parametrize("more", ["", "import threading\nLOCK = threading.Lock()\ndef f(): LOCK"])
-def test_what_the_script_or_the_run_sets_in_a_module_takes_effect(write, more):
-    write(search=SEARCH + more).OFFSET = 1000
+@pytest.mark.parametrize("can_be_pickled", [True, False])
+def test_what_the_script_or_the_run_sets_in_a_module_takes_effect(write, can_be_pickled, recwarn):
+    write(search=SEARCH + ("" if can_be_pickled else "STREAM = (x for x in [])")).OFFSET = 1000
     programs = {name: write(**{name: source}).run for name, source in DRIVERS.items()}
     assert mq.compare(programs, runs=1, jobs=1).scores.best.tolist() == [1005, 1006, 1007, 1100]
+    assert any("cannot be sent" in str(each.message) for each in recwarn) != can_be_pickled
 
 
 def test_a_run_sees_what_a_modules_function_has_set(write, inline_workers):
@@ -66,3 +69,68 @@ def test_a_package_may_import_itself(write, inline_workers):
         driver="import kit.search\ndef run(size): return kit.search.score(size)",
     )
     assert scores(driver.run) == [45, 81]
+
+
+def test_locks_and_logs_do_not_keep_a_class_attribute_from_arriving(
+    write, tmp_path, inline_workers
+):
+    search = write(
+        search="import logging, threading\nLOCK, HANDLER = threading.Lock(), logging.Handler()\n"
+        f"LOG = open({str(tmp_path / 'log')!r}, 'w', buffering=1)\n"
+        "class Config: offset = 0\n"
+        "def main(size):\n with LOCK: print('run', file=LOG)\n return size + Config.offset"
+    )
+    search.Config.offset = 1000
+    print("script", file=search.LOG)
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        assert scores(lambda size: search.main(size)) == [1005, 1009]
+    assert (tmp_path / "log").read_text().split() == ["script", "run", "run"]
+
+
+def test_a_function_can_pickle_its_neighbours_and_find_them_by_name(write, inline_workers):
+    search = write(
+        search="import pickle\nclass State: size = 1\ndef double(x): return 2 * x\n"
+        "def run(size): return size + pickle.loads(pickle.dumps(State())).size\n"
+        "def by_name(size): return globals()['dou' + 'ble'](size)"
+    )
+    assert scores(search.run) == [6, 10]
+    assert scores(search.by_name) == [10, 18]
+
+
+def test_a_module_that_is_imported_by_an_unforeseen_name_is_warned_of(write):
+    write(search=SEARCH)
+    identity = write(other="def run(size): return size\nLATE = 3").run
+
+    def look_up(module, part):
+        return identity(getattr(importlib.import_module(module), part))
+
+    parts = {"search": "SIZE", "other": "LATE"}
+    programs = {name: mq.Script(look_up, module=name, part=part) for name, part in parts.items()}
+    with pytest.warns(UserWarning, match="did not arrive") as heard:
+        assert mq.compare(programs, runs=1, jobs=1).scores.best.tolist() == [100, 3]
+    assert len(heard) == 2
+
+
+def test_nothing_that_a_run_sets_in_a_class_or_in_deap_reaches_the_next(inline_workers):
+    class Singleton:
+        pass
+
+    def run(size):
+        Singleton.size = getattr(Singleton, "size", size)
+        if not hasattr(creator, "MadeInARun"):
+            creator.create("MadeInARun", list, size=size)
+        algorithms.size = getattr(algorithms, "size", size)
+        return Singleton.size + creator.MadeInARun.size + algorithms.size
+
+    assert scores(run) == [15, 27]
+
+
+def test_what_the_script_has_changed_in_deap_arrives(monkeypatch):
+    creator.create("ChangedLater", base.Fitness, weights=(-1.0,))
+    creator.ChangedLater.weights = (100.0,)
+    monkeypatch.setattr(algorithms, "varAnd", lambda size: size)
+    monkeypatch.setattr("loky.cpu_count", lambda: 1)
+    assert scores(lambda size: creator.ChangedLater.weights[0] + algorithms.varAnd(size)) == [
+        105,
+        109,
+    ]
