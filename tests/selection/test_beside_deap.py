@@ -7,8 +7,8 @@ from helpers import Point, places, points
 
 import maqap_deap as mq
 
-creator.create("Bounded", base.ConstrainedFitness, weights=(-1.0, 1.0))
-creator.create("Candidate", list, fitness=creator.Bounded)
+creator.create("Constrained", base.ConstrainedFitness, weights=(-1.0, 1.0))
+creator.create("Candidate", list, fitness=creator.Constrained)
 
 
 def mixed_signs(values):

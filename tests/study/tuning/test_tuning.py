@@ -4,6 +4,7 @@ import json
 import random
 from functools import partial
 
+import numpy as np
 import pytest
 from deap import algorithms, tools
 from helpers import sphere, spheres
@@ -167,6 +168,13 @@ class TestInline:
         said = capsys.readouterr().err
         assert "Tuning deaf: No setting" in said
         assert "Tuning bowl: No setting" not in said
+
+    def test_choices_may_hold_arrays_and_a_whole_range_for_a_real_is_noted(self):
+        def main(rate=0.7, bounds=(0, 1)):
+            return rate + random.random()
+
+        space = {"rate": (0, 1), "bounds": [(np.zeros(2), np.ones(2)), (np.ones(2), np.ones(2))]}
+        assert "write the range as (0.0, 1.0)" in repr(mq.tune(main, space, runs=6, final_runs=1))
 
     def test_each_contender_is_judged_at_its_best(self):
         contenders = {"deep": mq.Script(bowl, shape="deep"), "flat": mq.Script(bowl, x=2.0)}
