@@ -52,6 +52,36 @@ def meter(options: argparse.Namespace) -> Iterator[dict]:
         yield {"evaluations": times, "added": 1e6 * (metered - by_hand) / times, "kB": peak / 1e3}
 
 
+def papers_loop(toolbox: base.Toolbox, generations: int, size: int = 106) -> None:
+    population = toolbox.population(n=size)
+    for layout in population:
+        layout.fitness.values = toolbox.evaluate(layout)
+    for _ in range(generations):
+        children = []
+        while len(children) < size:
+            for child in toolbox.mate(*map(toolbox.clone, random.sample(population, 2))):
+                if random.random() < 0.2:
+                    toolbox.mutate(child)
+                child.fitness.values = toolbox.evaluate(child)
+                children.append(child)
+        population = toolbox.select(population + children, size)
+
+
+def five_objectives(options: argparse.Namespace) -> Iterator[dict]:
+    """Seconds of the paper's loop at 5 objectives, by hand and inside a Script. The least of 5."""
+    instance, generations = mq.load("mqap50-5fl-n25uni"), options.evaluations // 400
+    script = mq.Script(papers_loop, generations=generations)
+    by_hand = inside = float("inf")
+    for _ in range(5):
+        random.seed(1)
+        start = time.perf_counter()
+        papers_loop(mq.make_toolbox(instance), generations)
+        middle = time.perf_counter()
+        mq.solve(instance, script, evaluations=106 * (generations + 1))
+        by_hand, inside = min(by_hand, middle - start), min(inside, time.perf_counter() - middle)
+    yield {"by hand": by_hand, "as a Script": inside, "ratio": inside / by_hand}
+
+
 def slow(genes: list, seconds: float) -> tuple[float]:
     end = time.process_time() + seconds
     while time.process_time() < end:
@@ -82,7 +112,7 @@ def main() -> None:
     parser.add_argument("--evaluations", type=int, default=200_000)
     parser.add_argument("--seconds", type=float, default=0.01, help="of a costly evaluation")
     options = parser.parse_args()
-    for part in (meter, pool):
+    for part in (meter, five_objectives, pool):
         print(f"\n{part.__doc__}\n{pd.DataFrame(part(options)).round(2).to_string(index=False)}")
 
 
