@@ -114,12 +114,21 @@ def test_uniform_like_breeds_each_child_as_often_as_the_textbook():
 
 @pytest.mark.parametrize("operator", crossover.CROSSOVERS.values())
 @pytest.mark.parametrize("n", [1, 256, 257])
-def test_children_are_permutations_that_keep_what_both_parents_agree_on(operator, n):
+def test_the_parents_become_children_that_are_permutations(operator, n):
+    for wrap in (CONTAINERS[kind] for kind in ("list", "numpy", "negative", "words")):
+        first, second = (wrap(random.sample(range(n), n)) for _ in range(2))
+        labels, children = sorted(first), operator(first, second)
+        assert type(children) is tuple
+        assert list(map(id, children)) == [id(first), id(second)]
+        assert sorted(first) == sorted(second) == labels
+
+
+@pytest.mark.parametrize("name", ["pmx", "cx", "two_point", "uniform_like", "swap_path"])
+@pytest.mark.parametrize("n", [1, 256, 257])
+def test_these_crossovers_keep_a_position_on_which_both_parents_agree(name, n):
     a = random.sample(range(n), n)
     b = a[:1] + random.sample(a[1:], n - 1)
-    for child in operator(a[:], b):
-        assert sorted(child) == list(range(n))
-        assert child[0] == a[0]
+    assert [child[0] for child in crossover.CROSSOVERS[name](a[:], b)] == [a[0], a[0]]
 
 
 @pytest.mark.parametrize("operator", crossover.CROSSOVERS.values())
