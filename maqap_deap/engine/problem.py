@@ -43,10 +43,10 @@ class Problem:
     Example:
         >>> import random
         >>> from deap import base, creator, tools
-        >>> creator.create("Ones", base.Fitness, weights=(1.0,))
-        >>> creator.create("Bits", list, fitness=creator.Ones)
+        >>> creator.create("OnesCount", base.Fitness, weights=(1.0,))
+        >>> creator.create("Byte", list, fitness=creator.OnesCount)
         >>> toolbox = base.Toolbox()
-        >>> toolbox.register("individual", lambda: creator.Bits(random.choices([0, 1], k=8)))
+        >>> toolbox.register("individual", lambda: creator.Byte(random.choices([0, 1], k=8)))
         >>> toolbox.register("evaluate", lambda bits: (sum(bits),))
         >>> toolbox.register("mate", tools.cxTwoPoint)
         >>> toolbox.register("mutate", tools.mutFlipBit, indpb=0.1)

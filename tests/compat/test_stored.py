@@ -28,7 +28,9 @@ def test_a_result_of_version_1():
     assert tuple(layout.costs.cost) == costs
 
 
-def test_a_study_of_version_1_opens_and_is_reused_except_for_nsga3(tmp_path, capsys):
+def test_a_study_of_version_1_opens_and_is_reused_except_for_nsga3(
+    tmp_path, capsys, inline_workers
+):
     folder = shutil.copytree(SAMPLES / "study-1", tmp_path / "study")
     stored = mq.load_study(folder).scores
     again = mq.compare(
@@ -105,7 +107,7 @@ def digest_of_a_run(instance, algorithm):
     return hashlib.sha256(result.permutations.tobytes()).hexdigest()[:12]
 
 
-def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path):
+def test_a_study_of_version_1_runs_again_what_has_been_corrected_since(tmp_path, inline_workers):
     folder = shutil.copytree(SAMPLES / "study-1-own", tmp_path / "study")
     before = mq.load_study(folder)
     assert len(before.scores) == 7
@@ -184,7 +186,7 @@ def test_a_result_of_version_3_can_be_searched_on():
     assert tuple(layout.costs.cost) == costs
 
 
-def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_path):
+def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_path, inline_workers):
     study = mq.load_study(shutil.copytree(SAMPLES / "study-3", tmp_path / "study"))
     assert study.ranking()["mean"].round(2).tolist() == [913.33, 932.67]
     assert study.ranking()["p_holm"].round(4)["blind"] == 0.8202

@@ -101,7 +101,7 @@ def test_a_second_report_scores_nothing(study, monkeypatch):
     assert mq.load_study(study.folder).scores.equals(study.scores)
 
 
-def test_only_what_is_new_or_changed_is_run(folder, capsys):
+def test_only_what_is_new_or_changed_is_run(folder, capsys, inline_workers):
     before = stored(folder)
     changed = contenders() | {AWKWARD: lambda a, b: (a, b), "new": "nsga3-2p"}
     mq.compare(changed, [INSTANCE], runs=4, evaluations=400, jobs=1, out=folder)
@@ -126,7 +126,7 @@ def test_a_full_disk_or_a_cut_file_loses_nothing(study, folder, monkeypatch):
     assert same_scores(mq.compare(contenders(), [INSTANCE], **SETTINGS, jobs=2, out=folder), study)
 
 
-def test_failing_runs_do_not_lose_the_rest(folder):
+def test_failing_runs_do_not_lose_the_rest(folder, inline_workers):
     def broken(a, b):
         return 1 / 0
 
@@ -147,7 +147,7 @@ def test_one_study_at_a_time(folder):
         mq.compare(contenders(), [INSTANCE], **SETTINGS, out=folder)
 
 
-def test_equal_seconds_and_a_known_front(tmp_path):
+def test_equal_seconds_and_a_known_front(tmp_path, inline_workers):
     (tmp_path / "known.PO").write_text("2 1 3 0 9\n1 2 3 9 0\n")
     instance = mq.Instance(np.ones((3, 3)), np.ones((2, 3, 3)))
     study = mq.compare(
@@ -230,7 +230,7 @@ def test_bad_input_is_refused_before_any_run(tmp_path, names, options, message):
     assert not (tmp_path / "out").exists()
 
 
-def test_progress_ends_at_the_score_and_the_report_opens_with_it(tmp_path):
+def test_progress_ends_at_the_score_and_the_report_opens_with_it(tmp_path, inline_workers):
     mutate = mq.BanditMutate({"swap": mq.mut_swap, "idle": lambda x: (x,)})
     names = {"cx": "nsga3-cx", "mutations": mutate}
     study = mq.compare(names, ["mqap12-2fl-n50uni"], runs=2, evaluations=3000, jobs=1, out=tmp_path)

@@ -30,7 +30,8 @@ def test_scripts_run_on_workers_as_they_do_in_solve_and_resume(tmp_path, capsys)
     toolbox.register("mutate", lambda x: toolbox.evaluate(x) and tools.mutGaussian(x, 0, 1, 0.5))
     problem, mine = mq.Problem(toolbox), mq.Script(evolve)
     contenders = {"mine": mine, "short": mq.Script(evolve, size=4, generations=0), "ga": "ga"}
-    study = mq.compare(contenders, problem, **SMALL, out=tmp_path)
+    with pytest.warns(UserWarning, match="for free"):  # under ga, the mutation's evaluations are
+        study = mq.compare(contenders, problem, **SMALL, out=tmp_path)
     by_hand = [mq.solve(problem, mine, evaluations=120, seed=s).objectives.min() for s in (1, 2, 3)]
     assert study.scores.query("algorithm == 'mine'").best.tolist() == by_hand
     assert study.shares().loc["mine"].sum() == pytest.approx(1)

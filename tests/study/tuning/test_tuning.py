@@ -143,6 +143,7 @@ class TestInline:
         assert tuned.settings["operator"] is space["operator"][0]
         assert tuned.trials.operator.nunique() == 3
 
+    @pytest.mark.filterwarnings("ignore:Every run of")
     def test_scores_near_zero_do_not_tie(self):
         tuned = mq.tune(lambda rate=0.1: 10 ** (-100 * rate), {"rate": (0.0, 1.0)}, runs=45)
         assert tuned.settings["rate"] == tuned.trials.rate.max() > 0.95
