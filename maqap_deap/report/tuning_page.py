@@ -60,6 +60,13 @@ def notes_on(tuner: Tuner) -> list[str]:
             "No setting seems to make any difference: with the same seed, other settings gave "
             "results identical to the start's. Check that the settings take effect."
         ]
+    notes += [
+        f"Only whole numbers were tried for {name}, whose start is {start}. For all the numbers "
+        f"between, write the range as ({float(dimension.low)}, {float(dimension.high)})."
+        for name, start in tuner.candidates[0].settings.items()
+        if isinstance(dimension := tuner.space[name], Range) and dimension.whole
+        if isinstance(start, float) and not start.is_integer()
+    ]
     if tuner.varies_the_front():
         notes.append(
             "The size of the population or archive was tuned, and the hypervolume favours a larger "

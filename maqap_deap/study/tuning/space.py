@@ -93,9 +93,10 @@ def is_literal(value: object) -> TypeGuard[Label]:
 
 
 def _are_same(one: object, other: object) -> bool:
-    return one is other or (
-        type(one) is type(other) and (is_literal(one) or type(one) is tuple) and one == other
-    )
+    if type(one) is tuple and type(other) is tuple:
+        return len(one) == len(other) and all(map(_are_same, one, other))
+    is_plain = is_literal(one) or isinstance(one, Real)
+    return one is other or (type(one) is type(other) and is_plain and bool(one == other))
 
 
 def space_of(given: object, contender: Contender, largest_population: float) -> Space:
@@ -112,8 +113,8 @@ def space_of(given: object, contender: Contender, largest_population: float) -> 
     unknown = [setting for setting in given if setting not in settings]
     if unknown and contender.is_script:
         raise ValueError(
-            f"tuning starts from the script's own {unknown[0]!r}, but {name} has no such "
-            f"default; check the name, or give one as Script({name}, {unknown[0]}=...)"
+            f"tuning needs a starting value for {unknown[0]!r}, but {name} has no such default. "
+            f"Check the spelling, or give one with Script({name}, {unknown[0]}=...)"
         )
     if unknown:
         raise ValueError(
