@@ -28,6 +28,7 @@ class Shape(NamedTuple):
     instances: int
     runs: int
     scores: str = "normal"
+    stops: tuple[int, ...] = ()  # the runs at which a race ends, and is then carried on
 
     def draw(self, rng: np.random.Generator, means: np.ndarray) -> pd.DataFrame:
         cells = range(self.instances), range(self.contenders), range(self.runs)
@@ -41,10 +42,13 @@ def decisions(scores: pd.DataFrame) -> pd.Series:
 
 
 def raced(scores: pd.DataFrame, shape: Shape) -> Race:
-    race = Race.of(list(range(shape.contenders)), shape.instances, shape.runs)
-    while not race.is_over:
-        race.start_round()
-        race.look(scores[scores["run"] < max(race.runs.values())], "cost")
+    stops = [*shape.stops, shape.runs]
+    race = Race.of(list(range(shape.contenders)), shape.instances, stops[0])
+    for most_runs in stops:
+        race.plan_rounds(shape.instances, most_runs)
+        while not race.is_over:
+            race.start_round()
+            race.look(scores[scores["run"] < max(race.runs.values())], "cost")
     return race
 
 
@@ -102,6 +106,7 @@ PARTS = {
     race: [
         Shape(2, 1, 40),
         Shape(10, 1, 40),
+        Shape(10, 1, 40, stops=(10, 20)),
         Shape(2, 1, 40, "rarely lucky"),
         Shape(3, 3, 20, "rounded"),
     ],
@@ -113,9 +118,12 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=1000, help="for each shape")
     parser.add_argument("--shift", type=float, default=1.0)
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--only", choices=[part.__name__ for part in PARTS])
     options = parser.parse_args()
     mapper = map if options.jobs == 1 else loky.get_reusable_executor(options.jobs).map
     for part, shapes in PARTS.items():
+        if options.only not in (None, part.__name__):
+            continue
         table = pd.DataFrame(mapper(partial(part, options), shapes))
         print(f"\n{part.__name__}\n{table.round(2).to_string(index=False)}", flush=True)
 
