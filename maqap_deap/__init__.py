@@ -1,4 +1,4 @@
-"""A DEAP toolbox for the many-objective quadratic assignment problem.
+"""Solve many-objective problems with DEAP, let a bandit choose operators, and compare operators.
 
 The names in `__all__` are the public interface. Every submodule is private.
 """
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._compat.moved import forward_old_modules
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 forward_old_modules()
 

@@ -23,8 +23,8 @@ def unpack(returned: Any, parents: tuple[Any, ...], name: str) -> tuple[Any, ...
 
 
 def move_into(parents: Sequence[Any], children: Sequence[Any], name: str) -> tuple[Any, ...]:
-    """Make the parents hold the children's genes and attributes, such as an ES strategy. Bare
-    genes have no fitness to follow, and a bandit may be watching the parent's."""
+    """Make the parents hold the children's genes and attributes, such as an ES strategy. The
+    parents keep their fitness objects, because a bandit may be watching those."""
     try:
         # Copied first, as a child may be the other parent, or a view of it.
         contents = [(_copied(child), attributes_of(child)) for child in children]

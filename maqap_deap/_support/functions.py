@@ -19,7 +19,7 @@ def unwrap(entry: Any) -> Any:
 
 
 def without_wrappers(entry: Any) -> Any:
-    """The entry without any `partial` that adds no argument. Those would take a tenth of a run."""
+    """Strip each `partial` that binds no argument. Calling through them takes a tenth of a run."""
     while isinstance(entry, partial) and not entry.args and not entry.keywords:
         entry = entry.func
     return entry

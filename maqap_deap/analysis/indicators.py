@@ -49,8 +49,11 @@ class Scorer:
         }
 
     def curve(self, fronts: list[Array], final: float) -> list[float]:
-        """The IGD+ of a run's successive fronts, the last of which scores `final`. For speed they
-        meet only a sample of the reference, and the last one's error is taken off them all."""
+        """The IGD+ of a run's successive fronts, the last of which scores `final`.
+
+        For speed, we score the fronts against a sample of the reference front. We then shift all
+        the scores, so that the last one equals `final`.
+        """
         rough = [moocore.igd_plus(self._scaled(front), ref=self._sketch) for front in fronts]
         return [*(max(score + final - rough[-1], 0.0) for score in rough[:-1]), final]
 

@@ -92,8 +92,8 @@ def _next_step(ranking: pd.DataFrame, still_open: list[str], evidence: Evidence)
         largest = 0.5 + lead + _Z(0.975) / math.sqrt(6 * runs * instances)
         if largest < _SMALL_EFFECT:
             return (
-                f"What is left open is small: with 95% confidence, neither side wins more than "
-                f"{largest:.0%} of the pairs of runs. Take the simpler or quicker."
+                f"Any remaining difference is small: with 95% confidence, neither side wins more "
+                f"than {largest:.0%} of the pairs of runs. Choose the simpler or quicker one."
             )
         opening = "These runs are too few to show how large the difference is. To find out"
         needed = z**2 / (6 * (_SMALL_EFFECT - 0.5) ** 2 * instances)

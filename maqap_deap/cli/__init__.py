@@ -10,7 +10,7 @@ from .. import __version__
 from . import layouts, studies
 
 app = typer.Typer(
-    help="Many-objective quadratic assignment on DEAP, with a bandit that chooses the crossover.",
+    help="Solve many-objective problems with DEAP, find layouts, and compare operators.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

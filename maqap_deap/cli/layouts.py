@@ -48,14 +48,19 @@ def solve(
     instance: Annotated[str, Argument(help=PROBLEM_HELP)] = "mqap50-5fl-n25uni",
     algorithm: Annotated[
         str | None,
-        Option(help="nsga3-ts by default; memetic for the best layouts; or my_file.py:name."),
+        Option(
+            help="nsga3-ts by default; sde for many objectives; memetic for the best layouts; "
+            "or my_file.py:name."
+        ),
     ] = None,
     evaluations: Evaluations = None,
     seconds: Seconds = None,
     seed: Annotated[int, Option(help="One seed gives one result.")] = 1,
     population: Population = None,
     max_moves: MaxMoves = None,
-    archive: Annotated[int | None, Option(help="How many layouts memetic keeps.")] = None,
+    archive: Annotated[
+        int | None, Option(help="Return up to this many of the best solutions ever evaluated.")
+    ] = None,
     jobs: Annotated[int, Option(help="Threads for memetic's searches.")] = 1,
     out: Annotated[Path | None, Option(help="By default a new folder in results/.")] = None,
     overwrite: Overwrite = False,
@@ -115,7 +120,7 @@ def pick(
     weights: Weights = None,
     max_moves: MaxMoves = None,
     row: Annotated[
-        int | None, Option(help="This row of front.csv; 1 is below the headings.")
+        int | None, Option(help="Pick this row of front.csv. The first layout is row 1.")
     ] = None,
     out: Annotated[Path | None, Option(help="Also write the layout: a .csv or .xlsx file.")] = None,
     plot: Annotated[Path | None, Option(help="Also draw it: a .png, .svg or .pdf file.")] = None,

@@ -45,7 +45,7 @@ def compare(
         bool, Option("--tune", help="Tune each first: by default its population and rates.")
     ] = False,
     space: Space = None,
-    tuning_runs: Annotated[int, Option(help="The budget of each contender's tuning.")] = 100,
+    tuning_runs: Annotated[int, Option(help="How many runs to spend on tuning each.")] = 100,
     race: Annotated[
         bool, Option("--race", help="Drop a contender once it is shown to be worse.")
     ] = False,
@@ -86,7 +86,7 @@ def tune(
     runs: Annotated[int, Option(help="How many runs the search makes, over all instances.")] = 100,
     final_runs: Annotated[
         int | None,
-        Option(help="Runs of the winner and of the start, to compare them; by default 20."),
+        Option(help="Runs of the winner and the start; by default 20 over all instances."),
     ] = None,
     evaluations: Evaluations = None,
     seconds: Seconds = None,

@@ -83,7 +83,7 @@ def guard_in_place(
 def _check(
     check: Check, individual: DeapIndividual, kind: str, name: str, own_mark: bool = True
 ) -> None:
-    """Name the operator in the error. For a bandit, that is the one whose mark the child has."""
+    """Name the operator in the error. For a bandit, it is the one that `bred_by` names."""
     try:
         check(individual)
     except Malformed as error:

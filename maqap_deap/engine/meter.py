@@ -25,7 +25,7 @@ from .pools import Portable, is_pool
 
 
 class BudgetSpentInThread(Exception):
-    """`BudgetSpent` for a script's further threads. A pool of threads would hang on that one."""
+    """Replaces `BudgetSpent` in further threads, since a thread pool hangs on a `BaseException`."""
 
 
 class Meter(BudgetTracker):
@@ -124,8 +124,8 @@ class Meter(BudgetTracker):
     def _map_and_watch(
         self, users_map: Map, function: Callable[..., object], *iterables: object, **options: object
     ) -> object:
-        """A `map` that the user wrote may do anything with the results, so no report can ride on
-        them. We can only notice that it sends the function away."""
+        """A `map` that the user wrote may do anything with the results, so we cannot wrap them in
+        a `Report`. We can only notice that it sends the function to another process."""
         portable, sent_before = Portable(function), self._times_sent
         results = users_map(update_wrapper(portable, function, updated=()), *iterables, **options)
         if portable.was_pickled and self._times_sent == sent_before:

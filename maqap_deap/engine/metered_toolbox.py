@@ -15,8 +15,8 @@ from .meter import Meter
 def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.Toolbox]:
     """Turn these toolboxes into one whose `evaluate` and `map` are metered, and yield it.
 
-    They are a problem's toolbox, after the one that it was copied from. The user's code may hold
-    either, so both share one set of entries meanwhile. In that set, the problem's entries win.
+    `toolboxes` holds the user's original toolbox, if any, and then the problem's copy. During the
+    run they share one dictionary of entries. Where they differ, the copy's entry is used.
     Afterwards each toolbox is as it was, whatever the script has registered.
     """
     given = {name: entry for toolbox in toolboxes for name, entry in vars(toolbox).items()}

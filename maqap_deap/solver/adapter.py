@@ -70,11 +70,11 @@ class Adapter(ABC):
         """The fields of a `Result` that hold these individuals."""
 
     def in_effect(self) -> AbstractContextManager[None]:
-        """A context for a run, unless the user has given a toolbox."""
+        """A context in which the user's toolbox has the problem's entries, for a run."""
         return nullcontext()
 
     def individuals_from(self, copies: Population) -> Population:
-        """Those copies, as individuals with their fitness."""
+        """Turn what `copy_for_archive` returned into individuals with a fitness."""
         return copies
 
     def feasible(self, individuals: Population) -> Population:

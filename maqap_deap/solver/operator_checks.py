@@ -24,7 +24,7 @@ def check_crossover(mate: Callable[..., object]) -> None:
         return
     if fault:
         raise ValueError(
-            f"{name_of(mate)!r} stands where a crossover does, but {fault}. Give a mutation as "
+            f"{name_of(mate)!r} was taken as a crossover, but {fault}. Give a mutation as "
             "Algorithm(mutate=...), a loop of your own as Script(...), and further arguments "
             "with functools.partial"
         )

@@ -53,8 +53,8 @@ class ScriptDriver:
         if not meter.evaluations:
             raise ValueError(
                 f"{script.name} never called the `evaluate` of the toolbox that it was given, so "
-                "we could count nothing. Evaluate through that; or compare whole programs, "
-                "without instances"
+                "we could count nothing. Call toolbox.evaluate in place of your fitness function. "
+                "If the script returns its own score, call compare without instances"
             )
 
     def _record(self, individual: object, values: Values) -> None:

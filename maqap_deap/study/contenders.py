@@ -39,7 +39,7 @@ class Contender(ABC):
 
     @abstractmethod
     def entry(self, on_problems: bool) -> ContenderEntry:
-        """Its entry in the plan of a study, which may be one `on_problems` of the user's."""
+        """Its entry in a study's plan. `on_problems` says whether the study has any `Problem`."""
 
     @abstractmethod
     def population(self, n_objectives: int) -> int | None:

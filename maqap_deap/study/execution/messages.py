@@ -10,6 +10,7 @@ from ..._support.terminal import notify
 from ..plan import RunName
 from .child_process import Failure, TaskResult
 
+_DISCARDED = "is discarded. Pass out=FOLDER to keep it."
 _SHOWN_LINES = 10  # of a failed run's output
 
 
@@ -39,6 +40,6 @@ class Messages:
             return replace(failure, output=f"Its output is in {path}, and ends:\n{end}\n")
         if not self._has_output:
             self._has_output = True
-            where = f"goes to {self._folder}" if self._is_kept else "is hidden; `out` would keep it"
-            notify(f"What the runs print {where}.")
+            kept = f"goes to {self._folder}."
+            notify(f"What the runs print {kept if self._is_kept else _DISCARDED}")
         return None

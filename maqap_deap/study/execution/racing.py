@@ -64,7 +64,8 @@ def _stored_race(plan: StudyPlan, jobs: Jobs, executor: Executor) -> Race | None
 
 
 def _race_file(plan: StudyPlan, folder: Path) -> Path:
-    """Named after all that makes two calls the same race, which the number of runs does not."""
+    """The name is a hash of the instances, the contenders, the first seed and the budget. It leaves
+    out the number of runs, so that a race can go on with more."""
     terms = [
         sorted([x.key, x.seed_offset, x.maximise, x.front or []] for x in plan.instances.values()),
         sorted([name, entry.key] for name, entry in plan.contenders.items()),

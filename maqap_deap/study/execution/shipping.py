@@ -42,7 +42,7 @@ _READS_ANY_GLOBAL = {"globals", "eval"}
 
 @dataclass
 class Contents:
-    """The objects in a payload that a run must attend to. It ends the payload's pickles."""
+    """The objects in a payload that a run must attend to. It is pickled last."""
 
     generators: list[object] = field(default_factory=list)
     bandits: list[Bandit] = field(default_factory=list)
@@ -80,10 +80,10 @@ def ship(value: object, toolbox: base.Toolbox | None = None) -> Payload:
         cause = str(error)
     payload = _with_enough_stack(lambda: _ByImport().payload(value, toolbox))
     warnings.warn(
-        f"One of your modules cannot be sent to the workers ({cause}). So each run imports your "
-        "modules again, and then gets their variables. What your script has changed in their "
-        "classes or default arguments does not arrive. To avoid this, make that object inside a "
-        "function.",
+        f"One of your modules holds an object that cannot be sent to the workers ({cause}). So "
+        "each run imports your modules again, and receives the values of their variables. Changes "
+        "that your script made to their classes or default arguments are lost. To avoid this, "
+        "create that object inside a function.",
         stacklevel=1,
     )
     return payload

@@ -23,8 +23,9 @@ def package_source() -> str:
 class Start:
     """The first part of a run. Of a long run, only this is repeated.
 
-    At its end we note the state of the random generators. Two runs that differ seldom have drawn
-    equally many numbers, even if their best values so far happen to be equal.
+    At its end we note the state of the random generators. If two runs differ, they have usually
+    drawn different amounts of random numbers. So that state differs, even if their best values are
+    equal.
     """
 
     def __init__(self, evaluations: float, stop_there: bool) -> None:
@@ -40,8 +41,8 @@ class Start:
         self._calls += 1
         if progress >= self._share and self._calls > 1:  # the first population shows no operator
             numpys = np.random.get_state(legacy=False)["state"]
-            states = np.r_[random.getstate()[1], numpys["key"], numpys["pos"]].astype("<u4")
-            self.random_state = hashlib.sha256(states.tobytes()).hexdigest()[:16]
+            states = np.r_[random.getstate()[1], numpys.get("key", 0), numpys.get("pos", 0)]
+            self.random_state = hashlib.sha256(states.astype("<u4").tobytes()).hexdigest()[:16]
         return False
 
 

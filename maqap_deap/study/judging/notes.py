@@ -34,8 +34,8 @@ def doubts(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
         cells = _cells(name, scored)
         if entry.is_script and cells and all(map(_runs_are_alike, cells)):
             yield (
-                f"Every run of {name} gave the same result. If it seeds a generator itself, those "
-                "are one run and prove nothing: draw from random or numpy.random, which we seed."
+                f"Every run of {name} gave the same result. If it sets its own seed, its runs are "
+                "copies of one run. Remove that seed: we seed random and numpy.random for each run."
             )
 
 
@@ -69,9 +69,9 @@ def remarks(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
     yield from _on_the_method(plan)
     for name, instance in plan.instances.items():
         if instance.kind == "program":
-            yield "These scripts keep their own budgets: see that each does as much work."
+            yield "These scripts keep their own budgets: make sure that all do equally much work."
         if instance.direction_assumed:
-            yield "A lower score counts as better; maximise=True says otherwise."
+            yield "A lower score counts as better. If higher is better, pass maximise=True."
         if instance.repeats:
             yield f"On {name}, each result is the mean of {instance.repeats} fresh evaluations."
     for name in plan.contenders:
@@ -81,8 +81,8 @@ def remarks(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
 def _on_the_method(plan: StudyPlan) -> Iterator[str]:
     if plan.race:
         yield (
-            "This was a race, by the default indicator. A contender left once it was shown to be "
-            "worse, after the runs in the table."
+            "This was a race, by the default indicator. Each contender was dropped as soon as it "
+            "was shown to be worse. The table says how many runs it had."
         )
     entries = plan.contenders.values()
     if any(entry.is_script for entry in entries) and any(entry.archive for entry in entries):

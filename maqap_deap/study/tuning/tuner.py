@@ -141,8 +141,11 @@ class Tuner:
         self.winner = leaders[0]
 
     def _all_act_like_the_start(self) -> bool:
-        """Each trial has its own seed, so the trials alone cannot show that. We run the start with
-        the seeds of a few others: the best, the worst and one between. One difference is enough."""
+        """Whether other settings give exactly the start's results.
+
+        The trials cannot show this, because each has its own seed. So we run the start with the
+        seeds of three other candidates: the best, the worst and one between.
+        """
         start, ranked = self.candidates[0], self._ranked(self.candidates)
         others = [each for each in dict.fromkeys([self.winner, *ranked]) if each is not start]
         if start.error or not others or self.testbed.budget.limits()["seconds"]:
