@@ -78,14 +78,14 @@ class ListColumns:
                 text = f"Note: {text}. Both columns hold only numbers, so check that they are names"
             table.remarks.guess(f"{text}. If that is wrong, {self._wanted.advice()}")
 
-        names = self._columns_of_names(amount)
+        names, advice = set(self._columns_of_names(amount)), self._advice(amount)
         for i in self._rest:
             if i == amount or not self._cells[i]:
                 continue
             reason, loud = "it holds remarks", False
             if i in names:
                 reason = f"the list is read {taken}, but this column may hold names too. "
-                reason, loud = reason + f"To settle it, {self._advice(amount)}", True
+                reason, loud = reason + f"To settle it, {advice}", True
             elif i in self._numeric:
                 reason = f"the amounts are in {self._title(amount)}"
                 loud = i not in self._counters and not self._wanted.columns
