@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain, count
 from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
@@ -39,11 +40,13 @@ class History:
         import numpy as np
         import pandas as pd
 
-        rows = {id(tally): tally[:] for tallies in self.generations for tally in tallies.values()}
+        # A loop that evaluates after every mating has very many generations, so this must be quick.
+        tallies = list(chain.from_iterable(map(dict.values, self.generations)))
+        uses, earned, judged = np.fromiter(chain.from_iterable(tallies), float).reshape(-1, 3).T
+        places = dict(zip(map(id, tallies), count()))
         for tally, reward in pending:
-            rows[id(tally)][EARNED] += reward
-            rows[id(tally)][JUDGED] += 1
-        uses, earned, judged = np.array(list(rows.values()), float).reshape(-1, 3).T
+            earned[places[id(tally)]] += reward
+            judged[places[id(tally)]] += 1
         earned = np.round(earned * 2**30) / 2**30  # so that the columns add up exactly
         kind = float if (earned % 1).any() else np.int64
         index = pd.MultiIndex.from_product(
