@@ -11,6 +11,7 @@ autodoc_typehints = "none"  # the docstrings say what each argument takes
 autodoc_preserve_defaults = True
 default_role = "literal"  # the docstrings mark code with single backticks
 napoleon_use_ivar = True
+smartquotes = False  # quoted values in the docstrings are code, and get copied
 
 html_title = f"{project} {release}"
 html_show_copyright = False
