@@ -1,5 +1,6 @@
 """In a study's worker, the user's modules behave as they do in the user's own process."""
 
+import gc
 import importlib
 import sys
 import warnings
@@ -85,6 +86,9 @@ def test_locks_and_logs_do_not_keep_a_class_attribute_from_arriving(
     with warnings.catch_warnings(action="error", category=UserWarning):
         assert scores(lambda size: search.main(size)) == [1005, 1009]
     assert (tmp_path / "log").read_text().split() == ["script", "run", "run"]
+    search.LOG.close()
+    with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+        gc.collect()  # the runs' copies of the log, which would warn in a later test
 
 
 def test_a_function_can_pickle_its_neighbours_and_find_them_by_name(write, inline_workers):
@@ -108,7 +112,7 @@ def test_a_module_that_is_imported_by_an_unforeseen_name_is_warned_of(write):
     programs = {name: mq.Script(look_up, module=name, part=part) for name, part in parts.items()}
     with pytest.warns(UserWarning, match="did not arrive") as heard:
         assert mq.compare(programs, runs=1, jobs=1).scores.best.tolist() == [100, 3]
-    assert len(heard) == 2
+    assert [each.category for each in heard].count(UserWarning) == 2
 
 
 def test_nothing_that_a_run_sets_in_a_class_or_in_deap_reaches_the_next(inline_workers):

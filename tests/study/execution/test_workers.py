@@ -37,7 +37,7 @@ def test_output_goes_to_files_and_each_warning_comes_once(tmp_path, capfd):
     printed = capfd.readouterr()
     assert "generation" not in printed.out + printed.err
     assert f"goes to {tmp_path / 'output'}" in printed.err
-    assert len(heard) == 1
+    assert [each.category for each in heard].count(UserWarning) == 1
     assert "generation 30" not in str(caught.value)
     kept = (tmp_path / f"output/{safe_name('a/b')}-score-2.txt").read_text().splitlines()
     assert kept[::50] == ["generation 0", "from a child"]
