@@ -95,9 +95,10 @@ def test_named_algorithms_keep_their_results_for_a_seed(run, digest):
 
 
 @pytest.mark.parametrize(
-    ("run", "digest"), json.loads((SAMPLES / "seeds-3.json").read_text()).items()
+    ("run", "digest"),
+    [x for path in sorted(SAMPLES.glob("seeds-*")) for x in json.loads(path.read_text()).items()],
 )
-def test_the_defaults_of_release_3_keep_their_results_for_a_seed(run, digest):
+def test_the_defaults_of_later_releases_keep_their_results_for_a_seed(run, digest):
     name, instance = run.split()
     assert digest_of_a_run(mq.load(instance), name) == digest
 
@@ -205,6 +206,35 @@ def test_a_study_of_version_3_keeps_the_runs_of_its_first_instance(
     tuned = {name: mq.Script(x.function, **x.settings, mutpb=0.261) for name, x in scripts.items()}
     mq.compare(tuned, f"{folder}/ops.py:linear", **options)
     assert "12 of 12 runs are already" in capsys.readouterr().err
+
+
+def test_a_race_of_version_4_opens_with_its_scores_and_its_verdict(tmp_path, inline_workers):
+    study = mq.load_study(shutil.copytree(SAMPLES / "study-4", tmp_path / "study"))
+    assert study.ranking()["mean"].tolist() == [817.25, 926.5]
+    assert study.verdict() == (SAMPLES / "study-4/verdict.txt").read_text().strip()
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="a function's key holds its bytecode")
+def test_a_race_of_version_4_is_carried_on(tmp_path, inline_workers):
+    folder = shutil.copytree(SAMPLES / "study-4", tmp_path / "study")
+    stored = set(folder.glob("runs/*/*"))
+    scripts = {name: f"{folder}/ops.py:{name}" for name in ("selective", "blind")}
+    problems = [f"{folder}/ops.py:{name}" for name in ("linear", "square")]
+    study = mq.compare(scripts, problems, runs=5, evaluations=100, race=True, out=folder)
+    assert study.plan.race.looks == [3, 4, 5]
+    assert len(set(folder.glob("runs/*/*")) - stored) == 4
+
+
+def test_the_pickled_objects_of_release_4_still_work():
+    saved = pickle.loads((SAMPLES / "checkpoint-4/objects.pickle").read_bytes())
+    toolbox, population = saved["toolbox"], saved["population"]
+    assert toolbox.mate.summary().to_numpy().tolist() == saved["summary"]
+    algorithms.eaMuPlusLambda(population, toolbox, 12, 12, 1, 0, 1, verbose=False)
+    assert toolbox.mate.summary()["uses"].sum() == 6 * 12
+    assert len(toolbox.parents(population, 4)) == 4
+    results = [mq.solve(saved["instance"], x, evaluations=120) for x in saved["algorithms"]]
+    assert np.array_equal(results[-1].objectives, saved["result"].objectives)
+    assert saved["study"].ranking()["mean"].tolist() == [817.25, 926.5]
 
 
 def test_a_study_and_a_result_that_release_1_pickled():
