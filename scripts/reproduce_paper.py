@@ -39,7 +39,7 @@ STAGES = {
     "sde": ["sde", BANDIT, *RIVALS],
 }
 FIGURES = {"1-avg": "figure-2.png", "1-nd": "figure-3.png"}  # numbered as in the paper
-SCORES = ["instance", "algorithm", "run", "igd_plus", "hypervolume", "epsilon"]
+INDICATORS = ["igd_plus", "hypervolume", "epsilon"]
 METHOD = "paper"  # Friedman's test and Holm's procedure
 SAMPLE = 10_000  # evaluations of the runs from which we estimate the time
 
@@ -85,6 +85,16 @@ def draw_usage(study: mq.Study, contenders: list[str], names: list[str], path: P
     path.write_bytes(render(usage_plot(panels), "png"))
 
 
+def write_scores(scores: pd.DataFrame, out: Path) -> None:
+    """stages.csv has a row for each run. paper-scores.csv has the same scores in less space,
+    because it has a column for each run, such as `igd_plus_1`."""
+    runs = scores.set_index(["stage", "instance", "algorithm", "run"])[INDICATORS]
+    runs.to_csv(out / "stages.csv", float_format="%.4g")
+    record = runs.unstack("run").loc[runs.index.droplevel("run").unique()]
+    record.columns = [f"{indicator}_{run}" for indicator, run in record.columns]
+    record.to_csv(out / "paper-scores.csv", float_format="%.4g")
+
+
 def main() -> None:
     options = arguments()
     names, runs, evaluations = (QUICK, 2, 15_000) if options.quick else (INSTANCES, 30, 300_000)
@@ -106,11 +116,11 @@ def main() -> None:
         )
         print(f"\nStage {stage}\n\n{as_text(study, method=METHOD)}", flush=True)
         study.report(out / f"stage-{stage}", method=METHOD)
-        scores.append(study.scores[SCORES].assign(stage=stage))
-        pd.concat(scores).set_index("stage").to_csv(out / "stages.csv", float_format="%.4g")
+        scores.append(study.scores.assign(stage=stage))
+        write_scores(pd.concat(scores), out)
         if stage in FIGURES:
             draw_usage(study, STAGES[stage], names, out / FIGURES[stage])
-    print(f"\nEach stage's report, any figures, and stages.csv are in {out}.")
+    print(f"\nEach stage's report, any figures, and the scores are in {out}.")
 
 
 if __name__ == "__main__":
