@@ -3,7 +3,9 @@
 import os
 import runpy
 import sys
+from itertools import product
 
+import pandas as pd
 import pytest
 from helpers import ROOT
 
@@ -71,3 +73,15 @@ def test_it_runs_to_the_end(script, tmp_path, monkeypatch, capsys, inline_worker
     runpy.run_path(ROOT / script, run_name="__main__")
     printed = capsys.readouterr().out
     assert [text for text in expected if text not in printed] == []
+
+
+def test_the_papers_record_gives_back_each_score(tmp_path):
+    write_scores = runpy.run_path(ROOT / "scripts/reproduce_paper.py")["write_scores"]
+    read_stages = runpy.run_path(ROOT / "scripts/paper_tables.py")["read_stages"]
+    labels = {"stage": ["4", "2"], "instance": "ba", "algorithm": "yx", "run": range(1, 12)}
+    scores = pd.DataFrame(product(*labels.values()), columns=list(labels))
+    scores = scores.assign(igd_plus=range(88), hypervolume=range(100, 188), epsilon=range(200, 288))
+    write_scores(scores, tmp_path)
+    stages = read_stages(tmp_path / "paper-scores.csv")
+    assert list(stages) == ["4", "2"]
+    assert pd.concat(stages.values()).to_numpy().tolist() == scores.to_numpy().tolist()

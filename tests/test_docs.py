@@ -4,16 +4,15 @@ import doctest
 import inspect
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 
-import pandas as pd
 import pytest
 from helpers import ROOT
 
 import maqap_deap as mq
-from maqap_deap.analysis.statistics import judge
 from maqap_deap.cli import app
 
 PAGES = [
@@ -90,11 +89,13 @@ def test_links_lead_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in headings]
 
 
-def test_the_papers_tables_follow_from_its_scores():
+def test_the_papers_tables_follow_from_its_scores(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["paper_tables.py"])
+    runpy.run_path(ROOT / "scripts/paper_tables.py", run_name="__main__")
+    tables = capsys.readouterr().out.strip().split("\n\n")
     page = (ROOT / "docs/paper.md").read_text()
-    for stage, scores in pd.read_csv(ROOT / "docs/paper-scores.csv").groupby("stage"):
-        for name, row in judge(scores, "igd_plus", method="paper").ranking.iterrows():
-            assert re.search(rf"{stage} \| `{name}` \| {row['rank']:.2f} .* {row.decision} ", page)
+    assert len(tables) == 5
+    assert [table for table in tables if table not in page] == []
 
 
 def documented():
