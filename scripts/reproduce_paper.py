@@ -46,14 +46,15 @@ SAMPLE = 10_000  # evaluations of the runs from which we estimate the time
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="6 instances, 2 runs, a small budget")
-    parser.add_argument("--stages", nargs="+", choices=STAGES, default=list(STAGES))
-    parser.add_argument("--runs", type=int, help="30 by default")
-    parser.add_argument("--evaluations", type=int, help="of a run; 300,000 by default")
-    parser.add_argument("--instances", type=int, help="use only the first so many")
-    parser.add_argument("--jobs", type=int, help="worker processes; by default one a core")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
-    parser.add_argument("--out", type=Path, help="results/paper, or results/paper-quick")
+    add = parser.add_argument
+    add("--quick", action="store_true", help="use 6 instances, and 2 runs of 15,000 evaluations")
+    add("--stages", nargs="+", choices=STAGES, default=list(STAGES), help="run only these stages")
+    add("--runs", type=int, help="runs of each algorithm on each instance; 30 by default")
+    add("--evaluations", type=int, help="evaluations in each run; 300,000 by default")
+    add("--instances", type=int, metavar="N", help="use only the first N instances")
+    add("--jobs", type=int, help="worker processes; by default one for each core")
+    add("--scheduler", metavar="ADDRESS", help="make the runs on this Dask cluster")
+    add("--out", type=Path, help="the folder; results/paper, or with --quick results/paper-quick")
     return parser.parse_args()
 
 
