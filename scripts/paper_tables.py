@@ -11,6 +11,7 @@ from scipy import stats
 import maqap_deap as mq
 
 RECORD = Path(__file__).parents[1] / "docs" / "paper-scores.csv"
+LABELS = ["stage", "instance", "algorithm"]
 INDICATORS = {"igd_plus": "IGD+", "hypervolume": "Hypervolume", "epsilon": "Epsilon"}
 BANDIT = "nsga3-ts"
 # Each group of instances, and what its names contain.
@@ -19,8 +20,8 @@ GROUPS = {
     "5 objectives": "-5fl-",
     "7 objectives": "-7fl-",
     "10 objectives": "-10fl-",
-    "Strongly correlated flows (`p75`)": "-p75",
-    "Strongly opposed flows (`n75`)": "-n75",
+    "Flows with correlation +0.75": "-p75",
+    "Flows with correlation -0.75": "-n75",
 }
 Row = dict[str, str]  # cells by heading
 
@@ -28,8 +29,12 @@ Row = dict[str, str]  # cells by heading
 def read_stages(path: Path) -> dict[str, pd.DataFrame]:
     """Each stage's scores, with a row for each run."""
     record = pd.read_csv(path, dtype={"stage": str})
-    labels = ["stage", "instance", "algorithm"]
-    scores = pd.wide_to_long(record, list(INDICATORS), labels, "run", sep="_").reset_index()
+    if record.empty or not {*LABELS, "igd_plus_1"} <= set(record):
+        raise ValueError("it is not a paper-scores.csv as reproduce_paper.py writes it")
+    if len(gaps := np.argwhere(record.isna())):
+        row, column = gaps[0]
+        raise ValueError(f"line {row + 2} has no {record.columns[column]}")
+    scores = pd.wide_to_long(record, list(INDICATORS), LABELS, "run", sep="_").reset_index()
     return dict(list(scores.groupby("stage", sort=False)))
 
 
@@ -45,17 +50,16 @@ def wins(ratios: pd.Series, indicator: str) -> int:
 
 def with_interval(ratios: pd.Series) -> str:
     """The geometric mean, and its 95% interval by Student's t over the instances."""
+    mean = f"{stats.gmean(ratios):.2f}"
+    if len(ratios) == 1:
+        return mean
     low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
-    return f"{stats.gmean(ratios):.2f} ({low:.2f} to {high:.2f})"
-
-
-def with_wins(ratios: pd.Series, indicator: str) -> str:
-    return f"{stats.gmean(ratios):.2f} ({wins(ratios, indicator)})"
+    return f"{mean} ({low:.2f} to {high:.2f})"
 
 
 def decision(standing: pd.Series) -> str:
     if standing.decision == "best":
-        return "best"
+        return "first"
     p = standing.p_holm
     shown = "p < 0.001" if p < 0.001 else f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
     return f"{standing.decision}, {shown}"
@@ -64,16 +68,16 @@ def decision(standing: pd.Series) -> str:
 def ranking(scores: pd.DataFrame, indicator: str) -> Iterator[Row]:
     papers = mq.judge(scores, indicator, method="paper").ranking
     ours, means = mq.judge(scores, indicator).ranking, means_of(scores, indicator)
-    best = papers.index[0]
+    first = papers.index[0]
     for name, standing in papers.iterrows():
-        ratios = means[name] / means[best]
+        ratios = means[name] / means[first]
         yield {
             "Algorithm": f"`{name}`",
-            "Rank": f"{standing['rank']:.2f}",
+            "Mean rank": f"{standing['rank']:.2f}",
             "The paper's test": decision(standing),
             "Our test": decision(ours.loc[name]),
-            "Ratio to the best": "" if name == best else with_interval(ratios),
-            "Wins": "" if name == best else str(wins(ratios, indicator)),
+            "Ratio to the first": "" if name == first else with_interval(ratios),
+            "Wins against the first": "" if name == first else str(wins(ratios, indicator)),
         }
 
 
@@ -83,16 +87,19 @@ def papers_stages(stages: dict[str, pd.DataFrame]) -> Iterator[Row]:
             yield from ({"Stage": stage} | row for row in ranking(scores, "igd_plus"))
 
 
-def bandit_against_each_rival(scores: pd.DataFrame) -> Iterator[Row]:
-    means = means_of(scores, "igd_plus")
-    objectives = means.index.str.extract(r"(\d+)fl", expand=False).astype(int)
-    for rival in means.drop(columns=BANDIT):
-        ratios = means[BANDIT] / means[rival]
-        row = {"Rival": f"`{rival}`", "All": with_interval(ratios)}
-        row["Wins"] = str(wins(ratios, "igd_plus"))
-        yield row | {
-            f"{m} objectives": with_wins(part, "igd_plus") for m, part in ratios.groupby(objectives)
-        }
+def bandit_against_each(stages: dict[str, pd.DataFrame]) -> Iterator[Row]:
+    for stage in sorted(stages.keys() & {"3", "4", "random"}):
+        means = means_of(stages[stage], "igd_plus")
+        objectives = means.index.str.extract(r"(\d+)fl", expand=False).astype(int)
+        for name in means.drop(columns=BANDIT):
+            ratios = means[BANDIT] / means[name]
+            yield {
+                "Stage": stage,
+                "Against": f"`{name}`",
+                f"Wins of `{BANDIT}`": str(wins(ratios, "igd_plus")),
+                "All instances": with_interval(ratios),
+                **{f"{m} objectives": with_interval(x) for m, x in ratios.groupby(objectives)},
+            }
 
 
 def by_each_indicator(scores: pd.DataFrame) -> Iterator[Row]:
@@ -105,38 +112,43 @@ def sde_against_the_best_rival(scores: pd.DataFrame) -> Iterator[Row]:
         members = scores[scores.instance.str.contains(part_of_name)]
         if members.empty:
             continue
-        row = {"Instances": group, "Number": str(members.instance.nunique())}
+        row = {"Instances": group, "Count": str(members.instance.nunique())}
         for indicator, label in INDICATORS.items():
             means = means_of(members, indicator)
             rivals = means.drop(columns=["sde", BANDIT])
             ratios = means.sde / rivals.agg("max" if indicator == "hypervolume" else "min", axis=1)
-            row[label] = with_wins(ratios, indicator)
+            row[label] = f"{stats.gmean(ratios):.2f} ({wins(ratios, indicator)})"
         yield row
 
 
-def print_table(rows: Iterator[Row]) -> None:
+def print_table(title: str, rows: Iterator[Row]) -> None:
     table = pd.DataFrame(rows)
-    heading, *body = (f"| {' | '.join(cells)} |" for cells in [table.columns, *table.to_numpy()])
-    print(heading, "|---" * len(table.columns) + "|", *body, "", sep="\n")
+    if len(table):
+        head, *body = (f"| {' | '.join(cells)} |" for cells in [table.columns, *table.to_numpy()])
+        print(f"## {title}", head, "|---" * len(table.columns) + "|", *body, "", sep="\n")
+
+
+def print_tables(stages: dict[str, pd.DataFrame]) -> None:
+    print_table("The paper's stages, by IGD+", papers_stages(stages))
+    print_table(f"The IGD+ of {BANDIT}, divided by each other's", bandit_against_each(stages))
+    if "random" in stages:
+        print_table("Stage random", by_each_indicator(stages["random"]))
+    if "sde" in stages:
+        print_table("Stage sde", by_each_indicator(stages["sde"]))
+        print_table("sde, divided by the best rival", sde_against_the_best_rival(stages["sde"]))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("record", nargs="?", type=Path, default=RECORD, help="a paper-scores.csv")
-    stages = read_stages(parser.parse_args().record)
-    if stages.keys() - {"random", "sde"}:
-        print_table(papers_stages(stages))
-    if "4" in stages:
-        print_table(bandit_against_each_rival(stages["4"]))
-    if "random" in stages:
-        print_table(by_each_indicator(stages["random"]))
-    if "sde" in stages:
-        print_table(by_each_indicator(stages["sde"]))
-        print_table(sde_against_the_best_rival(stages["sde"]))
+    parser.add_argument(
+        "scores", nargs="?", type=Path, default=RECORD, help="by default docs/paper-scores.csv"
+    )
+    path = parser.parse_args().scores
+    try:
+        print_tables(read_stages(path))
+    except (OSError, ValueError) as error:
+        raise SystemExit(f"{path}: {error}") from None
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except OSError as error:
-        raise SystemExit(error) from None
+    main()

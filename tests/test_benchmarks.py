@@ -85,3 +85,19 @@ def test_the_papers_record_gives_back_each_score(tmp_path):
     stages = read_stages(tmp_path / "paper-scores.csv")
     assert list(stages) == ["4", "2"]
     assert pd.concat(stages.values()).to_numpy().tolist() == scores.to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "No columns"),
+        ("stage,instance,algorithm,igd_plus_1\n", "not a paper-scores.csv"),
+        ("stage,instance,algorithm,run,igd_plus\n3,a,x,1,0.5\n", "not a paper-scores.csv"),
+        ("stage,instance,algorithm,igd_plus_1\n3,a,x,0.5\n3,a,y,\n", "line 3 has no igd_plus_1"),
+    ],
+)
+def test_the_papers_tables_refuse_another_file(content, cause, tmp_path, monkeypatch):
+    (tmp_path / "other.csv").write_text(content)
+    monkeypatch.setattr(sys, "argv", ["paper_tables.py", str(tmp_path / "other.csv")])
+    with pytest.raises(SystemExit, match=f"other.csv: .*{cause}"):
+        runpy.run_path(ROOT / "scripts/paper_tables.py", run_name="__main__")

@@ -92,7 +92,7 @@ def test_links_lead_somewhere():
 def test_the_papers_tables_follow_from_its_scores(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["paper_tables.py"])
     runpy.run_path(ROOT / "scripts/paper_tables.py", run_name="__main__")
-    tables = capsys.readouterr().out.strip().split("\n\n")
+    tables = re.findall(r"^(?:\|.*\n)+", capsys.readouterr().out, re.MULTILINE)
     page = (ROOT / "docs/paper.md").read_text()
     assert len(tables) == 5
     assert [table for table in tables if table not in page] == []
