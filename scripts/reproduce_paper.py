@@ -5,7 +5,6 @@ the paper's algorithm and its five rivals. Stop this at any time: the same comma
 """
 
 import argparse
-import math
 import os
 import statistics
 from pathlib import Path
@@ -42,6 +41,7 @@ FIGURES = {"1-avg": "figure-2.png", "1-nd": "figure-3.png"}  # numbered as in th
 INDICATORS = ["igd_plus", "hypervolume", "epsilon"]
 METHOD = "paper"  # Friedman's test and Holm's procedure
 SAMPLE = 10_000  # evaluations of the runs from which we estimate the time
+STAGE_SECONDS = 6  # roughly, to start a stage's workers and write its report
 
 
 def arguments() -> argparse.Namespace:
@@ -74,8 +74,9 @@ def announce_time(
     # nsga3-ts and nsga3-ts-avg-v1 are one algorithm, and share their runs.
     algorithms = {name.removesuffix("-avg-v1") for stage in stages for name in STAGES[stage]}
     each = len(instances) * runs
-    minutes = each * sum(seconds_a_run(x, instances, evaluations) for x in algorithms) / cores / 60
-    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{math.ceil(minutes)} min"
+    running = each * sum(seconds_a_run(x, instances, evaluations) for x in algorithms) / cores
+    minutes = (running + STAGE_SECONDS * len(stages)) / 60
+    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{minutes:.2g} min"
     total = each * len(algorithms)
     print(f"{total:,} runs take about {duration} on {cores} cores, less any stored.", flush=True)
 
