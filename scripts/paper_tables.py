@@ -9,6 +9,8 @@ import pandas as pd
 from scipy import stats
 
 import maqap_deap as mq
+from maqap_deap.formats.cells import Cell
+from maqap_deap.formats.xlsx_file import read_sheet
 
 RECORD = Path(__file__).parents[1] / "docs" / "paper-scores.csv"
 LABELS = ["stage", "instance", "algorithm"]
@@ -28,12 +30,19 @@ Row = dict[str, str]  # cells by heading
 
 def read_stages(path: Path) -> dict[str, pd.DataFrame]:
     """Each stage's scores, with a row for each run."""
-    record = pd.read_csv(path, dtype={"stage": str})
-    if record.empty or not {*LABELS, "igd_plus_1"} <= set(record):
-        raise ValueError("it is not a paper-scores.csv as reproduce_paper.py writes it")
-    if len(gaps := np.argwhere(record.isna())):
-        row, column = gaps[0]
-        raise ValueError(f"line {row + 2} has no {record.columns[column]}")
+    sheet = read_sheet(path)
+    headings, rows = sheet.headed(*LABELS, *(f"{indicator}_1" for indicator in INDICATORS))
+    if not rows:
+        raise ValueError(f"{path} is not a paper-scores.csv as reproduce_paper.py writes it")
+
+    def value(row: dict[int, Cell], heading: str) -> str | float | None:
+        place = headings[heading].column
+        if place not in row:
+            raise sheet.error(Cell(row[min(row)].row, place, ""), f"the {heading} is missing")
+        return row[place].text if heading in LABELS else sheet.number(row[place])
+
+    used = LABELS + [heading for heading in headings if heading.rpartition("_")[0] in INDICATORS]
+    record = pd.DataFrame({heading: [value(row, heading) for row in rows] for heading in used})
     scores = pd.wide_to_long(record, list(INDICATORS), LABELS, "run", sep="_").reset_index()
     return dict(list(scores.groupby("stage", sort=False)))
 
@@ -41,6 +50,12 @@ def read_stages(path: Path) -> dict[str, pd.DataFrame]:
 def means_of(scores: pd.DataFrame, indicator: str) -> pd.DataFrame:
     """A row for each instance, and a column for each algorithm."""
     return scores.pivot_table(indicator, "instance", "algorithm")
+
+
+def column_of(means: pd.DataFrame, algorithm: str) -> pd.Series:
+    if algorithm not in means:
+        raise ValueError(f"the stage with {', '.join(means)} lacks the scores of {algorithm}")
+    return means[algorithm]
 
 
 def wins(ratios: pd.Series, indicator: str) -> int:
@@ -91,8 +106,9 @@ def bandit_against_each(stages: dict[str, pd.DataFrame]) -> Iterator[Row]:
     for stage in sorted(stages.keys() & {"3", "4", "random"}):
         means = means_of(stages[stage], "igd_plus")
         objectives = means.index.str.extract(r"(\d+)fl", expand=False).astype(int)
+        bandit = column_of(means, BANDIT)
         for name in means.drop(columns=BANDIT):
-            ratios = means[BANDIT] / means[name]
+            ratios = bandit / means[name]
             yield {
                 "Stage": stage,
                 "Against": f"`{name}`",
@@ -115,8 +131,9 @@ def sde_against_the_best_rival(scores: pd.DataFrame) -> Iterator[Row]:
         row = {"Instances": group, "Count": str(members.instance.nunique())}
         for indicator, label in INDICATORS.items():
             means = means_of(members, indicator)
-            rivals = means.drop(columns=["sde", BANDIT])
-            ratios = means.sde / rivals.agg("max" if indicator == "hypervolume" else "min", axis=1)
+            rivals = means.drop(columns=["sde", BANDIT], errors="ignore")
+            best = rivals.max(axis=1) if indicator == "hypervolume" else rivals.min(axis=1)
+            ratios = column_of(means, "sde") / best
             row[label] = f"{stats.gmean(ratios):.2f} ({wins(ratios, indicator)})"
         yield row
 
@@ -147,7 +164,7 @@ def main() -> None:
     try:
         print_tables(read_stages(path))
     except (OSError, ValueError) as error:
-        raise SystemExit(f"{path}: {error}") from None
+        raise SystemExit(error) from None
 
 
 if __name__ == "__main__":

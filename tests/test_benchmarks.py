@@ -87,17 +87,28 @@ def test_the_papers_record_gives_back_each_score(tmp_path):
     assert pd.concat(stages.values()).to_numpy().tolist() == scores.to_numpy().tolist()
 
 
+HEADINGS = "stage,instance,algorithm,igd_plus_1,hypervolume_1,epsilon_1\n"
+
+
+def test_the_papers_record_may_be_saved_by_a_spreadsheet(tmp_path):
+    read_stages = runpy.run_path(ROOT / "scripts/paper_tables.py")["read_stages"]
+    saved = "note;" + HEADINGS.replace(",", ";") + "checked;3;a;x;0,5;0,25;2\n"
+    (tmp_path / "saved.csv").write_text(saved, "utf-16")
+    scores = read_stages(tmp_path / "saved.csv")["3"]
+    assert scores.to_numpy().tolist() == [["3", "a", "x", 1, 0.5, 0.25, 2]]
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "No columns"),
-        ("stage,instance,algorithm,igd_plus_1\n", "not a paper-scores.csv"),
+        (HEADINGS, "other.csv is not a paper-scores.csv"),
         ("stage,instance,algorithm,run,igd_plus\n3,a,x,1,0.5\n", "not a paper-scores.csv"),
-        ("stage,instance,algorithm,igd_plus_1\n3,a,x,0.5\n3,a,y,\n", "line 3 has no igd_plus_1"),
+        (HEADINGS + "3,a,x,1,1,1\n3,a,y,,1,1\n", "cell D3: the igd_plus_1 is missing"),
+        (HEADINGS + "3,5fl,x,1,1,1\n3,5fl,y,2,1,1\n", "lacks the scores of nsga3-ts"),
     ],
 )
 def test_the_papers_tables_refuse_another_file(content, cause, tmp_path, monkeypatch):
     (tmp_path / "other.csv").write_text(content)
     monkeypatch.setattr(sys, "argv", ["paper_tables.py", str(tmp_path / "other.csv")])
-    with pytest.raises(SystemExit, match=f"other.csv: .*{cause}"):
+    with pytest.raises(SystemExit, match=cause):
         runpy.run_path(ROOT / "scripts/paper_tables.py", run_name="__main__")
