@@ -9,7 +9,6 @@ import pandas as pd
 from scipy import stats
 
 import maqap_deap as mq
-from maqap_deap.formats.cells import Cell
 from maqap_deap.formats.xlsx_file import read_sheet
 
 RECORD = Path(__file__).parents[1] / "docs" / "paper-scores.csv"
@@ -34,17 +33,14 @@ def read_stages(path: Path) -> dict[str, pd.DataFrame]:
     headings, rows = sheet.headed(*LABELS, *(f"{indicator}_1" for indicator in INDICATORS))
     if not rows:
         raise ValueError(f"{path} is not a paper-scores.csv as reproduce_paper.py writes it")
-
-    def value(row: dict[int, Cell], heading: str) -> str | float | None:
-        place = headings[heading].column
-        if place not in row:
-            raise sheet.error(Cell(row[min(row)].row, place, ""), f"the {heading} is missing")
-        return row[place].text if heading in LABELS else sheet.number(row[place])
-
-    used = LABELS + [heading for heading in headings if heading.rpartition("_")[0] in INDICATORS]
-    record = pd.DataFrame({heading: [value(row, heading) for row in rows] for heading in used})
-    scores = pd.wide_to_long(record, list(INDICATORS), LABELS, "run", sep="_").reset_index()
-    return dict(list(scores.groupby("stage", sort=False)))
+    record: dict[str, list[object]] = {}
+    for key, heading in headings.items():
+        if key in LABELS:
+            record[key] = [cell.text for cell in sheet.cells_under(heading, rows)]
+        elif key.rpartition("_")[0] in INDICATORS:
+            record[key] = [sheet.number(cell) for cell in sheet.cells_under(heading, rows)]
+    scores = pd.wide_to_long(pd.DataFrame(record), list(INDICATORS), LABELS, "run", sep="_")
+    return dict(list(scores.reset_index().groupby("stage", sort=False)))
 
 
 def means_of(scores: pd.DataFrame, indicator: str) -> pd.DataFrame:

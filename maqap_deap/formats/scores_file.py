@@ -27,11 +27,7 @@ def read_scores(path: Path, column: str | None, encoding: str | None) -> tuple[p
     name = key if key in ("igd_plus", "hypervolume", "epsilon", "best") else headings[key].text
 
     def cells(heading: str) -> list[Cell]:
-        place = headings[heading].column
-        for row in rows:
-            if place not in row:
-                raise sheet.error(Cell(row[min(row)].row, place, ""), f"the {heading} is missing")
-        return [row[place] for row in rows]
+        return sheet.cells_under(headings[heading], rows)
 
     table: dict[str, list[object]] = {
         heading: [cell.text for cell in cells(heading)]

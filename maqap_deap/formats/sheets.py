@@ -75,6 +75,14 @@ class Sheet:
                 return dict(reversed(headings.items())), self.rows[place + 1 :]
         return {}, []
 
+    def cells_under(self, heading: Cell, rows: list[Row]) -> list[Cell]:
+        """Each row's cell in the heading's column. Raises if one is blank."""
+        for row in rows:
+            if heading.column not in row:
+                blank = Cell(row[min(row)].row, heading.column, "")
+                raise self.error(blank, f"the {heading.key} is missing")
+        return [row[heading.column] for row in rows]
+
     def number(self, cell: Cell | None) -> float | None:
         """The cell's number, or None if it is blank or a dash."""
         if cell is None or cell.value in NOTHING:
