@@ -5,6 +5,7 @@ assignment between slices, and every new user would have to wait for that.
 """
 
 import struct
+import warnings
 from collections.abc import Sequence
 from itertools import starmap
 from typing import Any, Protocol, TypeVar
@@ -74,6 +75,7 @@ def unbounded_costs_of(individuals: Sequence[HasFitness]) -> Array:
         packed = _pack(rows)
     if not packed:
         raise ValueError("selection needs every individual evaluated, on the same objectives")
+    _warn_of_own_dominates(individuals[0].fitness)
     costs = np.empty((len(rows), len(rows[0])))
     if _negate(packed, costs):
         return costs
@@ -83,6 +85,17 @@ def unbounded_costs_of(individuals: Sequence[HasFitness]) -> Array:
             f"individual {faulty[0]} has a NaN or infinitely good fitness: {rows[faulty[0]]}"
         )
     return costs
+
+
+def _warn_of_own_dominates(fitness: base.Fitness) -> None:
+    dominates = getattr(fitness, "dominates", base.Fitness.dominates)
+    if getattr(dominates, "__module__", None) != base.__name__:
+        warnings.warn(
+            f"The fitness {type(fitness).__name__} has its own `dominates`, which our selections "
+            "do not call. They compare the values, so they may keep individuals that it would "
+            "drop. Let `evaluate` add a penalty, or select with DEAP's tools.selNSGA2.",
+            stacklevel=1,
+        )
 
 
 def _pack(rows: list[tuple[float, ...]]) -> bytes:

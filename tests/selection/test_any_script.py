@@ -3,10 +3,11 @@
 import math
 import random
 import sys
+import warnings
 
 import numpy as np
 import pytest
-from deap import algorithms, base, creator
+from deap import algorithms, base, creator, tools
 from helpers import Point, places, points, slow_levels, spheres
 
 import maqap_deap as mq
@@ -102,3 +103,18 @@ def test_sde_warns_where_it_would_select_everyone():
     population = [toolbox.individual() for _ in range(4)]
     with pytest.warns(UserWarning, match="sel_sde is asked to select everyone"):
         algorithms.eaSimple(population, toolbox, 0.5, 0.2, 1, verbose=False)
+
+
+@pytest.mark.parametrize("select", [*ALL, lambda xs, k: mq.sel_nsga3(xs, k, np.eye(2))])
+def test_a_dominates_of_the_users_is_warned_of_and_deaps_is_not(select):
+    def population(kind, **members):
+        individuals = points([[1, 2], [2, 1]])
+        for each in individuals:
+            each.fitness = type("Own", (kind,), {"weights": (-1, -1)} | members)(each.fitness.values)
+        return individuals
+
+    with pytest.warns(UserWarning, match="Own has its own `dominates`"):
+        select(population(base.Fitness, dominates=lambda self, other: False), 1)
+    with warnings.catch_warnings(action="error"):
+        select(population(base.Fitness), 1)
+        select(population(base.ConstrainedFitness), 1)
