@@ -6,6 +6,7 @@ import numpy as np
 
 from .._support.checks import look_up
 from .._support.compiled import Array, kernel
+from .no_selection_warning import warn_if_all_survive
 from .ranking import Individual, costs_of, how_many, sort_by_level
 
 
@@ -34,6 +35,7 @@ def sel_nsga2(individuals: Sequence[Individual], k: int, nd: str = "standard") -
     k = how_many(individuals, k)
     if k == 0:
         return []
+    warn_if_all_survive("sel_nsga2", individuals, k)
     costs = costs_of(individuals)
     order, levels = sort_by_level(costs)
     sums = _summed_gaps(costs[order], levels)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._support.compiled import Array, kernel, vector_kernel
+from .no_selection_warning import warn_if_all_survive
 from .ranking import Individual, costs_of, dominators_strengths, how_many
 
 _MOST_KNOWN = 2000  # candidates
@@ -38,6 +39,7 @@ def sel_spea2(individuals: Sequence[Individual], k: int) -> list[Individual]:
     k = how_many(individuals, k)
     if k == 0:
         return []
+    warn_if_all_survive("sel_spea2", individuals, k)
     costs = costs_of(individuals)
     raw = dominators_strengths(costs)
     # The distance only breaks ties, so it is not needed for those who cannot survive.

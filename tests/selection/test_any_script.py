@@ -97,12 +97,15 @@ def test_bad_input(select, second, k, message):
         select([Point([1, 2]), second], k)
 
 
-def test_sde_warns_where_it_would_select_everyone():
-    toolbox = spheres()
-    toolbox.register("select", mq.sel_sde)
+@pytest.mark.parametrize("select", SURVIVALS)
+def test_a_loop_that_asks_for_everyone_is_warned_of(select):
+    toolbox, message = spheres(), f"{select.__name__} is asked to select everyone"
+    toolbox.register("select", select)
     population = [toolbox.individual() for _ in range(4)]
-    with pytest.warns(UserWarning, match="sel_sde is asked to select everyone"):
+    with pytest.warns(UserWarning, match=message):
         algorithms.eaSimple(population, toolbox, 0.5, 0.2, 1, verbose=False)
+    with pytest.warns(UserWarning, match=message):
+        mq.solve(mq.Problem(toolbox), mq.Algorithm("ga", population=4), evaluations=8)
 
 
 @pytest.mark.parametrize("select", [*ALL, lambda xs, k: mq.sel_nsga3(xs, k, np.eye(2))])
