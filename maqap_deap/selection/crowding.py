@@ -1,8 +1,43 @@
-"""Thinning a front that has grown too large."""
+"""How crowded the points of a front are, and thinning a front that has grown too large."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.compiled import Array
+from .._support.compiled import Array, kernel
+from .ranking import HasFitness
+
+
+def set_crowding_distances(
+    individuals: Sequence[HasFitness], costs: Array, order: Array, levels: Array
+) -> Array:
+    """Give the individuals at the places `order` the `crowding_dist` that DEAP's
+    `selTournamentDCD` reads. `order` is sorted by their `levels`, and all `costs` are finite.
+
+    Returns their distances, times the number of objectives.
+    """
+    sums = _summed_gaps(costs[order], levels)
+    for i, distance in zip(order.tolist(), (sums / costs.shape[1]).tolist(), strict=True):
+        individuals[i].fitness.crowding_dist = distance
+    return sums
+
+
+@kernel
+def _summed_gaps(costs: Array, levels: Array) -> Array:
+    """For each row, the gap between its two neighbours on its level, summed over the objectives.
+    The rows must be sorted by level."""
+    sums = np.zeros(len(costs))
+    start = 0
+    while start < len(costs):
+        stop = np.searchsorted(levels, levels[start] + 1)
+        for k in range(costs.shape[1]):
+            rows = start + np.argsort(costs[start:stop, k], kind="mergesort")
+            span = costs[rows[-1], k] - costs[rows[0], k]
+            sums[rows[0]] = sums[rows[-1]] = np.inf
+            for i in range(1, len(rows) - 1 if span else 0):
+                sums[rows[i]] += (costs[rows[i + 1], k] - costs[rows[i - 1], k]) / span
+        start = stop
+    return sums
 
 
 def least_crowded(costs: Array, k: int) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._support.checks import look_up
-from .._support.compiled import Array, kernel
+from .crowding import set_crowding_distances
 from .no_selection_warning import warn_if_all_survive
 from .ranking import Individual, costs_of, how_many, sort_by_level
 
@@ -38,26 +38,6 @@ def sel_nsga2(individuals: Sequence[Individual], k: int, nd: str = "standard") -
     warn_if_all_survive("sel_nsga2", individuals, k)
     costs = costs_of(individuals)
     order, levels = sort_by_level(costs)
-    sums = _summed_gaps(costs[order], levels)
-    for i, distance in zip(order.tolist(), (sums / costs.shape[1]).tolist(), strict=True):
-        individuals[i].fitness.crowding_dist = distance
+    sums = set_crowding_distances(individuals, costs, order, levels)
     best_first = order[np.lexsort((-sums, levels))]
     return [individuals[i] for i in best_first[:k].tolist()]
-
-
-@kernel
-def _summed_gaps(costs: Array, levels: Array) -> Array:
-    """For each row, the gap between its two neighbours on its level, summed over the objectives.
-    The rows must be sorted by level."""
-    sums = np.zeros(len(costs))
-    start = 0
-    while start < len(costs):
-        stop = np.searchsorted(levels, levels[start] + 1)
-        for k in range(costs.shape[1]):
-            rows = start + np.argsort(costs[start:stop, k], kind="mergesort")
-            span = costs[rows[-1], k] - costs[rows[0], k]
-            sums[rows[0]] = sums[rows[-1]] = np.inf
-            for i in range(1, len(rows) - 1 if span else 0):
-                sums[rows[i]] += (costs[rows[i + 1], k] - costs[rows[i - 1], k]) / span
-        start = stop
-    return sums

@@ -15,8 +15,16 @@ import numpy as np
 
 from .._support.checks import whole_number
 from .._support.compiled import Array, below, kernel, stream, uniform
+from .crowding import set_crowding_distances
 from .no_selection_warning import warn_if_all_survive
-from .ranking import HasFitness, Individual, how_many, sort_by_level, unbounded_costs_of
+from .ranking import (
+    HasFitness,
+    Individual,
+    how_many,
+    sort_by_level,
+    unbounded_costs_of,
+    with_finite_penalties,
+)
 
 _TOURNAMENT_SIZE = 3
 _NEIGHBOURS = 10
@@ -39,6 +47,8 @@ def sel_sde(individuals: Sequence[Individual], k: int) -> list[Individual]:
 
     Of several individuals with equal fitness, only the last in the list takes part. The others
     survive only if there would be fewer than k without them.
+
+    Each survivor gets NSGA-II's `fitness.crowding_dist`, which DEAP's `selTournamentDCD` reads.
 
     Args:
         individuals: Evaluated parents and children, with any signs of weights. A penalty may be
@@ -77,7 +87,9 @@ def sel_sde(individuals: Sequence[Individual], k: int) -> list[Individual]:
         survives &= levels < last_level
         places = k - int(survives.sum())
         survives[contested] = _cut_down(_scaled_points(in_order[contested]), places)
-    return [individuals[i] for i in order[survives].tolist()]
+    chosen = order[survives]
+    set_crowding_distances(individuals, with_finite_penalties(costs), chosen, levels[survives])
+    return [individuals[i] for i in chosen.tolist()]
 
 
 def sel_neighbours(individuals: Sequence[Individual], k: int) -> list[Individual]:

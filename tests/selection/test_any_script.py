@@ -113,7 +113,9 @@ def test_a_dominates_of_the_users_is_warned_of_and_deaps_is_not(select):
     def population(kind, **members):
         individuals = points([[1, 2], [2, 1]])
         for each in individuals:
-            each.fitness = type("Own", (kind,), {"weights": (-1, -1)} | members)(each.fitness.values)
+            each.fitness = type("Own", (kind,), {"weights": (-1, -1)} | members)(
+                each.fitness.values
+            )
         return individuals
 
     with pytest.warns(UserWarning, match="Own has its own `dominates`"):
@@ -121,3 +123,30 @@ def test_a_dominates_of_the_users_is_warned_of_and_deaps_is_not(select):
     with warnings.catch_warnings(action="error"):
         select(population(base.Fitness), 1)
         select(population(base.ConstrainedFitness), 1)
+
+
+@pytest.mark.parametrize("select", [mq.sel_sde, mq.sel_spea2])
+def test_the_survivors_get_deaps_crowding_distances(select):
+    survivors = select(points(np.random.default_rng(0).random((60, 2))), 30)
+    ours = [x.fitness.crowding_dist for x in survivors]
+    tools.selNSGA2(survivors, 30)
+    assert ours == pytest.approx([x.fitness.crowding_dist for x in survivors])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("select", SURVIVALS)
+def test_deaps_nsga2_loop_runs_without_a_warning(select):
+    toolbox = spheres()
+    toolbox.mate = mq.BanditMate({"one": tools.cxOnePoint, "two": tools.cxTwoPoint})
+
+    def evaluated(individuals):
+        for individual in individuals:
+            individual.fitness.values = toolbox.evaluate(individual)
+        return individuals
+
+    population = select(evaluated([toolbox.individual() for _ in range(20)]), 20)
+    first = population[0].fitness.values
+    for _ in range(8):
+        children = algorithms.varAnd(tools.selTournamentDCD(population, 20), toolbox, 0.9, 0.5)
+        population = select(population + evaluated(children), 20)
+    assert population[0].fitness.values < first
