@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import Array, Buffer, kernel, vector_kernel
+from .._support.compiled import Array, Buffer, kernel
 from .._support.deap_types import DeapIndividual
+from ..selection.crowding import least_crowded
 from .evaluation import Values
 from .operators import Population
 
@@ -91,56 +92,12 @@ class Archive:
 
     def _thin(self) -> None:
         places = self._places()
-        while len(places) > self._capacity:
-            surplus = len(places) - int(self._capacity)
-            places = np.delete(places, _most_crowded(self._costs[:, places], surplus))
+        if len(places) > self._capacity:
+            places = places[least_crowded(self.costs(), int(self._capacity))]
         self._keep(places)
 
     def _keep(self, places: Array) -> None:
         self._fill([self._members[place] for place in places.tolist()], self._costs[:, places])
-
-
-def _most_crowded(costs: Array, most: int) -> Array:
-    """Up to `most` columns to drop, and at least one.
-
-    Each objective is scaled from 0 to 1. We then take the closest pairs of points, and of each drop
-    the one with the larger sum. The best point on each objective goes last.
-    """
-    finite = np.isfinite(costs)
-    low = costs.min(axis=1, where=finite, initial=np.finfo(float).max, keepdims=True)
-    shifted = np.where(finite, costs - low, 0)
-    span = shifted.max(axis=1, keepdims=True)
-    points = np.where(finite, shifted / np.where(span > 0, span, 1), 2)
-    gaps, nearest = _nearest_neighbours(np.ascontiguousarray(points, np.float32))
-    sums = points.sum(axis=0)
-    sums[points.argmin(axis=1)] -= 2 * len(points) + 1  # less than any other sum
-    rank = sums.argsort(kind="stable").argsort()  # without ties, so that never both of a pair go
-    is_worse = rank > rank[nearest]
-    candidates = np.flatnonzero(is_worse & (sums >= 0))
-    if not len(candidates):
-        return rank.argmax(keepdims=True)
-    return candidates[
-        gaps[candidates].argsort(kind="stable")[: min(most, len(candidates) // 2 + 1)]
-    ]
-
-
-@vector_kernel
-def _nearest_neighbours(points: Array) -> tuple[Array, Array]:
-    """For each column: the squared distance to the nearest other column, and which that is."""
-    m, n = points.shape
-    gaps, nearest = np.full(n, 1e30, np.float32), np.zeros(n, np.int32)
-    distances = np.empty(n, np.float32)
-    for j in range(n):
-        distances[:] = 0
-        for k in range(m):
-            row, own = points[k], points[k, j]
-            for i in range(n):
-                distances[i] += (row[i] - own) * (row[i] - own)
-        distances[j], place = 1e30, np.int32(j)
-        for i in range(n):
-            nearest[i] = place if distances[i] < gaps[i] else nearest[i]
-            gaps[i] = min(distances[i], gaps[i])
-    return gaps, nearest
 
 
 @kernel

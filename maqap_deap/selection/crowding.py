@@ -7,6 +7,8 @@ import numpy as np
 from .._support.compiled import Array, kernel
 from .ranking import HasFitness
 
+_SCALED_PENALTY = 2.0  # stands for an infinite cost, where the finite ones run from 0 to 1
+
 
 def set_crowding_distances(
     individuals: Sequence[HasFitness], costs: Array, order: Array, levels: Array
@@ -40,24 +42,40 @@ def _summed_gaps(costs: Array, levels: Array) -> Array:
     return sums
 
 
+@kernel
+def scaled_points(costs: Array) -> Array:
+    """Scale each objective so that its finite costs run from 0 to 1. A constant one becomes 0.
+    The result has a column for each row of `costs`."""
+    n, m = costs.shape
+    points = np.zeros((m, n))
+    for k in range(m):
+        low, high = np.inf, -np.inf
+        for i in range(n):
+            if costs[i, k] < np.inf:  # halves, so that the range cannot overflow
+                low, high = min(low, costs[i, k] / 2), max(high, costs[i, k] / 2)
+        for i in range(n):
+            if costs[i, k] == np.inf:
+                points[k, i] = _SCALED_PENALTY
+            elif high > low:
+                points[k, i] = (costs[i, k] / 2 - low) / (high - low)
+    return points
+
+
 def least_crowded(costs: Array, k: int) -> Array:
-    """The numbers of the k rows to keep.
+    """The numbers of the k rows to keep. A cost may be infinite.
 
     Each round finds the closest pairs of rows. Of each pair, it removes the row with the larger
     sum of scaled costs. The best row in each objective is removed last.
     """
     from scipy.spatial import KDTree
 
-    span = np.ptp(costs, axis=0)
-    points, kept = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1), np.arange(len(costs))
+    points, kept = np.ascontiguousarray(scaled_points(costs).T), np.arange(len(costs))
     while len(kept) > k:
-        own = points[kept]
+        own, places = points[kept], np.arange(len(kept))
         gaps, nearest = (column[:, 1] for column in KDTree(own).query(own, 2))
-        sums = own.sum(axis=1)
+        sums, is_best = own.sum(axis=1), np.isin(places, own.argmin(axis=0))
         # The row number breaks a tie, so that a round never removes both rows of a pair.
-        worse = (sums > sums[nearest]) | ((sums == sums[nearest]) & (np.arange(len(own)) > nearest))
-        gaps = np.where(worse, gaps, np.inf)
-        gaps[own.argmin(axis=0)] = np.inf
-        surplus = min(len(kept) - k, max(1, np.isfinite(gaps).sum() // 2))
-        kept = np.delete(kept, gaps.argsort(kind="stable")[:surplus])
+        is_worse = (sums > sums[nearest]) | ((sums == sums[nearest]) & (places > nearest))
+        surplus = min(len(kept) - k, max(1, np.count_nonzero(is_worse & ~is_best) // 2))
+        kept = np.delete(kept, np.lexsort((gaps, ~is_worse, is_best))[:surplus])
     return kept

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._support.checks import whole_number
 from .._support.compiled import Array, below, kernel, stream, uniform
-from .crowding import set_crowding_distances
+from .crowding import scaled_points, set_crowding_distances
 from .no_selection_warning import warn_if_all_survive
 from .ranking import (
     HasFitness,
@@ -29,7 +29,6 @@ from .ranking import (
 _TOURNAMENT_SIZE = 3
 _NEIGHBOURS = 10
 _NEIGHBOUR_PROBABILITY = 0.5
-_SCALED_PENALTY = 2.0  # stands for an infinite cost, where the finite ones run from 0 to 1
 _BEST_BONUS = 1000.0  # more than any squared distance between scaled points
 
 
@@ -86,7 +85,7 @@ def sel_sde(individuals: Sequence[Individual], k: int) -> list[Individual]:
         contested = distinct & (levels == last_level)
         survives &= levels < last_level
         places = k - int(survives.sum())
-        survives[contested] = _cut_down(_scaled_points(in_order[contested]), places)
+        survives[contested] = _cut_down(scaled_points(in_order[contested]), places)
     chosen = order[survives]
     set_crowding_distances(individuals, with_finite_penalties(costs), chosen, levels[survives])
     return [individuals[i] for i in chosen.tolist()]
@@ -120,29 +119,11 @@ def sel_neighbours(individuals: Sequence[Individual], k: int) -> list[Individual
 
 def couples(population: Sequence[HasFitness]) -> Iterator[tuple[int, int]]:
     """The places of the couples of `sel_neighbours`, as many as the caller takes."""
-    points = _scaled_points(unbounded_costs_of(population))
+    points = scaled_points(unbounded_costs_of(population))
     merits = _nearest_shifted(points)[1]
     while True:
         firsts, seconds = _draw_couples(points, merits, random.getrandbits(62)).tolist()
         yield from zip(firsts, seconds, strict=True)
-
-
-@kernel
-def _scaled_points(costs: Array) -> Array:
-    """Scale each objective so that its finite costs run from 0 to 1. A constant one becomes 0."""
-    n, m = costs.shape
-    points = np.zeros((m, n))
-    for k in range(m):
-        low, high = np.inf, -np.inf
-        for i in range(n):
-            if costs[i, k] < np.inf:  # halves, so that the range cannot overflow
-                low, high = min(low, costs[i, k] / 2), max(high, costs[i, k] / 2)
-        for i in range(n):
-            if costs[i, k] == np.inf:
-                points[k, i] = _SCALED_PENALTY
-            elif high > low:
-                points[k, i] = (costs[i, k] / 2 - low) / (high - low)
-    return points
 
 
 @kernel

@@ -4,7 +4,7 @@ from helpers import dominates
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maqap_deap.engine.archive import Archive, _nearest_neighbours
+from maqap_deap.engine.archive import Archive
 
 
 def slow_front(costs):
@@ -46,12 +46,29 @@ def test_a_point_that_is_not_admitted_displaces_nothing():
     assert archive.individuals() == ["BETTER"]
 
 
-def test_nearest_neighbours_match_brute_force():
-    points = np.random.default_rng(0).random((4, 77), np.float32)
-    squares = ((points[:, :, None] - points[:, None]) ** 2).sum(axis=0) + 9 * np.eye(77)
-    gaps, nearest = _nearest_neighbours(points)
-    assert nearest.tolist() == squares.argmin(axis=1).tolist()
-    assert gaps == pytest.approx(squares.min(axis=1), rel=1e-5)
+def kept_of(points, capacity):
+    archive = Archive((-1,) * len(points[0]), capacity)
+    for point in points:
+        archive.offer(point, point)
+    return archive.individuals()
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_it_drops_the_worse_point_of_the_closest_pair(step, unit):
+    closest, close = [(30, 60), (31, 58)], [(60, 30), (70, 25)]
+    front = [(x * unit, y) for x, y in [(0, 100), *closest, *close, (100, 0)][::step]]
+    assert set(front) - set(kept_of(front, 5)) == {(30 * unit, 60)}
+    assert set(front) - set(kept_of(front, 4)) == {(30 * unit, 60), (70 * unit, 25)}
+
+
+def test_the_ends_stay_even_if_their_neighbours_are_better():
+    assert kept_of([(0, 100), (1, 60), (60, 2), (100, 0)], 2) == [(0, 100), (100, 0)]
+
+
+def test_an_infinite_cost_does_not_flatten_the_scale_of_its_objective():
+    front = [(0, np.inf), (1, 100), (30, 90), (32, 40), (60, 30), (66, 28), (100, 0)]
+    assert set(front) - set(kept_of(front, 6)) == {(66, 28)}
 
 
 def test_infinite_costs_and_a_capacity_below_the_objectives():
