@@ -4,6 +4,7 @@ import math
 import random
 import sys
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -111,12 +112,8 @@ def test_a_loop_that_asks_for_everyone_is_warned_of(select):
 @pytest.mark.parametrize("select", [*ALL, lambda xs, k: mq.sel_nsga3(xs, k, np.eye(2))])
 def test_a_dominates_of_the_users_is_warned_of_and_deaps_is_not(select):
     def population(kind, **members):
-        individuals = points([[1, 2], [2, 1]])
-        for each in individuals:
-            each.fitness = type("Own", (kind,), {"weights": (-1, -1)} | members)(
-                each.fitness.values
-            )
-        return individuals
+        fitness = type("Own", (kind,), {"weights": (-1, -1)} | members)
+        return [SimpleNamespace(fitness=fitness(values)) for values in [(1, 2), (2, 1)]]
 
     with pytest.warns(UserWarning, match="Own has its own `dominates`"):
         select(population(base.Fitness, dominates=lambda self, other: False), 1)

@@ -61,6 +61,11 @@ def test_the_best_in_each_objective_survives():
     assert set(survivors(costs, 5)) >= set(costs.argmin(axis=0))
 
 
+def test_of_several_that_are_best_in_an_objective_the_lowest_sum_survives():
+    costs = [[0, 5, 10], [0, 6, 6], [0, 10, 5], [10, 0, 9], [10, 9, 0]]
+    assert survivors(costs, 3) == [1, 3, 4]
+
+
 @pytest.mark.parametrize(("k", "expected"), [(1, [3]), (3, [1, 3, 4]), (4, [1, 2, 3, 4])])
 def test_of_equals_the_last_survives_and_then_the_best_fill_up(k, expected):
     assert survivors([[5, 5], [5, 5], [1, 1], [1, 1], [9, 9]], k) == expected
