@@ -29,21 +29,19 @@ class Evaluator:
         self.evaluate, self.weights, self.tolerant = evaluate, weights, tolerant
         self.worst = tuple(-math.inf * weight for weight in weights)
         self.failed = (math.nan,) * len(weights)  # stands for what a failed call would return
+        # `evaluate`, except that it returns `failed` for an exception that is tolerated
+        self.attempt = partial(_or_if_it_fails, evaluate, self.failed) if tolerant else evaluate
         self.failures = 0
-        self.feasible: Callable[[DeapIndividual], bool] | None = (
-            None  # if it is false, `score` gives `worst`
-        )
-        self.scored: list[
-            DeapIndividual
-        ] = []  # in this generation; the result needs them if it fails
+        # If this is false for an individual, `score` gives it the `worst` values.
+        self.feasible: Callable[[DeapIndividual], bool] | None = None
+        # Those of this generation. The result needs them if the generation fails.
+        self.scored: list[DeapIndividual] = []
 
     def __call__(self, individual: DeapIndividual) -> Values:
         try:
-            returned = self.evaluate(individual)
+            returned = self.attempt(individual)
         except Exception as error:
-            if not self.tolerant:
-                raise self.explain(error, individual) from error
-            return self.count_failure()
+            raise self.explain(error, individual) from error
         return self.checked(returned)
 
     def score(self, individuals: Sequence[DeapIndividual]) -> None:
@@ -75,8 +73,7 @@ class Evaluator:
         vectorised one, which calls that function once for all the individuals.
         """
         if is_pool(users_map):
-            safe = partial(_or_if_it_fails, self.evaluate, self.failed)
-            yield from users_map(Portable(safe if self.tolerant else self.evaluate), individuals)
+            yield from users_map(Portable(self.attempt), individuals)
         elif self.tolerant:
             yield from self._each_or_nan(users_map, individuals)
         else:
@@ -106,7 +103,8 @@ class Evaluator:
             else:
                 return values
             if self.tolerant and any(map(math.isnan, values)):
-                return self.count_failure()
+                self.failures += 1
+                return self.worst
         m = len(self.weights)
         advice = '; on_error="worst" ranks a NaN last' if any(map(math.isnan, values)) else ""
         raise ValueError(
@@ -114,10 +112,6 @@ class Evaluator:
             f"number{'s' * (m > 1)}, one for each fitness weight and none of them NaN, "
             f"not {returned!r:.60}{advice}"
         )
-
-    def count_failure(self) -> Values:
-        self.failures += 1
-        return self.worst
 
     def explain(self, error: Exception, individual: DeapIndividual) -> Exception:
         where = "in the toolbox's map" if individual is None else f"on {individual!r:.60}"
@@ -128,10 +122,10 @@ class Evaluator:
 
 
 def _or_if_it_fails(
-    evaluate: Callable[[DeapIndividual], Any], failed: Values, individual: DeapIndividual
+    evaluate: Callable[..., Any], failed: Values, /, *arguments: object, **keywords: object
 ) -> Any:
     try:
-        return evaluate(individual)
+        return evaluate(*arguments, **keywords)
     except Exception:
         return failed
 

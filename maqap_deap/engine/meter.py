@@ -61,12 +61,10 @@ class Meter(BudgetTracker):
             self.left -= 1
             self.under_way += 1
         try:
-            returned = self._evaluator.evaluate(individual, *arguments, **keywords)
+            returned = self._evaluator.attempt(individual, *arguments, **keywords)
         except Exception as error:
-            if not self._evaluator.tolerant:
-                self.failure = error, individual
-                raise  # as it is, since the script may want to catch it
-            returned = self._evaluator.failed
+            self.failure = error, individual
+            raise  # as it is, since the script may want to catch it
         finally:
             self.under_way -= 1
         return self._count(individual, returned)

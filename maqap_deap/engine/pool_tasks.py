@@ -102,12 +102,7 @@ def evaluate_for_a_pool(
         )
     if len(current_task.log) >= current_task.limit:
         raise BudgetSpent
-    try:
-        returned = evaluator.evaluate(individual, *arguments, **keywords)
-    except Exception:
-        if not evaluator.tolerant:
-            raise
-        returned = evaluator.failed
+    returned = evaluator.attempt(individual, *arguments, **keywords)
     current_task.log.append((copy.deepcopy(individual), returned))
     values = copy.copy(evaluator).checked(returned)  # a copy, since the meter counts the failures
     return values if values is evaluator.worst else returned
