@@ -23,7 +23,8 @@ FlatGenes: TypeAlias = Any
 Snapshot: TypeAlias = tuple[Callable[[FlatGenes, FlatGenes], float], FlatGenes] | None
 
 
-def snapshot(individual: DeapIndividual) -> Snapshot:
+def snapshot(individual: DeapIndividual, bracketed: bool = False) -> Snapshot:
+    """If `bracketed`, "(" and ")" enclose each nested part, so that the grouping counts too."""
     if isinstance(individual, list) and individual and type(individual[0]) is float:
         try:  # this case is common, and a sum is the quickest test that all genes are numbers
             if type(sum(individual)) is float:
@@ -33,7 +34,7 @@ def snapshot(individual: DeapIndividual) -> Snapshot:
     if isinstance(individual, Set):
         return _differing, frozenset(individual)
     try:
-        genes = tuple(_flatten(individual, 0))
+        genes = tuple(_flatten(individual, 0, bracketed))
     except LookupError:
         return None
     kinds = set(map(type, genes))
@@ -47,7 +48,7 @@ def _node_name(node: gp.Primitive | gp.Terminal) -> object:
     return node.name if node.arity else node.value  # random constants all share one name
 
 
-def _flatten(value: object, depth: int) -> list[object]:
+def _flatten(value: object, depth: int, bracketed: bool) -> list[object]:
     """The numbers and words inside a value. Raises LookupError if some cannot be read."""
     if depth > _DEEPEST:
         raise LookupError
@@ -71,7 +72,8 @@ def _flatten(value: object, depth: int) -> list[object]:
         parts = [part for name, part in vars(value).items() if name != "fitness"]
     else:
         raise LookupError
-    return [gene for part in parts for gene in _flatten(part, depth + 1)]
+    groups = (_flatten(part, depth + 1, bracketed) for part in parts)
+    return [gene for group in groups for gene in (["(", *group, ")"] if bracketed else group)]
 
 
 def distance(one: Snapshot, other: Snapshot) -> float:

@@ -14,7 +14,7 @@ class SeenGenes:
         """Remember the individual's genes, and return whether they are new."""
         if type(individual) is Packed:
             key = hash(individual.tobytes())
-        elif visible := snapshot(individual):
+        elif visible := snapshot(individual, bracketed=True):
             genes = visible[1]
             key = hash(repr(genes) if -1 in genes else genes)  # -1 has the same hash as -2
         else:  # we cannot read its genes
