@@ -1,5 +1,6 @@
 """Calling the user's `evaluate`, directly or through their `map`, and checking what it returns."""
 
+import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -26,6 +27,8 @@ class Evaluator:
     def __init__(
         self, evaluate: Callable[..., Any], weights: Sequence[float], tolerant: bool = False
     ) -> None:
+        if type(evaluate) is partial:  # during a Script, the toolbox's own entry calls the meter
+            evaluate = copy.copy(evaluate)
         self.evaluate, self.weights, self.tolerant = evaluate, weights, tolerant
         self.worst = tuple(-math.inf * weight for weight in weights)
         self.failed = (math.nan,) * len(weights)  # stands for what a failed call would return

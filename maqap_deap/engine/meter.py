@@ -45,7 +45,8 @@ class Meter(BudgetTracker):
         self._name = announce_meter()
         self._times_sent = 0  # to other processes
         self._has_warned = False
-        self.registered: object = None  # the toolbox's `evaluate`, with the script's decorators
+        self.entry: object = None  # the toolbox's `evaluate`, as the script gets it
+        self.registered: object = None  # the same, with the script's decorators
         self.failure: tuple[Exception, object] | None = None  # the latest error, and its individual
         self.under_way = 0  # calls of `evaluate` and `map` that have not returned yet
         self.refusals = 0  # how often we have raised `BudgetSpent`
@@ -77,7 +78,8 @@ class Meter(BudgetTracker):
             return users_map(function, *iterables, **options)
         self.under_way += 1
         try:
-            if without_wrappers(function) == self.evaluate and len(iterables) == 1 and not options:
+            is_evaluate = without_wrappers(function) is without_wrappers(self.entry)
+            if is_evaluate and len(iterables) == 1 and not options:
                 return self._evaluate_all(users_map, list(iterables[0]))
             if is_pool(users_map) or function is self.registered:
                 return self._map_with_reports(users_map, function, *iterables, **options)

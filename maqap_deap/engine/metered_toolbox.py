@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
-from typing import Any
+from operator import is_
+from typing import Any, Self
 
 from deap import base
 
@@ -29,11 +30,70 @@ def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.To
             ):
                 undo.callback(object.__setattr__, toolbox, name, getattr(toolbox, name))
                 object.__setattr__(toolbox, name, new)
-        counting = partial(meter.evaluate)
-        shared |= {name: _rebound(x, given["evaluate"], counting) for name, x in given.items()}
-        toolboxes[0].register("evaluate", meter.evaluate)
-        toolboxes[0].map = given.get("map", map)
+        function = without_wrappers(given["evaluate"])
+        meter.entry = undo.enter_context(_counting(given["evaluate"], meter))
+        shared |= {name: _rebound(x, function, meter.entry) for name, x in given.items()}
+        toolboxes[0].evaluate, toolboxes[0].map = meter.entry, given.get("map", map)
         yield toolboxes[0]
+
+
+class _StandIn(partial[Any]):
+    """Calls a method of the meter, and has the attributes of the user's `original`."""
+
+    __slots__ = ("_original",)
+
+    def __new__(cls, original: object, method: Callable[..., object], *arguments: object) -> Self:
+        self = super().__new__(cls, method, *arguments)
+        partial.__setattr__(self, "_original", original)
+        vars(self)["__doc__"] = original.__doc__
+        return self
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._original, name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        setattr(self._original, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (self.func, *self.args)
+
+
+@contextmanager
+def _counting(entry: Any, meter: Meter) -> Iterator[Callable[..., object]]:
+    """The `evaluate` that counts.
+
+    A registered entry is a `partial`, which the user may also hold under any other name. So that
+    very object calls the meter meanwhile. The evaluator has a copy of it.
+    """
+    if type(entry) is not partial:
+        yield _StandIn(entry, meter.evaluate)
+        return
+    redirect, usual = entry.__setstate__, (entry.func, entry.args)  # type: ignore[attr-defined]
+    redirect((_StandIn(entry.func, meter.evaluate), (), entry.keywords, vars(entry)))
+    try:
+        yield entry
+    finally:
+        redirect((*usual, entry.keywords, vars(entry)))
+
+
+def _rebound(entry: Any, function: object, counting: object) -> object:
+    """The entry, with `counting` wherever it was registered with the fitness `function`.
+
+    With further arguments that function may compute something else, so it then stays.
+    """
+    if entry is counting or without_wrappers(entry) is function:
+        return counting
+    if type(entry) is not partial:
+        return entry
+    inner: Any = entry.func if entry.func is function else _rebound(entry.func, function, counting)
+    arguments = [_rebound(x, function, counting) for x in entry.args]
+    keywords = {name: _rebound(x, function, counting) for name, x in entry.keywords.items()}
+    before = entry.func, *entry.args, *entry.keywords.values()
+    if all(map(is_, before, [inner, *arguments, *keywords.values()])):
+        return entry
+    rebound = partial(inner, *arguments, **keywords)
+    vars(rebound).update(vars(entry))
+    return rebound
 
 
 @cache
@@ -42,35 +102,24 @@ def _metered_class(kind: type) -> type:
 
     def set_entry(toolbox: base.Toolbox, name: str, entry: Any) -> None:
         if name == "map" and without_wrappers(entry) is not map:
-            entry = partial(toolbox._meter.map, entry)
+            entry = _StandIn(entry, toolbox._meter.map, entry)
         elif name == "evaluate":
             toolbox._meter.registered = entry
         super(subclass, toolbox).__setattr__(name, entry)
 
+    def decorate(toolbox: base.Toolbox, alias: str, *decorators: object) -> None:
+        if alias == "map":  # the decorators wrap the user's own map, and we meter the result
+            own = toolbox.map._original if type(toolbox.map) is _StandIn else toolbox.map
+            vars(toolbox)["map"] = own if isinstance(own, partial) else partial(own)
+        super(subclass, toolbox).decorate(alias, *decorators)
+
     def reduce(toolbox: base.Toolbox) -> tuple[object, ...]:
         return _new_metered, (kind,), vars(toolbox)  # pickle cannot find this class by its name
 
-    members = {"__setattr__": set_entry, "__reduce__": reduce, "__slots__": ()}
-    subclass: Any = type(kind.__name__, (kind,), members)
+    members = {"__setattr__": set_entry, "decorate": decorate, "__reduce__": reduce}
+    subclass: Any = type(kind.__name__, (kind,), members | {"__slots__": ()})
     return subclass
 
 
 def _new_metered(kind: type) -> base.Toolbox:
     return object.__new__(_metered_class(kind))
-
-
-def _rebound(entry: object, evaluate: Callable[..., object], counting: object) -> object:
-    """An entry that was registered with `evaluate` as an argument gets the `counting` one."""
-    if type(entry) is not partial:
-        return entry
-
-    def is_evaluate(argument: object) -> bool:
-        return argument is evaluate or argument is without_wrappers(evaluate)
-
-    if not any(map(is_evaluate, [*entry.args, *entry.keywords.values()])):
-        return entry
-    arguments = [counting if is_evaluate(argument) else argument for argument in entry.args]
-    keywords = {name: counting if is_evaluate(x) else x for name, x in entry.keywords.items()}
-    rebound = partial(entry.func, *arguments, **keywords)
-    vars(rebound).update(vars(entry))
-    return rebound

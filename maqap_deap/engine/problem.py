@@ -136,7 +136,7 @@ class Problem:
         toolbox = self.toolbox
         if users_map(toolbox):  # it may hold a pool, which cannot be sent to another process
             toolbox = copy.copy(toolbox)
-            toolbox.map = map
+            toolbox.register("map", map)
         return vars(self) | {"toolbox": toolbox, "original": None}
 
     def __repr__(self) -> str:

@@ -8,6 +8,7 @@ import random
 import signal
 import warnings
 from functools import partial
+from itertools import cycle
 
 import moocore
 import numpy as np
@@ -136,6 +137,89 @@ def test_helpers_that_hold_the_original_toolbox_or_its_evaluate_are_counted():
     toolbox.register("mate", lambda a, b: toolbox.evaluate(a) and (a, b))
     toolbox.register("mutate", lambda x, evaluate: evaluate(x) and (x,), evaluate=toolbox.evaluate)
     assert solve(evolve, toolbox).evaluations == len(seen) == 333
+
+
+def shifted(x, seen, shift=0):
+    seen.append(x)
+    return (sum(x) + shift,)
+
+
+@pytest.mark.parametrize("kind", ["plain", "registered", "with arguments"])
+def test_every_other_name_for_evaluate_is_counted(kind):
+    toolbox, seen = logging_toolbox()
+    if kind == "plain":
+        toolbox.evaluate = toolbox.evaluate.func
+    elif kind == "with arguments":
+        toolbox.register("evaluate", shifted, seen=seen)
+    toolbox.same = toolbox.evaluate
+    toolbox.register("score", toolbox.evaluate)
+    toolbox.register("third", toolbox.score)
+    toolbox.register("best", min, key=toolbox.third)
+    toolbox.register("again", toolbox.best)
+    kept = toolbox.evaluate
+
+    def script(toolbox):
+        routes = toolbox.same, toolbox.score, toolbox.third, lambda x: toolbox.again([x])
+        for route in cycle(routes if kind == "plain" else [*routes, kept]):
+            route(toolbox.individual())
+
+    assert solve(script, toolbox).evaluations == len(seen) == 333
+    assert kept([1] * 6) == toolbox.score([1] * 6) == (6,)
+
+
+def test_the_fitness_function_with_other_arguments_is_not_evaluate():
+    toolbox = spheres(lambda x, shift=0: (sum(x) + shift,))
+    toolbox.register("validate", toolbox.evaluate.func, shift=-100)
+    result = solve(lambda box: (box.evaluate([1] * 6), box.validate([1] * 6)), toolbox)
+    assert (result.evaluations, result.objectives.tolist()) == (1, [[6]])
+
+
+def test_evaluate_keeps_its_attributes():
+    class Model:
+        """A model."""
+
+        shift = 0
+
+        def __call__(self, x):
+            return (sum(x) + self.shift,)
+
+    def set_attribute(toolbox):
+        assert (toolbox.evaluate.shift, toolbox.evaluate.__doc__) == (0, "A model.")
+        toolbox.evaluate.shift = 10
+        toolbox.evaluate([1] * 6)
+
+    def set_keyword(toolbox):
+        assert (toolbox.evaluate.__name__, toolbox.evaluate.func.__name__) == (
+            "evaluate",
+            "shifted",
+        )
+        toolbox.evaluate.keywords["shift"] += 10
+        list(toolbox.map(toolbox.evaluate, [[1] * 6]))
+
+    plain, registered = spheres(), spheres()
+    plain.evaluate = Model()
+    registered.register("evaluate", shifted, seen=[], shift=1)
+    registered.register("map", lambda f, xs: [f(x) for x in xs])
+    assert solve(set_attribute, plain).objectives.tolist() == [[16]]
+    assert solve(set_keyword, registered).objectives.tolist() == [[17]]
+
+
+@pytest.mark.parametrize("own_map", [map, lambda f, xs: [f(x) for x in xs]])
+def test_a_script_can_decorate_map(own_map, inline_workers):
+    def script(toolbox, times):
+        sizes = []
+        for _ in range(times):
+            toolbox.decorate(
+                "map", lambda inner: lambda f, xs: sizes.append(len(xs)) or inner(f, xs)
+            )
+        list(toolbox.map(toolbox.evaluate, [[1] * 6] * 3))
+        toolbox.evaluate([sum(sizes) / 10])
+
+    toolbox = spheres(lambda x: (sum(x),))
+    toolbox.register("map", own_map)
+    scripts = [mq.Script(script, times=times) for times in (1, 2)]
+    scores = mq.compare(scripts, mq.Problem(toolbox), runs=1, evaluations=9).scores
+    assert (scores.best.tolist(), scores.evaluations.tolist()) == ([0.3, 0.6], [4, 4])
 
 
 def in_a_pool_of_its_own(toolbox):

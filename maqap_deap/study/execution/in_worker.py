@@ -154,7 +154,7 @@ class InstanceJob(_SolvingJob):
 class ProblemJob(_SolvingJob):
     def _unpack(self, seed: int) -> tuple[Problem, Contender]:
         (problem, own_map, contender), original = self._fresh_copy(seed)
-        problem.toolbox.map, problem.original = own_map or map, original
+        problem.toolbox.map, problem.original = own_map or partial(map), original
         if original:
             vars(original).update(vars(problem.toolbox))  # also for the check on noise
         if original and not contender.is_script:
