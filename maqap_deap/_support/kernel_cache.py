@@ -22,14 +22,15 @@ from numba.extending import is_jitted
 from .files import write_atomically
 from .functions import names_in
 
-_DECORATORS = Path(__file__).with_name("compiled.py")  # holds the compiler's options
+# The files are read on import. By a kernel's first call, an upgrade may have replaced them.
+_DECORATORS = Path(__file__).with_name("compiled.py").read_bytes()  # with the compiler's options
+_file_digests: dict[Callable[..., Any], str] = {}  # by kernel
 
 
 @cache
 def _source_digest(kernel: Callable[..., Any]) -> str:
     """Changes when the kernel's file does, or any kernel or constant that it uses."""
-    sources = [Path(kernel.__code__.co_filename), _DECORATORS]
-    parts = [source.read_bytes() for source in sources]
+    parts = [_file_digests[kernel].encode(), _DECORATORS]
     for name in sorted(names_in(kernel.__code__) & kernel.__globals__.keys()):
         used = kernel.__globals__[name]
         if is_jitted(used) and used.py_func is not kernel:
@@ -80,6 +81,7 @@ class _Files:
 
 def with_cache(compile_lazily: Callable[..., Any], function: Callable[..., Any]) -> Any:
     """`compile_lazily(function, cache=...)` is Numba's decorator."""
+    _file_digests[function] = _digest(Path(function.__code__.co_filename).read_bytes())
     try:
         try:
             compiled = compile_lazily(function)
