@@ -18,27 +18,33 @@ def set_crowding_distances(
 
     Returns their distances, times the number of objectives.
     """
-    sums = _summed_gaps(costs[order], levels)
+    own = costs[order]
+    sums = _summed_gaps(own, own.argsort(axis=0, kind="stable"), levels)
     for i, distance in zip(order.tolist(), (sums / costs.shape[1]).tolist(), strict=True):
         individuals[i].fitness.crowding_dist = distance
     return sums
 
 
 @kernel
-def _summed_gaps(costs: Array, levels: Array) -> Array:
+def _summed_gaps(costs: Array, by_cost: Array, levels: Array) -> Array:
     """For each row, the gap between its two neighbours on its level, summed over the objectives.
-    The rows must be sorted by level."""
-    sums = np.zeros(len(costs))
-    start = 0
-    while start < len(costs):
-        stop = np.searchsorted(levels, levels[start] + 1)
-        for k in range(costs.shape[1]):
-            rows = start + np.argsort(costs[start:stop, k], kind="mergesort")
-            span = costs[rows[-1], k] - costs[rows[0], k]
-            sums[rows[0]] = sums[rows[-1]] = np.inf
-            for i in range(1, len(rows) - 1 if span else 0):
+    The rows must be sorted by level. Column k of `by_cost` sorts them by objective k."""
+    n, m = costs.shape
+    sums, rows, ends = np.zeros(n), np.empty(n, np.int64), np.empty(levels[-1] + 1, np.int64)
+    for k in range(m):
+        for i in range(n - 1, -1, -1):
+            ends[levels[i]] = i
+        for row in by_cost[:, k]:  # this sorts the `rows` by level, and then by cost
+            rows[ends[levels[row]]] = row
+            ends[levels[row]] += 1
+        start = 0
+        while start < n:
+            last = ends[levels[start]] - 1
+            span = costs[rows[last], k] - costs[rows[start], k]
+            sums[rows[start]] = sums[rows[last]] = np.inf
+            for i in range(start + 1, last if span else 0):
                 sums[rows[i]] += (costs[rows[i + 1], k] - costs[rows[i - 1], k]) / span
-        start = stop
+            start = last + 1
     return sums
 
 
