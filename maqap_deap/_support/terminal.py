@@ -15,6 +15,7 @@ from rich.console import Console
 from rich.progress import Progress, TimeElapsedColumn
 
 from .compilation_events import listening
+from .digits import NumberText
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,13 +64,17 @@ def format_cell(value: Any) -> str:
     return f"{value:,.2f}" if abs(value) >= 100.5 else f"{value:.{4 if abs(value) >= 0.01 else 2}g}"
 
 
+def holds_numbers(column: "pd.Series") -> bool:
+    return column.dtype.kind in "if" or any(isinstance(cell, NumberText) for cell in column)
+
+
 def format_table(table: "pd.DataFrame") -> str:
     """Plain text at any width: names to the left, numbers to the right."""
     columns = []
     for name, values in table.items():
         cells = [str(name), *map(format_cell, values)]
         gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
-        sides = (gaps, cells) if values.dtype.kind in "if" else (cells, gaps)
+        sides = (gaps, cells) if holds_numbers(values) else (cells, gaps)
         columns.append(map(str.__add__, *sides))
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._support.checks import look_up
 from .._support.compiled import Array
+from .._support.digits import without_noise
 from .friedman import against_the_first, friedman
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
 from .verdict_text import Evidence, verdict
@@ -163,8 +164,7 @@ def _ranks(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if len(gaps := np.argwhere(means.isna().to_numpy())):
         i, j = gaps[0]
         raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
-    # Equal scores summed in another order must still tie.
-    ranks = means.map(lambda mean: float(f"{mean:.12g}")).rank(axis=1)
+    ranks = means.map(without_noise).rank(axis=1)
     place = runs.groupby("instance")["loss"].rank(pct=True).groupby(runs["algorithm"]).mean()
     keys = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()}).assign(place=place)
     return ranks, list(keys.sort_values(["rank", "loss", "place"], kind="stable").index)

@@ -6,6 +6,8 @@ from statistics import NormalDist
 
 import pandas as pd
 
+from .._support.digits import format_apart
+
 _SIZED = 3  # how many of the closest rivals get a sentence on the size of their difference
 _MOST_RUNS = 300  # that we would advise
 _SMALL_EFFECT = 0.64  # Vargha and Delaney (2000) call an effect below this one small
@@ -66,7 +68,7 @@ def _size(ranking: pd.DataFrame, rival: str, evidence: Evidence) -> str:
     best, gap, medians = ranking.index[0], ranking["gap"][rival], evidence.medians
     size = f"{abs(gap):.3g}% {'better' if gap >= 0 else 'worse'}"
     if len(medians) == 1:
-        own, other = (f"{medians[name].iloc[0]:,.6g}" for name in (best, rival))
+        own, other = format_apart(medians[[best, rival]].iloc[0], least=6)
         size = f"{own} against {other}, or {size}"
     return (
         f"Against {rival}, {best} wins {1 - ranking['effect'][rival]:.0%} of the pairs of runs, "

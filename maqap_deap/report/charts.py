@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._support.compiled import Array
+from .._support.digits import format_apart
 
 _WIDTH, _HEIGHT = 300, 180  # of the area inside the axes
 _MOST_DOTS = 150  # of one front
@@ -53,10 +54,11 @@ def _ratio_ticks(low: float, high: float) -> list[float]:
 
 
 def _labels(ticks: list[float]) -> list[str]:
+    """Ticks are round numbers, so each needs only the digits that it has."""
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if ticks and np.median(np.abs(ticks)) >= 2 * size:
-            return [f"{tick / size:.5g}{suffix}" if tick else "0" for tick in ticks]
-    return [f"{tick:.5g}" for tick in ticks]
+            return [f"{tick / size:.12g}{suffix}" if tick else "0" for tick in ticks]
+    return [f"{tick:.12g}" for tick in ticks]
 
 
 def _height_axis(values: Array) -> _Axis:
@@ -145,8 +147,8 @@ def boxes(runs: pd.DataFrame, column: str, order: list[str]) -> dict[str, Any]:
     finite = runs[column][np.isfinite(runs[column])]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     samples = dict(iter(runs[column].clip(low, high).groupby(runs["algorithm"])))
-    rows = []
-    for name in order:
-        five = np.percentile(samples[name], [0, 25, 50, 75, 100])
-        rows.append((name, five[2], (100 * (five - low) / (high - low or 1)).round(1)))
-    return {"low": low, "high": high, "rows": rows}
+    fives = np.array([np.percentile(samples[name], [0, 25, 50, 75, 100]) for name in order])
+    places = (100 * (fives - low) / (high - low or 1)).round(1)
+    rows = list(zip(order, format_apart(fives[:, 2]), places, strict=True))
+    left, right = format_apart([low, high])
+    return {"low": left, "high": right, "rows": rows}

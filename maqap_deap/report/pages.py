@@ -2,10 +2,11 @@
 
 import jinja2
 
-from .._support.terminal import format_cell
+from .._support.terminal import format_cell, holds_numbers
 
 
 def render_page(template: str, **values: object) -> str:
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, ""), autoescape=True)
     environment.filters["cell"] = format_cell
+    environment.tests["numbers"] = holds_numbers
     return environment.get_template(template).render(**values)

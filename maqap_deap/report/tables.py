@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from .._support.digits import format_apart
 from .._support.files import csv_text
-from .._support.terminal import format_cell, format_table
+from .._support.terminal import format_cell, format_table, holds_numbers
 from ..analysis.statistics import LABELS, Judgement
 from ..study.judging.findings import Findings
 
@@ -40,9 +41,17 @@ def tests_table(judgement: Judgement) -> pd.DataFrame:
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with no more digits than a reader can use."""
+    """The table with no more digits than a reader can use, but enough to tell its scores apart."""
     digits = {name: 1 for name in table if name.startswith("% ")}
-    return table.round(digits | {"rank": 2, "s/run": 2, "effect": 2, "gap %": 2})
+    shown = table.round(digits | {"rank": 2, "s/run": 2, "effect": 2})
+    if "gap %" in table:
+        shown["gap %"] = table["gap %"].round(2).where(table["gap %"].abs() >= 0.01, table["gap %"])
+    for name in table:
+        if name in LABELS or name in LABELS.values() or name.startswith("mean "):
+            groups = table[name].groupby(table.get("instance", lambda _: "all"))
+            texts = (pd.Series(format_apart(x), x.index, object) for _, x in groups)
+            shown[name] = pd.concat(texts)
+    return shown
 
 
 def as_text(study: Findings, indicator: str | None = None, method: str = "rank-sum") -> str:
@@ -65,7 +74,7 @@ def as_latex(table: pd.DataFrame) -> str:
     def line(cells: list[str]) -> str:
         return " & ".join(cell.translate(_LATEX).replace("--", "-{}-") for cell in cells) + r" \\"
 
-    alignment = "".join("r" if kind.kind in "if" else "l" for kind in table.dtypes)
+    alignment = "".join("r" if holds_numbers(column) else "l" for _, column in table.items())
     body = [line(list(map(format_cell, row))) for row in table.itertuples(index=False)]
     head = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(list(table)), r"\hline"]
     return "\n".join([*head, *body, r"\hline", r"\end{tabular}", ""])
