@@ -84,6 +84,6 @@ class Race:
     def judgement(self, scores: pd.DataFrame, column: str) -> Judgement:
         """The verdict, with the decisions that the looks made. They are not made again from the
         `scores`, because every run's IGD+ changes when runs are added."""
-        judgement = judge_at(scores, column, standing=self.standing)
+        judgement = judge_at(scores, column, standing=self.standing, looks=len(self.looks))
         judgement.ranking["runs"] = pd.Series(self.runs)
         return judgement

@@ -11,9 +11,10 @@ import pandas as pd
 from .._support.checks import look_up
 from .._support.compiled import Array
 from .._support.digits import without_noise
+from .by_instance import decisions_by_instance, defeats
 from .friedman import against_the_first, friedman
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
-from .verdict_text import Evidence, verdict
+from .verdict_text import Evidence, listed, verdict
 
 ALPHA = 0.05
 LABELS = {
@@ -35,12 +36,20 @@ class Judgement:
         tests: A row for each instance and each algorithm but the best, as in `Study.tests`.
         sentence: The verdict in words.
         friedman_p: The p-value of Friedman's test under `method="paper"`, and otherwise None.
+        medians: The median scores, with a row for each instance and a column for each algorithm.
+        decisions: For each of those medians: "best" on that instance, shown to be "worse" than
+            another there, or "undecided". At most 5% of such tables hold any false "worse".
+        direction: Whether less or more is better, in words.
     """
 
     ranking: pd.DataFrame
     tests: pd.DataFrame
     sentence: str
     friedman_p: float | None
+    # A judgement that an earlier release pickled lacks these.
+    medians: pd.DataFrame = None
+    decisions: pd.DataFrame = None
+    direction: str = ""
 
     def __repr__(self) -> str:
         return self.sentence
@@ -84,12 +93,14 @@ def judge_at(
     *,
     level: float = ALPHA,
     standing: Sequence[Standing] = (),
+    looks: int = 1,
 ) -> Judgement:
-    """As `judge`, with two further arguments for a race.
+    """As `judge`, with further arguments for a race.
 
     A look tests at a `level` below 0.05. Its p-values are multiplied by 0.05 / level, so that a
     reader can still compare them with 0.05. A `standing` holds decisions that are already made:
-    we then keep its order and its p-values, and compute only the sizes of the differences.
+    we then keep its order and its p-values, and compute only the sizes of the differences. The
+    runs may have ended at any of its `looks`, so those share the 5% of the table by instance.
     """
     described = look_up("method", method, _METHODS)
     runs = _runs(scores, column, maximise)
@@ -127,17 +138,32 @@ def judge_at(
     ranking["p_holm"], ranking["decision"] = [np.nan, *p_holm], ["best", *decisions]
     ranking["effect"] = [np.nan, *effect]
 
-    medians = by_cell[["score", "loss"]].median()
-    ranking["gap"] = _gaps(medians["loss"].unstack()[order])
+    medians, median_losses = (
+        by_cell[name].median().unstack().loc[instances, order] for name in ("score", "loss")
+    )
+    ranking["gap"] = _gaps(median_losses)
+    defeated = defeats(wins, tests["p_holm"].to_numpy(), ALPHA / looks)
+    lost_on = {name: list(instances[defeated[:, 0, j]]) for j, name in enumerate(order)}
     evidence = Evidence(
         label=LABELS.get(column, column),
+        direction=_direction(runs),
         method=described,
-        medians=medians["score"].unstack(),
+        medians=medians,
+        lost_on={} if method == "paper" else {name: on for name, on in lost_on.items() if on},
         runs=max(wins[0].sizes),
         identical=_identical(runs, order),
         unused_seed=_unused_seed(scores, runs),
     )
-    return Judgement(ranking, tests, verdict(ranking, evidence), friedman_p)
+    by_instance = decisions_by_instance(median_losses, defeated)
+    sentence = verdict(ranking, evidence)
+    return Judgement(ranking, tests, sentence, friedman_p, medians, by_instance, evidence.direction)
+
+
+def _direction(runs: pd.DataFrame) -> str:
+    if runs["maximised"].nunique() == 1:
+        return f"{'more' if runs['maximised'].all() else 'less'} is better"
+    maximised = list(runs["instance"][runs["maximised"]].unique())
+    return f"more is better on {listed(maximised)}, and less elsewhere"
 
 
 def _identical(runs: pd.DataFrame, order: list[str]) -> list[list[str]]:
@@ -199,7 +225,8 @@ def _runs(scores: pd.DataFrame, column: str, maximise: bool | None) -> pd.DataFr
     if maximise is None:
         larger = scores.get("maximise", False) if column == "best" else column == "hypervolume"
     runs["score"] = runs["score"].astype(float)
-    runs["loss"] = np.where(np.asarray(larger), -runs["score"], runs["score"])
+    runs["maximised"] = np.asarray(larger, bool)
+    runs["loss"] = np.where(runs["maximised"], -runs["score"], runs["score"])
     return runs.assign(bounded=runs.groupby("instance")["loss"].transform(_bounded))
 
 

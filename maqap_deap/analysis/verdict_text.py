@@ -9,6 +9,7 @@ import pandas as pd
 from .._support.digits import format_apart
 
 _SIZED = 3  # how many of the closest rivals get a sentence on the size of their difference
+_MOST_INSTANCES = 10  # that we name for one rival
 _MOST_RUNS = 300  # that we would advise
 _SMALL_EFFECT = 0.64  # Vargha and Delaney (2000) call an effect below this one small
 _Z = NormalDist().inv_cdf
@@ -19,8 +20,10 @@ class Evidence:
     """What a verdict rests on."""
 
     label: str  # of the score
+    direction: str  # such as "less is better"
     method: str  # in words
     medians: pd.DataFrame  # the median score, by instance (rows) and algorithm (columns)
+    lost_on: dict[str, list[str]]  # by rival: the instances on which it defeats the best
     runs: int  # on each instance
     identical: list[list[str]]  # groups of algorithms that have the same score in every run
     unused_seed: int | None  # the first seed that no run has had, if the seeds are known
@@ -34,6 +37,7 @@ def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
     )
     sentences = [_identical(group) for group in evidence.identical]
     sentences.append(_claim(best, worse, mixed, undecided, evidence))
+    sentences += _losses(best, evidence)
     # More runs cannot separate the best from its copies, so those get no size and no advice.
     copies = [name for group in evidence.identical if best in group for name in group]
     still_open = [name for name in undecided if name not in copies]
@@ -55,13 +59,24 @@ def _claim(
     best: str, worse: list[str], mixed: list[str], undecided: list[str], evidence: Evidence
 ) -> str:
     count = len(evidence.medians)
-    basis = f"({evidence.label}; {evidence.method} on {count} instance{'s' * (count > 1)})"
+    tests = f"{evidence.method} on {count} instance{'s' * (count > 1)}"
+    basis = f"({evidence.label}, {evidence.direction}; {tests})"
     if not worse and not mixed:
         return f"The data cannot tell {listed([best, *undecided])} apart {basis}."
-    caveats = [f"it loses to {listed(mixed)} on some instance"] if mixed else []
+    caveats = [f"its results against {listed(mixed)} are mixed"] if mixed else []
     caveats += [f"the data cannot tell it apart from {listed(undecided)}"] if undecided else []
     claim = f"{best} beats {listed(worse)}" if worse else f"{best} ranks first"
     return f"{claim}{', but ' if caveats else ''}{', and '.join(caveats)} {basis}."
+
+
+def _losses(best: str, evidence: Evidence) -> list[str]:
+    """A sentence that names the instances on which the best loses, if there are any."""
+    parts = []
+    for rival, instances in evidence.lost_on.items():
+        if (more := len(instances) - _MOST_INSTANCES) > 1:
+            instances = [*instances[:_MOST_INSTANCES], f"{more} more"]
+        parts.append(f"to {rival} on {listed(instances)}")
+    return [f"{best} loses {'; '.join(parts)}."] if parts and len(evidence.medians) > 1 else []
 
 
 def _size(ranking: pd.DataFrame, rival: str, evidence: Evidence) -> str:

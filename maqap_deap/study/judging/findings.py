@@ -47,14 +47,14 @@ class Findings:
         vars(self).update(upgrade_pickled_study(state))
 
     def judgement(self, indicator: str | None = None, *, method: str = "rank-sum") -> Judgement:
-        """Judge the study. `ranking`, `tests` and `verdict` each give one part of this.
+        """Judge the study. `ranking`, `by_instance`, `tests` and `verdict` each give a part.
 
         Args:
             indicator: What to judge by.
             method: "rank-sum", or "paper" for Friedman's test.
 
         Returns:
-            The ranking, the tests and the verdict together.
+            The ranking, the table by instance, the tests and the verdict together.
 
         Raises:
             ValueError: If the indicator or the method is unknown.
@@ -82,6 +82,21 @@ class Findings:
             ValueError: If the indicator or the method is unknown.
         """
         return self.judgement(indicator, method=method).ranking
+
+    def by_instance(self, indicator: str | None = None) -> pd.DataFrame:
+        """Show where each contender is good.
+
+        Args:
+            indicator: What to judge by.
+
+        Returns:
+            The median scores, with a row for each instance and a column for each contender, best
+            first. `judgement().decisions` has the marks that `print(study)` puts beside them.
+
+        Raises:
+            ValueError: If the indicator is unknown.
+        """
+        return self.judgement(indicator).medians
 
     def tests(self, indicator: str | None = None) -> pd.DataFrame:
         """Compare each contender with the best, instance by instance.
