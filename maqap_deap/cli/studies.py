@@ -140,13 +140,12 @@ def judge(
     encoding: Encoding = None,
 ) -> None:
     """Give a verdict on scores from anywhere."""
-    from .._support.terminal import format_table
     from ..formats.scores_file import read_scores
-    from ..report.tables import rounded, verdict_table
+    from ..report.tables import judgement_as_text, verdict_table
 
     table, column = read_scores(scores, column, encoding)
     judgement = mq.judge(table, column, maximise or None, method=method)
-    print(f"{format_table(rounded(verdict_table(judgement, column)))}\n\n{judgement.sentence}")
+    print(judgement_as_text(judgement, column, verdict_table(judgement, column)))
 
 
 def _load_all(

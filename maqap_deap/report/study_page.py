@@ -11,7 +11,16 @@ from ..analysis.statistics import LABELS
 from ..study.judging.findings import Findings
 from . import charts
 from .pages import render_page
-from .tables import as_csv, as_latex, ranking_table, rounded, tests_table
+from .tables import (
+    as_csv,
+    as_latex,
+    by_instance_table,
+    marked_medians,
+    ranking_table,
+    rounded,
+    shown_ranking,
+    tests_table,
+)
 
 
 def write_report(study: Findings, folder: Path, indicator: str | None, method: str) -> Path:
@@ -24,10 +33,17 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
         "tests": tests_table(judgement),
         "means": by_cell[[*study.indicators, "seconds"]].mean().reset_index(),
     }
-    for name, table in (tables | {"scores": scores}).items():
+    medians = judgement.medians.reset_index(allow_duplicates=True)
+    for name, table in (tables | {"by_instance": medians, "scores": scores}).items():
         write_beside_if_locked(folder / f"{name}.csv", as_csv(table))
-    for name, table in tables.items():
-        write_beside_if_locked(folder / f"{name}.tex", as_latex(rounded(table)))
+    shown = {
+        "ranking": shown_ranking(tables["ranking"], judgement),
+        "by_instance": by_instance_table(judgement),
+        "tests": rounded(tables["tests"]),
+        "means": rounded(tables["means"]),
+    }
+    for name, table in shown.items():
+        write_beside_if_locked(folder / f"{name}.tex", as_latex(table))
 
     own_units = indicator == "best"
     others = [] if own_units else [other for other in study.indicators if other != indicator]
@@ -37,7 +53,8 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
         label=LABELS[indicator],
         curve_label=LABELS["best" if own_units else "igd_plus"],
         notes=study.notes(order[0]),
-        tables={name: rounded(table) for name, table in tables.items()},
+        tables=shown,
+        medians=marked_medians(judgement),
         others=[study.verdict(other, method=method) for other in others],
         curves={
             name: charts.curves(progress, "best" if own_units else "igd_plus", order)

@@ -1,13 +1,19 @@
 """A study's tables, for the terminal and for LaTeX."""
 
-import pandas as pd
+import re
+from collections.abc import Iterable
+from functools import partial
 
-from .._support.digits import format_apart
+import pandas as pd
+from rich.cells import cell_len
+
+from .._support.digits import NumberText, format_apart
 from .._support.files import csv_text
 from .._support.terminal import format_cell, format_table, holds_numbers
 from ..analysis.statistics import LABELS, Judgement
 from ..study.judging.findings import Findings
 
+_WIDTH = 100  # of the text, where we have a choice
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -46,23 +52,85 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
     shown = table.round(digits | {"rank": 2, "s/run": 2, "effect": 2})
     if "gap %" in table:
         shown["gap %"] = table["gap %"].round(2).where(table["gap %"].abs() >= 0.01, table["gap %"])
-    for name in table:
-        if name in LABELS or name in LABELS.values() or name.startswith("mean "):
-            groups = table[name].groupby(table.get("instance", lambda _: "all"))
-            texts = (pd.Series(format_apart(x), x.index, object) for _, x in groups)
-            shown[name] = pd.concat(texts)
+    for name in filter(_is_score, table):
+        groups = table[name].groupby(table.get("instance", lambda _: "all"))
+        shown[name] = pd.concat(pd.Series(format_apart(x), x.index, object) for _, x in groups)
     return shown
+
+
+def _is_score(heading: str) -> bool:
+    return heading in (*LABELS, *LABELS.values()) or heading.startswith("mean ")
+
+
+def shown_ranking(ranking: pd.DataFrame, judgement: Judgement) -> pd.DataFrame:
+    """A ranking for a reader. It has no mean over several instances, whose units may differ."""
+    means = [name for name in ranking if _is_score(name) and len(judgement.medians) > 1]
+    return rounded(ranking.drop(columns=means))
+
+
+def marked_medians(judgement: Judgement) -> dict[str, list[tuple[str, str]]]:
+    """By instance: each contender's median as text, and its mark "best", "worse" or ""."""
+    marks = judgement.decisions.replace("undecided", "")
+    return {
+        instance: list(zip(format_apart(medians), marks.loc[instance], strict=True))
+        for instance, medians in judgement.medians.iterrows()
+    }
+
+
+def by_instance_table(judgement: Judgement) -> pd.DataFrame:
+    """The medians, each with its mark in front, so that the digits line up on the right."""
+    rows = [
+        [instance, *(NumberText(f"{mark} {median}".strip()) for median, mark in cells)]
+        for instance, cells in marked_medians(judgement).items()
+    ]
+    return pd.DataFrame(rows, columns=["instance", *judgement.medians], dtype=object)
+
+
+def _by_instance_as_text(judgement: Judgement, column: str) -> str:
+    rows = marked_medians(judgement)
+    columns = [pd.Series(list(rows), name="instance", dtype=object)]
+    for name, cells in zip(judgement.medians, zip(*rows.values(), strict=True), strict=True):
+        width = max(len(median) for median, _ in cells)
+        texts = [f" {median:>{width}} {mark}" for median, mark in cells]
+        columns.append(pd.Series(texts, name=f" {name!s:>{width}}"))
+    return (
+        f"Median {LABELS.get(column, column)} ({judgement.direction}). "
+        f'"worse" is shown by a test on that instance.\n{format_table(pd.concat(columns, axis=1))}'
+    )
+
+
+def _ranking_as_text(ranking: pd.DataFrame) -> str:
+    """If the operators' shares make the table too wide, they follow it, a line for each row."""
+    text = format_table(ranking)
+    shares = ranking.set_index("algorithm").filter(regex="^% ")
+    if shares.empty or max(map(cell_len, text.splitlines())) <= _WIDTH:
+        return text
+    lines = [
+        f"{name}, {kind}: {', '.join(f'{x} {share:.0f}%' for x, share in used.items())}"
+        for name, row in shares.iterrows()
+        for kind, pattern in (("crossovers", "^% (?!mutation )"), ("mutations", "^% mutation "))
+        if len(used := row.filter(regex=pattern).dropna().rename(partial(re.sub, pattern, ""))) > 1
+    ]
+    return "\n\n".join([format_table(ranking.drop(columns=shares.columns)), "\n".join(lines)])
+
+
+def judgement_as_text(
+    judgement: Judgement, column: str, ranking: pd.DataFrame, notes: Iterable[str] = ()
+) -> str:
+    parts = [
+        _by_instance_as_text(judgement, column) if len(judgement.medians) > 1 else "",
+        _ranking_as_text(shown_ranking(ranking, judgement)),
+        "\n".join(f"Note: {note}" for note in notes),
+        judgement.sentence,
+    ]
+    return "\n\n".join(filter(None, parts))
 
 
 def as_text(study: Findings, indicator: str | None = None, method: str = "rank-sum") -> str:
     indicator = indicator or study.indicators[0]
     judgement = study.judgement(indicator, method=method)
-    tables = [ranking_table(study, judgement, indicator)]
-    if 1 < study.scores["instance"].nunique() < 6:
-        tables.append(tests_table(judgement))
-    notes = "\n".join(f"Note: {note}" for note in study.notes(judgement.ranking.index[0]))
-    parts = [format_table(rounded(table)) for table in tables]
-    return "\n\n".join(filter(None, [*parts, notes, judgement.sentence]))
+    ranking = ranking_table(study, judgement, indicator)
+    return judgement_as_text(judgement, indicator, ranking, study.notes(judgement.ranking.index[0]))
 
 
 def as_csv(table: pd.DataFrame) -> str:
