@@ -1,1 +1,1 @@
-"""Crossovers and a mutation for permutations."""
+"""Crossovers and mutations for permutations."""

@@ -1,127 +1,117 @@
-"""Permutation crossovers, by DEAP's conventions: they work in place and return both children.
+"""Permutation crossovers, by DEAP's conventions: they work in place and return both children."""
 
-Parents may be lists, `array.array`s or NumPy arrays of any distinct labels. A kernel returns
-whether its parents were permutations of 0..n-1, and leaves them unchanged if not.
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from math import floor
 from random import getrandbits, random
 from typing import Any
 
-import numpy as np
-
-from .._support.compiled import (
-    Array,
-    Buffer,
-    Packed,
-    below,
-    kernel,
-    pack,
-    pack_list,
-    stream,
-    uniform,
-)
+from .._support.compiled import Packed, pack_list
+from . import crossover_kernels as kernels
+from .containers import labels_in, overwrite, put_back, take_fixed
+from .numbering import numbered
 from .random_draws import distinct_pair
 
 
-def cx_pmx(first: Any, second: Any) -> tuple[Any, Any]:
+def cx_pmx(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
     """Partially matched crossover (PMX).
 
     A child keeps a random segment of one parent. At each other position it takes the other
-    parent's value. While that value is already in the segment, it is replaced by the value that
+    parent's label. While that label is already in the segment, it is replaced by the label that
     the other parent has at that place of the segment.
 
     Args:
-        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
-        second: The other parent, with the same values in any order.
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
 
     Returns:
         The two children. They are `first` and `second`, changed in place.
 
     Raises:
-        ValueError: If the parents do not hold the same distinct values.
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
     """
-    start, stop = _cuts(len(first))
-    return _cross(_pmx, first, second, start, stop)
+    return _cross(kernels.pmx, _cuts, first, second, fixed)
 
 
-def cx_cycle(first: Any, second: Any) -> tuple[Any, Any]:
+def cx_cycle(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
     """Cycle crossover (CX).
 
-    The positions are split into cycles, so that both parents hold the same values within a cycle.
+    The positions are split into cycles, so that both parents hold the same labels within a cycle.
     A child takes the first cycle from one parent, the second from the other, and so on.
 
     Args:
-        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
-        second: The other parent, with the same values in any order.
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
 
     Returns:
         The two children. They are `first` and `second`, changed in place.
 
     Raises:
-        ValueError: If the parents do not hold the same distinct values.
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
     """
-    return _cross(_cycle, first, second, 0, 0)
+    return _cross(kernels.cycle, _nothing, first, second, fixed)
 
 
-def cx_two_point(first: Any, second: Any) -> tuple[Any, Any]:
+def cx_two_point(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
     """Two-point crossover for permutations (2P).
 
-    A child keeps one parent's values before and after a random segment. Inside the segment, it
-    puts the remaining values in the order that they have in the other parent.
+    A child keeps one parent's labels before and after a random segment. Inside the segment, it
+    puts the remaining labels in the order that they have in the other parent.
 
     Args:
-        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
-        second: The other parent, with the same values in any order.
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
 
     Returns:
         The two children. They are `first` and `second`, changed in place.
 
     Raises:
-        ValueError: If the parents do not hold the same distinct values.
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
     """
-    start, stop = _cuts(len(first))
-    return _cross(_two_point, first, second, start, stop)
+    return _cross(kernels.two_point, _cuts, first, second, fixed)
 
 
-def cx_uniform_like(first: Any, second: Any) -> tuple[Any, Any]:
+def cx_uniform_like(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
     """Uniform-like crossover (Tate and Smith, 1995).
 
-    At each position, a child takes the value of a random parent. If it has that value already, it
-    takes the other parent's. If it has both, the position gets an unused value at the end.
+    At each position, a child takes the label of a random parent. If it has that label already, it
+    takes the other parent's. If it has both, the position gets an unused label at the end.
 
     Args:
-        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
-        second: The other parent, with the same values in any order.
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
 
     Returns:
         The two children. They are `first` and `second`, changed in place.
 
     Raises:
-        ValueError: If the parents do not hold the same distinct values.
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
     """
-    return _cross(_uniform_like, first, second, getrandbits(62), 0)
+    return _cross(kernels.uniform_like, _seed, first, second, fixed)
 
 
-def cx_swap_path(first: Any, second: Any) -> tuple[Any, Any]:
+def cx_swap_path(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
     """Swap-path crossover (Ahuja, Orlin and Tiwari, 2000).
 
-    A child starts as one parent. From a random position on, it makes swaps that each put a value
+    A child starts as one parent. From a random position on, it makes swaps that each put a label
     where the other parent has it. It stops halfway to that parent. The original operator evaluates
     every step instead, which a DEAP crossover cannot do.
 
     Args:
-        first: A parent: a list, an `array.array` or a NumPy array of distinct values.
-        second: The other parent, with the same values in any order.
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
 
     Returns:
         The two children. They are `first` and `second`, changed in place.
 
     Raises:
-        ValueError: If the parents do not hold the same distinct values.
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
     """
-    return _cross(_swap_path, first, second, floor(random() * len(first)), 0)
+    return _cross(kernels.swap_path, _start, first, second, fixed)
 
 
 # Each of these is registered in the toolbox, and can be part of an algorithm's name.
@@ -141,135 +131,52 @@ def _cuts(n: int) -> tuple[int, int]:
     return (start, stop) if start < stop else (stop, start)
 
 
-def _cross(
-    operator: Callable[..., bool], first: Any, second: Any, start: int, stop: int
-) -> tuple[Any, Any]:
-    if type(first) is type(second) is Packed and operator(first, second, start, stop):
-        return first, second
-    if isinstance(first, list) and isinstance(second, list):
-        one, two = pack_list(first), pack_list(second)
-        if len(first) == len(second) and operator(one, two, start, stop):
-            first[:], second[:] = one, two
-            return first, second
+def _start(n: int) -> tuple[int]:
+    return (floor(random() * n),)
 
-    # For other containers or other values: number the values, and cross the numbers.
-    labels = list(first)
-    number = {label: i for i, label in enumerate(labels)}
-    if not len(labels) == len(number) == len(second) or number.keys() != set(second):
-        raise ValueError(
-            f"cx{operator.__name__} needs two orderings of the same distinct values, "
-            f"not {labels} and {list(second)}"
-        )
-    one, two = pack(range(len(labels))), pack([number[label] for label in second])
-    operator(one, two, start, stop)
-    for i in range(len(labels)):
-        first[i], second[i] = labels[one[i]], labels[two[i]]
+
+def _seed(n: int) -> tuple[int]:
+    return (getrandbits(62),)
+
+
+def _nothing(n: int) -> tuple[()]:
+    return ()
+
+
+def _cross(
+    kernel: Callable[..., bool],
+    draw: Callable[[int], tuple[int, ...]],
+    first: Any,
+    second: Any,
+    fixed: Collection[int],
+) -> tuple[Any, Any]:
+    """Run the `kernel` on any parents. `draw(n)` gives its further arguments, for n labels."""
+    if type(fixed) is not tuple or fixed:
+        one, two = labels_in(first), labels_in(second)
+        taken = take_fixed(one, fixed), take_fixed(two, fixed)
+        one, two = _crossed(kernel, draw(len(one)), one, two)
+        put_back(one, taken[0])
+        put_back(two, taken[1])
+    else:
+        arguments = draw(len(first))
+        if type(first) is type(second) is Packed and kernel(first, second, *arguments):
+            return first, second
+        one, two = _crossed(kernel, arguments, labels_in(first), labels_in(second))
+    overwrite(first, one)
+    overwrite(second, two)
     return first, second
 
 
-@kernel
-def _index(first: Buffer, second: Buffer) -> tuple[Array, Array, bool]:
-    """Returns a copy of the parents, each value's position in them, and whether both are valid."""
-    n = len(first)
-    table = np.full((4, n), n, np.uint32)
-    parents, position = table[:2], table[2:]
-    if n == 0 or len(second) != n:
-        return parents, position, False
-    for side, parent in enumerate((first, second)):
-        for i in range(n):
-            value = parent[i]
-            if value >= n or position[side, value] != n:
-                return parents, position, False
-            parents[side, i], position[side, value] = value, i
-    return parents, position, True
-
-
-@kernel
-def _pmx(first: Buffer, second: Buffer, start: int, stop: int) -> bool:
-    parents, position, valid = _index(first, second)
-    if not valid:
-        return False
-    for side, child in enumerate((first, second)):
-        for i in range(len(child)):
-            if not start <= i < stop:
-                value = parents[1 - side, i]
-                while start <= position[side, value] < stop:
-                    value = parents[1 - side, position[side, value]]
-                child[i] = value
-    return True
-
-
-@kernel
-def _cycle(first: Buffer, second: Buffer, _start: int, _stop: int) -> bool:
-    parents, position, valid = _index(first, second)
-    if not valid:
-        return False
-    used, side = len(first), 0
-    for start in range(len(first)):
-        i = position[0, parents[0, start]]
-        if i != used:
-            while i != used:
-                first[i], second[i] = parents[side, i], parents[1 - side, i]
-                position[0, parents[0, i]] = used
-                i = position[0, parents[1, i]]
-            side = 1 - side
-    return True
-
-
-@kernel
-def _two_point(first: Buffer, second: Buffer, start: int, stop: int) -> bool:
-    parents, position, valid = _index(first, second)
-    if not valid:
-        return False
-    for side, child in enumerate((first, second)):
-        free = start
-        for value in parents[1 - side]:
-            if start <= position[side, value] < stop:
-                child[free] = value
-                free += 1
-    return True
-
-
-@kernel
-def _uniform_like(first: Buffer, second: Buffer, seed: int, _unused: int) -> bool:
-    parents, _, valid = _index(first, second)
-    if not valid:
-        return False
-    n, state = len(first), stream(seed)
-    for child in (first, second):
-        taken, gaps, count = np.zeros(n, np.bool_), np.empty(n, np.int64), 0
-        for i in range(n):
-            side = int(uniform(state) < 0.5)
-            value = parents[side if not taken[parents[side, i]] else 1 - side, i]
-            if taken[value]:
-                gaps[count] = i
-                count += 1
-            else:
-                child[i], taken[value] = value, True
-        for value in range(n):
-            if not taken[value]:
-                gap = below(state, count)
-                count -= 1
-                child[gaps[gap]], gaps[gap] = value, gaps[count]
-    return True
-
-
-@kernel
-def _swap_path(first: Buffer, second: Buffer, start: int, _unused: int) -> bool:
-    parents, position, valid = _index(first, second)
-    if not valid:
-        return False
-    n, apart = len(first), 0
-    for i in range(n):
-        apart += first[i] != second[i]
-    for side, child in enumerate((first, second)):
-        closed = 0  # positions at which the child has come to agree with its other parent
-        for step in range(n):
-            i = (start + step) % n
-            wanted = parents[1 - side, i]
-            if 2 * closed < apart and child[i] != wanted:
-                j = position[side, wanted]
-                child[i], child[j] = wanted, child[i]
-                position[side, child[j]] = j
-                closed += 1 + (child[j] == parents[1 - side, j])
-    return True
+def _crossed(
+    kernel: Callable[..., bool], arguments: tuple[int, ...], first: list[Any], second: list[Any]
+) -> tuple[list[Any], list[Any]]:
+    """The labels of both children."""
+    if len(first) == len(second) and first and type(first[0]) is int:  # perhaps 0..n-1 already
+        one, two = pack_list(first), pack_list(second)
+        if kernel(one, two, *arguments):
+            return list(one), list(two)
+    numbers = numbered(first, second, f"cx_{kernel.__name__}")
+    one, two = pack_list(list(range(len(first)))), pack_list(numbers)
+    kernel(one, two, *arguments)
+    own = dict(zip(numbers, second, strict=True))  # so that the children share no object
+    return [first[number] for number in one], [own[number] for number in two]

@@ -12,7 +12,7 @@ from .._support.checks import whole_number
 from .._support.compiled import Array, pack
 from .._support.deap_types import DeapIndividual
 from .._support.names import NameIndex
-from ..operators.mutation import overwrite
+from ..operators.containers import overwrite
 from ..operators.random_draws import distinct_pair
 from .repair import repair
 from .site import Allowed, ByName, InvalidValue, Label, Site, areas_of, by_place
@@ -111,7 +111,7 @@ class Rules:
         """Make a permutation keep the rules, in place and with few changes."""
         genes, seed = pack(individual), getrandbits(62)
         if repair(genes, self.legal, self.away, self.anchor, self.max_moves, seed):
-            overwrite(individual, genes)
+            overwrite(individual, genes.tolist())
         return (individual,)
 
     def swap(self, individual: DeapIndividual) -> tuple[DeapIndividual]:

@@ -19,8 +19,9 @@ from ..engine.budget import BudgetTracker
 from ..engine.evaluation import Evaluator, Values
 from ..engine.operators import Operators, Population
 from ..engine.pools import users_map
+from ..operators.containers import overwrite
 from ..operators.crossover import CROSSOVERS, PAPERS_CROSSOVERS
-from ..operators.mutation import mut_swap, overwrite
+from ..operators.mutation import MUTATIONS
 from ..qap.evaluation import CostEvaluator
 from ..qap.individual import evaluated_individual
 from ..qap.instance import Instance
@@ -158,7 +159,7 @@ def _is_ours(entry: Callable[..., Any]) -> bool:
         return entry.distance is None and all(map(_is_ours, entry.operators.values()))
     if isinstance(getattr(entry, "__self__", None), Cohesion):
         return True
-    return any(entry is operator for operator in (mut_swap, *CROSSOVERS.values()))
+    return any(entry is operator for operator in (CROSSOVERS | MUTATIONS).values())
 
 
 def _check_and_repair(instance: Instance, individual: DeapIndividual) -> None:
@@ -178,5 +179,5 @@ def _layouts(
     except guards.Malformed as error:
         raise error.blame("toolbox entry", "population") from None
     if instance.rules and instance.rules.has_present and population:
-        overwrite(population[0], instance.rules.anchor)
+        overwrite(population[0], instance.rules.anchor.tolist())
     return population

@@ -6,7 +6,7 @@ from ..._support.compiled import Array
 from ..._support.deap_types import DeapIndividual
 from ...engine.operators import Population
 from ...engine.run import Run
-from ...operators.mutation import overwrite
+from ...operators.containers import overwrite
 from ...selection.ranking import costs_of
 from ..individual import packed_individual
 from ..instance import Instance
@@ -55,7 +55,7 @@ class LayoutArchive:
     def individual(self, row: Array) -> DeapIndividual:
         """Make an individual of the run's own class from a row. It must still be evaluated."""
         twin = self._run.operators.clone(self._pattern)
-        overwrite(twin, row)
+        overwrite(twin, row.tolist())
         return twin
 
     def costs(self) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._support.compiled import Array, below, kernel, shuffled, stream, uniform, vector_kernel
 from ..._support.deap_types import DeapIndividual
 from ...bandit.mate import Crossover
-from ...operators.mutation import overwrite
+from ...operators.containers import overwrite
 from ..instance import Instance
 
 _NETWORK = 0.15  # a matrix is sparse if less than this share of its entries is not 0
@@ -89,7 +89,7 @@ class Cohesion:
         for child, genes in zip(
             (first, second), pair.argsort(axis=1) if turned else pair, strict=True
         ):
-            overwrite(child, genes)
+            overwrite(child, genes.tolist())
         return first, second
 
 

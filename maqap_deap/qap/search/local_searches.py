@@ -62,7 +62,7 @@ class LocalSearches:
 
         def finish(layout: Array | None) -> None:
             if layout is not None:
-                overwrite(child, layout)
+                overwrite(child, layout.tolist())
             self._run.settle(reserved=work + 1, used=work)  # `score` charges the evaluation
             self._run.score([child])
             then(child)

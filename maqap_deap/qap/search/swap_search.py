@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..._support.checks import whole_number
 from ..._support.compiled import Array, pack
 from ..._support.deap_types import DeapIndividual
-from ...operators.mutation import overwrite
+from ...operators.containers import overwrite
 from ..instance import Instance
 from .front_walk import walk_beside
 from .tabu import weighted_tabu_search
@@ -48,7 +48,7 @@ class SwapSearch:
         if (rules := self._instance.rules) and rules.bind:
             rules.repair(individual)
         layout = np.array(pack(individual), np.int64)
-        overwrite(individual, self.search(layout, weights, steps, random.getrandbits(62)))
+        overwrite(individual, self.search(layout, weights, steps, random.getrandbits(62)).tolist())
         if hasattr(individual, "fitness"):
             del individual.fitness.values
         return (individual,)
