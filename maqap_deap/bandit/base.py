@@ -253,7 +253,8 @@ class Bandit(Wrappable):
             self._learn(pending.popleft(), outcomes)
         if pending:
             newest = []
-            while outcomes := pending[-1].outcomes():
+            # Asking a use may free its child, and so end the oldest use too.
+            while pending and (outcomes := pending[-1].outcomes()):
                 newest.append((pending.pop(), outcomes))
             for use, outcomes in reversed(newest):
                 self._learn(use, outcomes)
