@@ -1,27 +1,11 @@
-"""Bandits as earlier releases pickled them, and as they entered the keys of stored runs."""
+"""Bandits as earlier releases pickled them."""
 
-from __future__ import annotations
-
-import copyreg
-from collections import deque
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
-
-if TYPE_CHECKING:
-    from ..bandit.base import Bandit
-    from ..bandit.pending import Use
+from typing import Any, TypeAlias
 
 State: TypeAlias = dict[str, Any]  # the attributes in a pickle, by name
-
-# A key holds the module of each class. So in a key, an empty class with the former module's name
-# takes the place of a class that has moved.
-_FORMER_CLASSES = {
-    f"maqap_deap.bandit.{now}.{name}": type(name, (), {"__module__": f"maqap_deap.bandit.{then}"})
-    for name, then, now in (
-        ("BenchingThompson", "bench", "benching_thompson"),
-        ("StandIns", "stand_ins", "best_children"),
-    )
-}
+# The caller passes these, since this package lies below the bandits.
+Bandit: TypeAlias = Any
+Use: TypeAlias = Any
 
 
 class StoredPart:
@@ -106,40 +90,3 @@ def _use(use_class: type[Use], stored: State) -> Use:
     ends = {"first": fitnesses[0], "last": fitnesses[-1], "children": [children[0], children[-1]]}
     use.__setstate__(stored | ends | {"known": known})
     return use
-
-
-def key_parts(kind: type, fresh: State) -> list[object]:
-    """Describe the state of a `fresh` bandit for the keys of a study's runs. This uses the state
-    up.
-
-    A bandit that behaves as it did in version 1 is described as it was then, so that a study still
-    finds its stored runs.
-    """
-    credit, learner, schedule = fresh["_credit"], fresh["_learner"], fresh["_schedule"]
-    for part in (learner.policy, getattr(credit, "stand_ins", None)):
-        if former_class := _FORMER_CLASSES.get(f"{type(part).__module__}.{type(part).__name__}"):
-            import_module(former_class.__module__)  # or the key would take it for a user's module
-            part.__class__ = former_class
-    papers = kind.__name__ == "BanditMate" and hasattr(credit, "rule")
-    if not papers or credit.distances.own or len(learner.arms) == 1:
-        return [kind, {name: value for name, value in fresh.items() if name != "_diagnostics"}]
-    state = {
-        "_evaluated": 0,
-        "_evaluations": schedule.evaluations,
-        "_generations": schedule.generations,
-        "_judged": 0,
-        "_lost": 0,
-        "_marked": False,
-        "_named": dict(enumerate(learner.arms)),
-        "_new_generation": True,
-        "_period": None,
-        "_progress": None,
-        "_reset": schedule.reset,
-        "_reward": credit.rule,
-        "_tallies": [],
-        "_waiting": deque(),
-        "_warned": False,
-        "policy": learner.policy,
-        "version": 1,
-    }
-    return [copyreg.__newobj__, (kind,), state, [], []]  # type: ignore[attr-defined]

@@ -27,3 +27,8 @@ def without_wrappers(entry: Any) -> Any:
 
 def name_of(entry: object) -> str:
     return getattr(unwrap(entry), "__name__", type(unwrap(entry)).__name__)
+
+
+def is_ours(definition: object) -> bool:
+    """Whether this package defines the function or class."""
+    return str(getattr(definition, "__module__", "")).startswith("maqap_deap.")

@@ -7,13 +7,15 @@ import random
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict, is_dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from .._compat.bandits import State, arguments_in, key_parts, restore
+from .._compat.bandits import arguments_in, restore
 from .._support.checks import function, look_up, whole_number
 from .._support.deap_types import DeapIndividual
 from .._support.files import check_version
+from .._support.functions import is_ours
 from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
 from .diagnostics import Diagnostics
@@ -265,13 +267,29 @@ class Bandit(Wrappable):
         elif waiting and diagnostics.heard == heard:
             diagnostics.note_unjudged("replaced", waiting)
 
-    def settings(self) -> list[object]:
-        """Describe the bandit for a study's keys: all its settings, and nothing that it learnt."""
-        fresh = copy.copy(self)
-        fresh._learner = copy.copy(self._learner)
-        fresh.policy = copy.deepcopy(self.policy)
-        fresh.restart()
-        return key_parts(type(self), fresh.__getstate__())
+    def settings(self) -> dict[str, object]:
+        """Describe the bandit for a study's keys: all its settings, and nothing that it learnt.
+
+        Our own parts enter by name, so moving one changes no key. A setting that is None is left
+        out, so a new setting changes no key either.
+        """
+        kind, schedule = type(self), self._schedule
+        settings = {
+            "kind": kind.__name__ if is_ours(kind) else kind,
+            "operators": dict(self.operators),
+            "policy": _policy_settings(self.policy, len(self.operators)),
+            "rounded": bool(self._learner.rounding),
+            "reward": _name_or_function(getattr(self._credit, "rule", "novel")),
+            "distance": self.distance,
+            "reset": _name_or_function(schedule.reset),
+            "generations": schedule.generations,
+            "evaluations": schedule.evaluations,
+            "attributes": self._users_attributes() or None,
+        }
+        return {name: value for name, value in settings.items() if value is not None}
+
+    def _users_attributes(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in self.methods}
 
     def _choose(self) -> tuple[str, Operator]:
         if self._pending:
@@ -326,14 +344,13 @@ class Bandit(Wrappable):
         self._history.credit(use.tally, reward, evaluated + use.copies)
         self._learner.update(use.name, reward)
 
-    def __getstate__(self) -> State:
+    def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in Bandit.__slots__}
         state["_schedule"] = copy.copy(self._schedule)
         state["_schedule"].progress = None  # a run cannot be pickled
-        state |= {name: value for name, value in vars(self).items() if name not in self.methods}
-        return state | {"version": _VERSION}
+        return state | self._users_attributes() | {"version": _VERSION}
 
-    def __setstate__(self, state: State) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         check_version("this bandit's checkpoint", state["version"], _VERSION)
         if state["version"] < _VERSION:
             Bandit.__init__(self, **arguments_in(state))
@@ -355,3 +372,15 @@ def _policy_for(policy: str | Policy, credit: Credit) -> Policy:
     if isinstance(policy, type) or not isinstance(policy, Policy):
         raise ValueError(f"a policy is an object with reset, choose and update, not {policy!r}")
     return policy
+
+
+def _policy_settings(policy: Policy, arms: int) -> object:
+    if is_ours(type(policy)):
+        return type(policy).__name__, asdict(policy) if is_dataclass(policy) else {}
+    fresh = copy.deepcopy(policy)
+    fresh.reset(arms)
+    return fresh
+
+
+def _name_or_function(rule: Any) -> object:
+    return rule.__name__ if is_ours(rule) else rule

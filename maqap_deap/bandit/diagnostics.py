@@ -4,9 +4,9 @@ import inspect
 import os
 import warnings
 from collections import Counter
+from typing import Any
 from weakref import WeakValueDictionary
 
-from .._compat.bandits import State
 from .._support.deap_types import DeapIndividual
 from .._support.user_files import POOL_PACKAGES
 from .history import History
@@ -87,13 +87,13 @@ class Diagnostics:
         if self._sent or len(_forks) > self._forks_before:
             self.warn("islands")
 
-    def __getstate__(self) -> State:
+    def __getstate__(self) -> dict[str, Any]:
         frame = inspect.currentframe()
         while frame and not self._sent:  # find out whether a process pool is pickling us
             self._sent = frame.f_globals.get("__name__", "").partition(".")[0] in POOL_PACKAGES
             frame = frame.f_back
         return {name: vars(self)[name] for name in ("heard", "_owner", "_given", "_lost")}
 
-    def __setstate__(self, state: State) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         Diagnostics.__init__(self, state["_owner"])
         vars(self).update(state)

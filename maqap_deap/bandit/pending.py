@@ -1,12 +1,11 @@
 """Waiting for an operator's children to be evaluated."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 from weakref import ref
 
 from deap.base import ConstrainedFitness
 
-from .._compat.bandits import State
 from .._support.deap_types import DeapIndividual, Fitness
 from .history import Tally
 from .rewards import Values
@@ -86,11 +85,11 @@ class Use:
             self.weak_children, self.children = list(map(_weakly, self.children)), ()
         return self.weak_children[0]() is not None or self.weak_children[-1]() is not None
 
-    def __getstate__(self) -> State:
+    def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in self.__slots__ if name != "weak_children"}
         return state | {"children": self.children or [child() for child in self.weak_children]}
 
-    def __setstate__(self, state: State) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         for name in set(self.__slots__) - {"weak_children"}:
             setattr(self, name, state[name])
         self.weak_children, self.children = list(map(_weakly, self.children)), ()

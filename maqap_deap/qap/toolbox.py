@@ -1,6 +1,7 @@
 """The DEAP toolbox for an instance."""
 
 import sys
+from typing import Any
 
 from deap import base, tools
 
@@ -113,6 +114,17 @@ def stock_entries(toolbox: base.Toolbox) -> dict[str, Operator]:
     if stock and stock["mate"].operators != {entry: stock[entry] for entry in PAPERS_CROSSOVERS}:
         del stock["mate"]
     return stock
+
+
+def entries_for_key(toolbox: base.Toolbox) -> dict[str, Any]:
+    """The entries that identify any toolbox in the keys of a study's runs.
+
+    The crossovers that `make_toolbox` offers are left out, so that a new one changes no key.
+    """
+    entries = dict(vars(toolbox))
+    stock = entries.pop("_stock", {})
+    offered = {name for name in CROSSOVERS.keys() & stock if entries.get(name) is stock[name]}
+    return {name: entry for name, entry in entries.items() if name not in offered}
 
 
 def _population(toolbox: base.Toolbox, n: int) -> list[DeapIndividual]:

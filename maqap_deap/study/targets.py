@@ -20,6 +20,7 @@ from ..engine.problem import Problem
 from ..formats.front_file import known_front
 from ..formats.load import load_problem
 from ..qap.instance import Instance
+from ..qap.toolbox import entries_for_key
 from ..solver.driver import Request
 from ..solver.script import Script, check_call
 from ..solver.solve import adapter_for, check
@@ -88,7 +89,7 @@ class ProblemTarget(Target):
 
     def entry(self, front: KnownFront | None) -> InstanceEntry:
         problem = self._problem
-        entries = sorted((name, x) for name, x in vars(problem.toolbox).items() if name != "map")
+        entries = sorted(x for x in entries_for_key(problem.toolbox).items() if x[0] != "map")
         # An option enters the key only when it is in use. So a new one leaves stored runs valid.
         options = {
             "map": self._map,

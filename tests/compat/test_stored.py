@@ -133,8 +133,9 @@ def test_a_study_of_version_2_opens_and_runs_only_what_was_corrected(tmp_path, i
     for instance in instances:  # each as the first, since a further one gets other seeds
         mq.compare(names, [instance], runs=1, evaluations=300, out=folder)
     again = {str(np.load(path)["algorithm"]) for path in set(folder.glob("runs/*/*.npz")) - stored}
+    expected = {"nsga3-cx", "with_papers"}  # a bandit has had another key since release 0.5
     # A function's key holds its bytecode, which changes with Python.
-    assert again == {"nsga3-cx"} or (sys.version_info >= (3, 12) and "nsga3-cx" in again)
+    assert again == expected or (sys.version_info >= (3, 12) and expected <= again)
 
 
 def test_a_result_of_version_2():

@@ -7,7 +7,7 @@ from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import cloudpickle
-from deap import creator
+from deap import base, creator
 from numba.extending import is_jitted
 
 from ..._compat.revisions import NSGA3_INTERCEPTS, revisions_of_code
@@ -15,6 +15,7 @@ from ..._support.functions import CachedFunction, names_in
 from ..._support.pickling import recipe_of
 from ...bandit.base import Bandit
 from ...engine.pools import is_pool
+from ...qap.toolbox import entries_for_key
 from ...selection.nsga3 import sel_nsga3
 from .deap_state import set_after_creation
 from .generators import global_generators, is_own_generator
@@ -44,7 +45,9 @@ def parts_of(value: Any) -> Iterable[object]:
             return value.__bases__, _members(value)
         return value.__module__, value.__qualname__
     if isinstance(value, Bandit):  # every run restarts it, so what it has learnt does not count
-        return value.settings()
+        return [value.settings()]
+    if type(value) is base.Toolbox and "_stock" in vars(value):  # from `make_toolbox`
+        return [entries_for_key(value)]
     if isinstance(value, property):
         return value.fget, value.fset
     if is_jitted(value):
