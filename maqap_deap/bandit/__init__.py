@@ -1,6 +1,6 @@
 """A `mate` or `mutate` that learns which operator to use. This package knows nothing of the QAP.
 
-`base.Bandit` joins the parts. Each call of a bandit goes through these steps:
+`Feedback` joins the parts. Each call of a bandit goes through these steps:
 
 1. The `Learner` asks its policy which operator to use.
 2. A `Use` records the call. It is pending until the children are evaluated.

@@ -1,48 +1,39 @@
-"""What `BanditMate` and `BanditMutate` share."""
+"""What `BanditMate` and `BanditMutate` share: their settings, their tables and their pickles."""
 
 from __future__ import annotations
 
 import copy
 import random
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import asdict, is_dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from .._compat.bandits import arguments_in, restore
 from .._support.checks import function, look_up, whole_number
-from .._support.deap_types import DeapIndividual
 from .._support.files import check_version
 from .._support.functions import is_ours
 from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
-from .diagnostics import Diagnostics
-from .distances import Distance, Remembered
-from .history import USES, History
+from .distances import Distance
+from .feedback import Feedback
 from .learner import Learner, Operator
-from .pending import MAX_PENDING, Outcomes, Use
+from .pending import Use
 from .policies import POLICIES, POLICIES_UNDER_NOVEL, Policy
-from .resets import RESETS, Reset, never
-from .rewards import Reward, Values
+from .resets import RESETS, Reset
+from .rewards import Reward
 from .schedule import Schedule
-from .wrapping import Wrappable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _VERSION = 3  # of the pickled state
-_UNKNOWN_STEPS = (None, None)
-# `solve` adds a function here while it runs a script. Whenever a bandit starts a generation, each
-# function gets that bandit and the number of generations that it has had.
-observers: list[Callable[[Bandit, int], object]] = []
 
 
-class Bandit(Wrappable):
+class Bandit(Feedback):
     """An operator that chooses among others, and learns from the fitness of their children."""
 
-    __slots__ = ("_credit", "_diagnostics", "_history", "_learner", "_pending", "_schedule")
+    __slots__ = ()
 
     def __init__(
         self,
@@ -154,28 +145,6 @@ class Bandit(Wrappable):
         arms = self.policy.benched if isinstance(self.policy, BenchingThompson) else []
         return [self._learner.arms[arm][0] for arm in arms]
 
-    def update(self, child: DeapIndividual) -> None:
-        """Tell the bandit that a child has been evaluated.
-
-        This call is optional: without it, the bandit learns just before its next choice. With it,
-        the bandit learns as soon as both children of the mating have their fitness.
-
-        Args:
-            child: The child that has been evaluated.
-        """
-        pending = self._pending
-        while pending and pending[0].first.wvalues and pending[0].last.wvalues:
-            use = pending.popleft()
-            self._learn(use, use.outcomes() or ())
-
-    def next_generation(self) -> None:
-        """Tell the bandit that a new generation starts.
-
-        If you never call this, the first choice after any evaluation starts a generation. That is
-        right for a loop that evaluates a whole generation at a time.
-        """
-        self._schedule.marked = self._schedule.new_generation = True
-
     def history(self) -> pd.DataFrame:
         """Count the uses of each operator in each generation. This changes nothing in the run.
 
@@ -204,69 +173,6 @@ class Bandit(Wrappable):
         totals = self.history().groupby("operator").sum()
         return totals.reindex(self._history.names, fill_value=0)
 
-    # The next five methods are for this package's runs and studies, not for users' scripts.
-
-    def restart(self) -> None:
-        """Forget all that was learnt and counted. The present operators stay."""
-        learner, schedule = self._learner, self._schedule
-        self._learner = Learner(dict(learner.arms), learner.policy, bool(learner.rounding))
-        self._learner.forget()
-        self._schedule = Schedule(schedule.reset, schedule.generations, schedule.evaluations)
-        self._credit = self._credit.fresh()
-        self._pending: deque[Use] = deque()
-        self._history = History(learner.arm_of)
-        self._diagnostics = Diagnostics(type(self).__name__)
-
-    @contextmanager
-    def hosted(self, progress: Callable[[], float]) -> Iterator[None]:
-        """Restart the bandit for a run of one of our loops.
-
-        Args:
-            progress: Returns the share of the run's budget that is spent.
-        """
-        self.restart()
-        self._schedule.progress, self._schedule.marked = progress, True
-        try:
-            yield
-            # Children that the budget left unevaluated must not count as failures.
-            self._pending = deque(use for use in self._pending if use.has_results())
-            self.catch_up()
-        finally:
-            self._schedule.progress, self._schedule.marked = None, False
-            self._pending.clear()
-
-    def listener(self) -> Callable[[], None]:
-        """The function that our loops call after they evaluate children.
-
-        Suppose that only one child of a mating is evaluated. The reward `novel` scores that mating
-        at the next choice, and the other rewards score it at once. Keep this timing: some policies
-        draw random numbers as they learn, so their results for a seed depend on it.
-        """
-        return self.catch_up if self._credit.needs_evaluated_parents else lambda: self.update(None)
-
-    def catch_up(self) -> None:
-        """Learn from the uses whose children are evaluated or gone, the oldest first.
-
-        Only the two ends of the queue are searched, so a long queue takes no more time.
-        """
-        pending, diagnostics = self._pending, self._diagnostics
-        heard, waiting = diagnostics.heard, len(pending)
-        while pending and (outcomes := pending[0].outcomes()):
-            self._learn(pending.popleft(), outcomes)
-        if pending:
-            newest = []
-            # Asking a use may free its child, and so end the oldest use too.
-            while pending and (outcomes := pending[-1].outcomes()):
-                newest.append((pending.pop(), outcomes))
-            for use, outcomes in reversed(newest):
-                self._learn(use, outcomes)
-            if len(pending) >= MAX_PENDING:
-                pending.popleft()
-        # Warn only if no child at all was evaluated or still waits. A loop may well make spare
-        # children, and drop some of them unevaluated.
-        elif waiting and diagnostics.heard == heard:
-            diagnostics.note_unjudged("replaced", waiting)
-
     def settings(self) -> dict[str, object]:
         """Describe the bandit for a study's keys: all its settings, and nothing that it learnt.
 
@@ -291,61 +197,8 @@ class Bandit(Wrappable):
     def _users_attributes(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in self.methods}
 
-    def _choose(self) -> tuple[str, Operator]:
-        if self._pending:
-            self.catch_up()
-        schedule = self._schedule
-        if schedule.last_copy:
-            schedule.look_at_last_copy()
-        if schedule.new_generation:
-            self._start_generation()
-        if schedule.reset is not never and schedule.period_has_changed(self._history):
-            self._learner.forget()
-        return self._learner.choose()
-
-    def _start_generation(self) -> None:
-        self._schedule.new_generation = False
-        self._diagnostics.check_schedule(self._schedule, self._history)
-        for observer in observers:
-            observer(self, len(self._history.generations))
-        self._history.start_generation()
-
-    def _follow(
-        self,
-        name: str,
-        parents: Values,
-        genes: Remembered | None,
-        children: Sequence[DeapIndividual],
-    ) -> None:
-        """Count a use of the operator `name`, and wait for its children's fitness."""
-        tally = self._history.generations[-1][name]
-        tally[USES] += 1
-        if genes is None:
-            self._pending.append(Use(name, tally, parents, children, _UNKNOWN_STEPS))
-        elif use := self._credit.open(name, tally, parents, genes, children):
-            self._pending.append(use)
-        else:  # the children are only copies, which earn nothing
-            self._history.credit(tally, 0.0, len(children))
-            self._learner.update(name, 0.0)
-            self._schedule.last_copy = children[0].fitness, children[0].fitness.wvalues
-
-    def _cannot_follow(self, name: str, cause: str) -> None:
-        """Count a use that can get no reward. `cause` names a warning in `diagnostics`."""
-        self._history.generations[-1][name][USES] += 1
-        self._diagnostics.note_unjudged(cause)
-
-    def _learn(self, use: Use, outcomes: Outcomes) -> None:
-        evaluated = len(outcomes) - outcomes.count(())
-        if evaluated:
-            self._diagnostics.heard += 1
-            if not self._schedule.marked:
-                self._schedule.new_generation = True
-        reward = self._credit.close(use, outcomes)
-        self._history.credit(use.tally, reward, evaluated + use.copies)
-        self._learner.update(use.name, reward)
-
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in Bandit.__slots__}
+        state = {name: getattr(self, name) for name in Feedback.__slots__}
         state["_schedule"] = copy.copy(self._schedule)
         state["_schedule"].progress = None  # a run cannot be pickled
         return state | self._users_attributes() | {"version": _VERSION}

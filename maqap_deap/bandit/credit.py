@@ -19,7 +19,7 @@ from .distances import Distance, Distances, Remembered
 from .history import Tally
 from .novelty import NoveltyScale
 from .pending import Outcomes, Use
-from .rewards import Reward, Values, average, dominance, has_nan
+from .rewards import Reward, WeightedValues, average, dominance, has_nan
 
 
 class FitnessCredit:
@@ -38,7 +38,7 @@ class FitnessCredit:
         self,
         name: str,
         tally: Tally,
-        parents: Values,
+        parents: WeightedValues,
         genes: Remembered,
         children: Sequence[DeapIndividual],
     ) -> Use:
@@ -58,7 +58,7 @@ class FitnessCredit:
             return use.known[1]
         if first is None or last is None or not (first or last):  # infeasible, or thrown away
             return False
-        children = cast(Values, outcomes) if first and last else (first or last,)
+        children = cast(WeightedValues, outcomes) if first and last else (first or last,)
         # A single child that copies the better parent would beat the parents' mean, but must earn
         # nothing. If its genes were not compared, a parent's fitness marks it as a copy.
         if len(children) == 1:
@@ -98,7 +98,7 @@ class NoveltyCredit:
         self,
         name: str,
         tally: Tally,
-        parents: Values,
+        parents: WeightedValues,
         genes: Remembered,
         children: Sequence[DeapIndividual],
     ) -> Use | None:
@@ -126,8 +126,8 @@ class NoveltyCredit:
         return Use(name, tally, parents, changed, steps, copies) if changed else None
 
     def _fitness_of_originals(
-        self, child: DeapIndividual, parents: Values, genes: Remembered
-    ) -> Values:
+        self, child: DeapIndividual, parents: WeightedValues, genes: Remembered
+    ) -> WeightedValues:
         """The wvalues of each parent that the child is a copy of."""
         if parents[0] == parents[-1]:
             return parents

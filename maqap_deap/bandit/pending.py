@@ -8,7 +8,7 @@ from deap.base import ConstrainedFitness
 
 from .._support.deap_types import DeapIndividual, Fitness
 from .history import Tally
-from .rewards import Values
+from .rewards import WeightedValues
 
 MAX_PENDING = 100_000
 # For each child: its wvalues. They are empty if it was not evaluated, and None if it is infeasible.
@@ -43,7 +43,7 @@ class Use:
         self,
         name: str,
         tally: Tally,
-        parents: Values,
+        parents: WeightedValues,
         children: Sequence[DeapIndividual],
         steps: Steps,
         copies: int = 0,

@@ -8,17 +8,17 @@ from collections.abc import Callable, Sequence
 from operator import ge, ne
 from typing import TypeAlias
 
-Values: TypeAlias = Sequence[tuple[float, ...]]
-Reward: TypeAlias = Callable[[Values, Values], float]
+WeightedValues: TypeAlias = Sequence[tuple[float, ...]]
+Reward: TypeAlias = Callable[[WeightedValues, WeightedValues], float]
 
 
-def average(parents: Values, children: Values) -> bool:
+def average(parents: WeightedValues, children: WeightedValues) -> bool:
     """Whether the children's mean over all objectives is strictly better than the parents'."""
     # A single child is both first and last, so each side of the comparison is twice a mean.
     return sum(children[0]) + sum(children[-1]) > sum(parents[0]) + sum(parents[1])
 
 
-def dominance(parents: Values, children: Values) -> bool:
+def dominance(parents: WeightedValues, children: WeightedValues) -> bool:
     """Whether a child dominates a parent.
 
     If none of the four dominates another, `average` decides.

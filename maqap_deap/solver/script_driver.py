@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..bandit.base import Bandit, observers
+from ..bandit.base import Bandit
+from ..bandit.feedback import observers
 from ..bandit.history import History
 from ..bandit.mate import BanditMate
 from ..bandit.wrapping import bandit_in

@@ -218,7 +218,7 @@ def test_parents_without_fitness_are_counted():
 
 
 def test_waiting_matings_are_bounded(monkeypatch):
-    monkeypatch.setattr("maqap_deap.bandit.base.MAX_PENDING", 10)
+    monkeypatch.setattr("maqap_deap.bandit.feedback.MAX_PENDING", 10)
     mate = script().mate
     kept = [mate(*people(2)) for _ in range(25)]
     assert len(mate._pending) == 10 < len(kept)
