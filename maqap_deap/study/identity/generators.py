@@ -18,6 +18,8 @@ def is_own_generator(value: object) -> bool:
 
 def seed_generator(generator: Any, entropy: np.random.SeedSequence) -> None:
     if isinstance(generator, np.random.Generator):
-        generator.bit_generator.state = type(generator.bit_generator)(entropy).state
+        # Unlike its `state`, what it pickles also holds the seed that `spawn` draws from.
+        bits: Any = generator.bit_generator
+        bits.__setstate__(type(bits)(entropy).__getstate__())
     else:
         generator.seed(int(entropy.generate_state(1)[0]))

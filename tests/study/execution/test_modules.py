@@ -5,6 +5,7 @@ import importlib
 import sys
 import warnings
 
+import numpy as np
 import pytest
 from deap import algorithms, base, creator
 
@@ -138,3 +139,11 @@ def test_what_the_script_has_changed_in_deap_arrives(monkeypatch):
         105,
         109,
     ]
+
+
+def test_spawned_generators_differ_between_runs_and_repeat_for_a_seed(inline_workers):
+    generator = np.random.default_rng()
+    programs = {name: lambda: generator.spawn(2)[1].random() for name in "ab"}
+    best = mq.compare(programs, runs=3).scores.best.tolist()
+    assert len(set(best)) == 3
+    assert best[:3] == best[3:]
