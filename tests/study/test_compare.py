@@ -1,4 +1,5 @@
 import errno
+import multiprocessing
 import os
 import random
 import shutil
@@ -21,6 +22,7 @@ import maqap_deap as mq
 from maqap_deap.analysis.indicators import Scorer
 from maqap_deap.cli import main
 from maqap_deap.study.execution import executor
+from maqap_deap.study.execution.workers import start_workers
 from maqap_deap.study.judging import scoring
 from maqap_deap.study.run_file import result_arrays, snapshots_of
 
@@ -206,6 +208,10 @@ def test_a_dask_cluster_with_threads_and_a_worker_killed(study, tmp_path, monkey
         remote = mq.compare(
             contenders(), [INSTANCE], **SETTINGS, scheduler=cluster.scheduler_address
         )
+        monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none: "forkserver")
+        with start_workers(None, client) as workers:
+            ((_, method),) = workers.run([("", lambda: multiprocessing.get_start_method())])
+    assert method.value == "forkserver"  # as here, and not as Dask has started its worker
     assert same_scores(remote, study)
     assert not victims
 

@@ -103,12 +103,14 @@ def attempt(task: Callable[[], Value]) -> Value | Failure:
         return Failure("".join(traceback.format_exception_only(error)).rstrip(), frames)
 
 
-def attempt_quietly(
-    task: Callable[[], Value], files: TaskFiles, start_method: str | None
-) -> TaskResult[Value]:
-    """`start_method` is that of the user's process."""
-    # loky has set a method of its own, which a pool that the task spawns would not know.
-    multiprocessing.set_start_method(start_method, force=True)
+def with_start_method(method: str | None, task: Callable[[], Value]) -> Value:
+    """A pool that the task opens starts as in the user's process, not as loky or Dask have set."""
+    known = method in multiprocessing.get_all_start_methods()  # a cluster may have another system
+    multiprocessing.set_start_method(method if known else None, force=True)
+    return task()
+
+
+def attempt_quietly(task: Callable[[], Value], files: TaskFiles) -> TaskResult[Value]:
     warned: dict[Warned, None] = {}
 
     def keep(message: Warning | str, kind: type[Warning], file: str, line: int, *_: object) -> None:

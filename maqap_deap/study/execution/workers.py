@@ -29,7 +29,14 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union
 import loky
 
 from ..._support.checks import whole_number
-from .child_process import Failure, TaskFiles, TaskResult, attempt_quietly, prepare
+from .child_process import (
+    Failure,
+    TaskFiles,
+    TaskResult,
+    attempt_quietly,
+    prepare,
+    with_start_method,
+)
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -58,13 +65,14 @@ class Workers:
         self, tasks: Iterable[tuple[Tag, Callable[[], Value]]]
     ) -> Iterator[tuple[Tag, TaskResult[Value]]]:
         """Each task's tag with its outcome, in the order in which they finish."""
-        queue = iter(tasks)
+        queue, start_method = iter(tasks), multiprocessing.get_start_method(allow_none=True)
         running: dict[Future[TaskResult[Value]], Tag] = {}
         try:
             while True:
                 for tag, task in islice(queue, self.window - len(running)):
                     self.check()
-                    running[self.executor.submit(_in_child, task)] = tag
+                    as_here = partial(with_start_method, start_method, task)
+                    running[self.executor.submit(_in_child, as_here)] = tag
                 if not running:
                     return
                 done = wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done
@@ -146,11 +154,10 @@ def _in_child(task: Callable[[], Value]) -> TaskResult[Value]:
         _children[thread] = loky.ProcessPoolExecutor(
             1, timeout=_IDLE_SECONDS, env=_ENVIRONMENT, initializer=partial(prepare, os.getpid())
         )
-    start_method = multiprocessing.get_start_method(allow_none=True)
     with tempfile.TemporaryDirectory(prefix="maqap-", ignore_cleanup_errors=True) as folder:
         files = TaskFiles(Path(folder))
         try:
-            outcome = _children[thread].submit(attempt_quietly, task, files, start_method).result()
+            outcome = _children[thread].submit(attempt_quietly, task, files).result()
         except loky.BrokenProcessPool as error:
             _children.pop(thread, None)
             outcome = TaskResult(
