@@ -9,7 +9,8 @@ import os
 import runpy
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from enum import Enum
 from functools import cache, lru_cache
 from importlib.util import module_from_spec, spec_from_file_location
 from types import CodeType, ModuleType
@@ -24,6 +25,7 @@ from ..identity.generators import global_generators
 from ..identity.user_modules import is_users_module, warn_of_fresh_import
 
 _LOCKS = {type(make()): make for make in (threading.Lock, threading.RLock)}
+_ENUMS_OWN = ("_name_", "_value_", "_sort_order_", "__objclass__")  # attributes of each member
 
 
 class Call:
@@ -61,6 +63,43 @@ def recipe_for(value: Any) -> tuple[object, ...] | None:
     if _is_output_file(value):  # opened for appending, so that a log keeps what it has
         return open, (os.path.abspath(value.name), "a", 1, value.encoding)
     return None
+
+
+def is_class_by_value(recipe: Any) -> bool:
+    maker = "" if recipe is NotImplemented else getattr(recipe[0], "__name__", "")
+    return maker in ("_make_skeleton_class", "_make_skeleton_enum")
+
+
+def mended_class(kind: type, recipe: Any) -> tuple[tuple[object, ...], list[Call]]:
+    """cloudpickle's recipe for a class, corrected, and the steps to take when all else is built."""
+    # The id would let a worker reuse its copy from an earlier run, with all that run has set in it.
+    make, (*arguments, _id, extra), (members, slots), *rest = recipe
+    # These hooks ran when the user defined further classes, and what they did is sent too.
+    hooks = ["__init_subclass__", *("__new__", "__init__", "__prepare__") * issubclass(kind, type)]
+    steps = [Call(setattr, kind, name, members.pop(name)) for name in hooks if name in members]
+    for member in kind if issubclass(kind, Enum) else ():
+        attributes = {name: x for name, x in vars(member).items() if name not in _ENUMS_OWN}
+        steps.append(Call(set_values, member, attributes))
+    return (make, (*arguments, None, extra), (members, slots), *rest), steps
+
+
+def rehash(built: Iterable[Any]) -> None:
+    """Mend each dictionary or set that was filled before its keys' class had its `__hash__`. That
+    happens if a method of the class uses it."""
+    for keys in (each for each in built if issubclass(type(each), dict | set | frozenset)):
+        if isinstance(keys, dict) and not all(dict.__contains__(keys, x) for x in dict.keys(keys)):
+            items = list(dict.items(keys))
+            keys.clear()
+            for key, value in items:
+                keys[key] = value
+        elif not isinstance(keys, dict) and not all(map(keys.__contains__, keys)):
+            if isinstance(keys, frozenset):
+                raise TypeError(
+                    f"a frozenset of {type(next(iter(keys))).__name__} is used by that class"
+                )
+            members = list(keys)
+            keys.clear()
+            keys.update(members)
 
 
 def _is_output_file(value: Any) -> bool:

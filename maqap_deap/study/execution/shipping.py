@@ -33,7 +33,17 @@ from ...bandit.base import Bandit
 from ..identity.deap_state import users_replacements
 from ..identity.generators import is_own_generator, seed_generator
 from ..identity.user_modules import Sources, imported_by, is_users_function, is_users_module
-from .recipes import Call, empty_module, load_the_rest_on_demand, recipe_for, same, set_values
+from .recipes import (
+    Call,
+    empty_module,
+    is_class_by_value,
+    load_the_rest_on_demand,
+    mended_class,
+    recipe_for,
+    rehash,
+    same,
+    set_values,
+)
 
 _DEEP_STACK = 255 * 2**20  # bytes; Windows allows no more
 _SET_BY_IMPORT = ("__builtins__", "__loader__", "__spec__", "__warningregistry__")
@@ -61,9 +71,16 @@ class Payload:
         """A fresh copy of the value. Its bandits start afresh, and its own generators get the
         `seed`; otherwise every run would draw the same numbers."""
         unpickler = pickle.Unpickler(io.BytesIO(self.pickled))
-        value = unpickler.load()
-        while not isinstance(contents := unpickler.load(), Contents):
-            pass
+        try:
+            value = unpickler.load()
+            while not isinstance(contents := unpickler.load(), Contents):
+                pass
+            rehash(unpickler.memo.copy().values())  # the memo holds all that it has built
+        except Exception as error:
+            raise ValueError(
+                f"your code could not be sent to the workers, where rebuilding it fails: {error!r}. "
+                "Create that object inside the function that uses it"
+            ) from error
         for place, generator in enumerate(contents.generators):
             seed_generator(generator, np.random.SeedSequence([seed, place]))
         for bandit in contents.bandits:
@@ -122,7 +139,11 @@ class _UsersPickler(Pickler):
             late = imported_by(value)
             self._sources |= late
             self._need(*late)
-        return recipe_for(value) or _without_tracking(super().reducer_override(value))
+        recipe = recipe_for(value) or super().reducer_override(value)
+        if is_class_by_value(recipe):
+            recipe, last_steps = mended_class(value, recipe)
+            self._waiting += last_steps
+        return recipe
 
     def _need(self, *names: str) -> None:
         modules = [sys.modules[name] for name in names if name in sys.modules]
@@ -151,11 +172,18 @@ class _ByValue(_UsersPickler):
                 self.globals_ref.setdefault(id(vars(home)), Call(vars, self._module(home)))
                 if names_in(value.__code__) & _READS_ANY_GLOBAL:
                     self._need(home.__name__)
+        if issubclass(type(value), FunctionType | type):
+            home, name = sys.modules.get(value.__module__), value.__qualname__
+            if home and _is_users(home) and vars(home).get(name) is value:  # pickle looks there
+                self._waiting.append(Call(setattr, self._module(home), name, value))
         return super().reducer_override(value)
 
     def _module(self, module: ModuleType) -> Call:
         """The worker's module. It starts empty, and a function brings the globals that it uses."""
         name, file = module.__name__, vars(module).get("__file__")
+        package = sys.modules.get(name.rpartition(".")[0])
+        if package and _is_users(package) and vars(package).get("__file__"):
+            self._module(package)  # pickle imports it too
         return self._contents.modules.setdefault(name, Call(empty_module, name, file))
 
     def _finish_modules(self) -> list[str]:
@@ -177,17 +205,6 @@ class _ByImport(_UsersPickler):
         if issubclass(type(value), FunctionType | type):
             self._need(value.__module__)
         return super().reducer_override(value)
-
-
-def _without_tracking(recipe: Any) -> Any:
-    """cloudpickle gives a class an id, by which a worker reuses its copy from an earlier run. That
-    copy would still have whatever that run has set in it. So we leave the id out."""
-    if recipe is NotImplemented or not getattr(recipe[0], "__name__", "").startswith(
-        "_make_skeleton"
-    ):
-        return recipe
-    *arguments, _id, extra = recipe[1]
-    return recipe[0], (*arguments, None, extra), *recipe[2:]
 
 
 def _is_users(module: object) -> bool:

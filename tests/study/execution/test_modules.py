@@ -147,3 +147,75 @@ def test_spawned_generators_differ_between_runs_and_repeat_for_a_seed(inline_wor
     best = mq.compare(programs, runs=3).scores.best.tolist()
     assert len(set(best)) == 3
     assert best[:3] == best[3:]
+
+
+CITY = """
+import collections, dataclasses
+@dataclasses.dataclass(frozen=True)
+class City:
+    name: str
+    def toll(self): return {use}
+TOLLS = {tolls}
+def run(size): return size + City("Bern").toll()
+"""
+METACLASS = """
+KINDS = []
+class Kind(type):
+    def __new__(mcs, extra):
+        KINDS.append(kind := super().__new__(mcs, "Route", (list,), {"extra": extra}))
+        return kind
+    def __init__(cls, extra): pass
+Route = Kind(3)
+def run(size): return size + Route().extra + Kind(2).extra + len(KINDS)
+"""
+REGISTRY = """
+WEIGHTS = []
+class Operator:
+    def __init_subclass__(cls, weight): WEIGHTS.append(weight); cls.weight = weight
+class Swap(Operator, weight=2): pass
+def run(size):
+    class Flip(Operator, weight=3): pass
+    return size + Swap.weight + sum(WEIGHTS)
+"""
+ENUM = """
+import enum
+class Truck(enum.Enum):
+    BIG = LARGE = 9, 3
+    SMALL = 1, 4
+    def __init__(self, capacity, cost): self.capacity, self.cost = capacity, cost
+def run(size): return size + Truck.LARGE.cost + Truck((1, 4)).cost
+"""
+SEVEN_MORE = {
+    "dict": CITY.format(use="TOLLS.get(self, 0)", tolls="{City('Bern'): 7, City('Graz'): 5}"),
+    "pairs": CITY.format(
+        use="TOLLS[0][self, 1]", tolls="[collections.Counter({(City('Bern'), 1): 7})]"
+    ),
+    "ordered": CITY.format(use="TOLLS[self]", tolls="collections.OrderedDict({City('Bern'): 7})"),
+    "set": CITY.format(use="7 * (self in TOLLS)", tolls="{City('Bern')}"),
+    "metaclass": METACLASS,
+    "registry": REGISTRY,
+    "enum": ENUM,
+}
+
+
+@pytest.mark.parametrize("case", SEVEN_MORE)
+def test_classes_arrive_as_they_are(write, inline_workers, case):
+    assert scores(write(model=SEVEN_MORE[case]).run) == [12, 16]
+
+
+def test_what_cannot_be_rebuilt_is_named(write, inline_workers):
+    model = write(model=CITY.format(use="self in TOLLS", tolls="frozenset({City('Bern')})"))
+    with pytest.raises(ValueError, match="could not be sent to the workers.*frozenset of City"):
+        scores(model.run)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("module", ["model", "kit__model"])
+def test_a_run_can_pickle_what_it_has_imported_by_name(write, inline_workers, module):
+    write(**{module: "class Tour: extra = 1\ndef double(x): return 2 * x"})
+    driver = write(
+        driver=f"import pickle\nfrom {module.replace('__', '.')} import Tour, double\n"
+        "def run(size):\n tour, function = pickle.loads(pickle.dumps([Tour(), double]))\n"
+        " return function(size) + tour.extra"
+    )
+    assert scores(driver.run) == [11, 19]
