@@ -139,7 +139,8 @@ def compare(
         The study. Print it for the verdict.
 
     Raises:
-        ValueError: If an argument is wrong, or if runs fail. The other runs are then stored.
+        ValueError: If an argument is wrong, if a problem has other values in a worker than here,
+            or if runs fail. The other runs are then stored.
         ConnectionError: If the Dask scheduler is lost. The finished runs are kept.
 
     Example:
@@ -158,6 +159,7 @@ def compare(
             testbed.check(contender)
     plan, work = testbed.prepare(resolved, seeds)
     with opened(out, jobs, scheduler) as executor:
+        testbed.check_problems(executor.workers)
         if tuners:
             _tune_all(tuners, executor)
             winners = {name: tuner.contender(tuner.winner) for name, tuner in tuners.items()}

@@ -85,7 +85,8 @@ def tune(
         The settings to use, the trials, and the final study.
 
     Raises:
-        ValueError: If an argument is wrong, or every setting fails.
+        ValueError: If an argument is wrong, a problem has other values in a worker than here, or
+            every setting fails.
         ConnectionError: If the Dask scheduler is lost. The finished runs are kept.
 
     Example:
@@ -104,6 +105,7 @@ def tune(
     usual = max(_LEAST_FINAL_RUNS, _FINAL_RUNS // len(testbed.targets))
     seeds = seeds_from(seed, usual if final_runs is None else final_runs)
     with opened(out, jobs, scheduler) as executor:
+        testbed.check_problems(executor.workers)
         tuner.search(executor)
         study, verdict = _test_the_winner(tuner, seeds, executor)
         if out is not None:

@@ -118,13 +118,13 @@ class Problem:
         mean = np.mean(values, axis=0).tolist() if values and no_penalty else evaluator.worst
         return tuple(mean), evaluator.failures
 
-    def sample(self) -> Any:
+    def sample(self, seed: int = 0) -> Any:
         """One individual, made without disturbing the script's random numbers."""
         toolbox = self.toolbox
         if not hasattr(toolbox, "individual") and not hasattr(toolbox, "population"):
             raise ValueError(f"the toolbox of {self.name!r} has no 'individual' or 'population'")
         try:
-            with seeded(0):
+            with seeded(seed):
                 alone = hasattr(toolbox, "individual")
                 return toolbox.individual() if alone else toolbox.population(n=1)[0]
         except Exception as error:

@@ -13,7 +13,9 @@ from .._support.checks import whole_number
 from ..engine.budget import Budget
 from .contenders import Contender
 from .execution.in_worker import Jobs, ProgramJob
+from .execution.probing import check_problems
 from .execution.shipping import Payload
+from .execution.workers import Workers
 from .identity.fingerprint import fingerprint
 from .plan import ContenderEntry, StudyPlan
 from .targets import KnownFront, ProgramTarget, Source, Target, load_targets, pack
@@ -62,6 +64,10 @@ class Testbed:
     def check(self, contender: Contender) -> None:
         for target in self.targets.values():
             target.check(contender, self.budget)
+
+    def check_problems(self, workers: Workers) -> None:
+        probes = {name: probe for name, x in self.targets.items() if (probe := x.probe())}
+        check_problems(probes, {name: self.entries[name].key for name in probes}, workers)
 
     def prepare(
         self, contenders: dict[str, Contender], seeds: Iterable[int]

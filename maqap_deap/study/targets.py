@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._compat.revisions import MUTANTS_ATTRIBUTES
 from .._support.children import attributes_of
+from .._support.functions import unwrap
 from ..engine.budget import Budget
 from ..engine.evaluation import Map
 from ..engine.pools import is_pool, users_map
@@ -26,6 +27,7 @@ from ..solver.script import Script, check_call
 from ..solver.solve import adapter_for, check
 from .contenders import Contender, check_distinct
 from .execution.in_worker import InstanceJob, Job, ProblemJob, ProgramJob
+from .execution.probing import Probe
 from .execution.shipping import Payload, ship
 from .identity.fingerprint import Fingerprint, fingerprint
 from .plan import InstanceEntry
@@ -46,6 +48,10 @@ class Target(ABC):
     @abstractmethod
     def job(self, contender: Contender, packed: Payload) -> Job:
         """What a worker needs to run the contender on it. `packed` holds the contender alone."""
+
+    def probe(self) -> Probe | None:
+        """For a target whose `evaluate` is the user's."""
+        return None
 
 
 class InstanceTarget(Target):
@@ -118,6 +124,10 @@ class ProblemTarget(Target):
             pack(f"problem {self._problem.name!r}", together, self._problem.original),
             has_users_code=True,
         )
+
+    def probe(self) -> Probe | None:
+        module = getattr(unwrap(self._problem.toolbox.evaluate), "__module__", None) or ""
+        return None if module.startswith("maqap_deap.") else Probe(self._problem, self._map)
 
 
 class ProgramTarget(Target):

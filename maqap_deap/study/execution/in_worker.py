@@ -4,8 +4,8 @@ import multiprocessing
 import sys
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, ClassVar, TypeAlias
@@ -24,7 +24,7 @@ from ...solver.result import Result
 from ...solver.solve import adapter_for, run
 from ..contenders import Contender
 from ..identity.deap_state import restoring_deap
-from ..identity.loaded_files import watching
+from ..identity.loaded_files import Files, watching
 from ..identity.repeatability import Start, package_source
 from ..plan import RunName
 from ..run_file import StoredRun, encode_run, infeasible_arrays, program_arrays, result_arrays
@@ -55,11 +55,7 @@ class Job(ABC):
     def run(self, order: Order) -> bytes:
         """Returns the content of the run's file."""
         source = _source_of_this_worker()
-        payload = self.payload
-        with (
-            restoring_deap(),
-            watching(payload.sources, payload.modules, payload.not_sent) as files,
-        ):
+        with isolated(self.payload) as files:
             arrays = self._arrays(order)
         arrays["source"] = np.array(source)
         if self.has_users_code:
@@ -72,16 +68,33 @@ class Job(ABC):
     @abstractmethod
     def _arrays(self, order: Order) -> StoredRun: ...
 
-    def _fresh_copy(self, seed: int) -> tuple[Any, base.Toolbox | None]:
-        """The payload's value and toolbox. From now on, an import finds the payload's modules."""
-        value, contents = self.payload.unpack(seed)
-        # With the user's `__main__`, a script can send its own functions to a pool. But a spawned
-        # pool would run that whole file again, and many such files have no guard against that.
-        usual = multiprocessing.get_all_start_methods()[0]
-        if (multiprocessing.get_start_method(allow_none=True) or usual) != "fork":
-            contents.modules.pop("__main__", None)
-        sys.modules.update(contents.modules)
-        return value, contents.toolbox
+
+@contextmanager
+def isolated(payload: Payload) -> Iterator[Files]:
+    """For using the payload's code. Nothing that it sets reaches the worker's next task."""
+    with restoring_deap(), watching(payload.sources, payload.modules, payload.not_sent) as files:
+        yield files
+
+
+def _fresh_copy(payload: Payload, seed: int) -> tuple[Any, base.Toolbox | None]:
+    """The payload's value and toolbox. From now on, an import finds the payload's modules."""
+    value, contents = payload.unpack(seed)
+    # With the user's `__main__`, a script can send its own functions to a pool. But a spawned
+    # pool would run that whole file again, and many such files have no guard against that.
+    usual = multiprocessing.get_all_start_methods()[0]
+    if (multiprocessing.get_start_method(allow_none=True) or usual) != "fork":
+        contents.modules.pop("__main__", None)
+    sys.modules.update(contents.modules)
+    return value, contents.toolbox
+
+
+def fresh_problem(payload: Payload, seed: int) -> tuple[Problem, Any]:
+    """For a payload of a problem, its `map` and a third thing: the problem, and that thing."""
+    (problem, own_map, third), original = _fresh_copy(payload, seed)
+    problem.toolbox.map, problem.original = own_map or partial(map), original
+    if original:
+        vars(original).update(vars(problem.toolbox))  # also for the check on noise
+    return problem, third
 
 
 Jobs: TypeAlias = dict[tuple[str, str], Job]  # by instance and contender
@@ -91,7 +104,7 @@ class ProgramJob(Job):
     instance_name: ClassVar[str] = "score"  # a study of programs has no instance to take one from
 
     def _arrays(self, order: Order) -> StoredRun:
-        contender, _ = self._fresh_copy(order.name.seed)
+        contender, _ = _fresh_copy(self.payload, order.name.seed)
         return program_arrays(run_program(contender.runs, order.name.seed))
 
 
@@ -148,16 +161,13 @@ class InstanceJob(_SolvingJob):
     instance: Instance
 
     def _unpack(self, seed: int) -> tuple[Instance, Contender]:
-        return self.instance, self._fresh_copy(seed)[0]
+        return self.instance, _fresh_copy(self.payload, seed)[0]
 
 
 class ProblemJob(_SolvingJob):
     def _unpack(self, seed: int) -> tuple[Problem, Contender]:
-        (problem, own_map, contender), original = self._fresh_copy(seed)
-        problem.toolbox.map, problem.original = own_map or partial(map), original
-        if original:
-            vars(original).update(vars(problem.toolbox))  # also for the check on noise
-        if original and not contender.is_script:
+        problem, contender = fresh_problem(self.payload, seed)
+        if (original := problem.original) and not contender.is_script:
             original.evaluate, problem.original = partial(_uncounted, original.evaluate), None
         return problem, contender
 

@@ -86,20 +86,19 @@ def mended_class(kind: type, recipe: Any) -> tuple[tuple[object, ...], list[Call
 def rehash(built: Iterable[Any]) -> None:
     """Mend each dictionary or set that was filled before its keys' class had its `__hash__`. That
     happens if a method of the class uses it."""
-    for keys in (each for each in built if issubclass(type(each), dict | set | frozenset)):
-        if isinstance(keys, dict) and not all(dict.__contains__(keys, x) for x in dict.keys(keys)):
-            items = list(dict.items(keys))
-            keys.clear()
+    for each in built:
+        kind = type(each)
+        if issubclass(kind, dict) and not all(dict.__contains__(each, x) for x in dict.keys(each)):
+            items = list(dict.items(each))
+            each.clear()
             for key, value in items:
-                keys[key] = value
-        elif not isinstance(keys, dict) and not all(map(keys.__contains__, keys)):
-            if isinstance(keys, frozenset):
-                raise TypeError(
-                    f"a frozenset of {type(next(iter(keys))).__name__} is used by that class"
-                )
-            members = list(keys)
-            keys.clear()
-            keys.update(members)
+                each[key] = value
+        elif kind in (set, frozenset) and (lost := [x for x in each if x not in each]):
+            if kind is frozenset:
+                raise TypeError(f"a frozenset of {type(lost[0]).__name__} is used by that class")
+            members = list(each)
+            each.clear()
+            each.update(members)
 
 
 def _is_output_file(value: Any) -> bool:

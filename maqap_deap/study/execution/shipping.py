@@ -78,8 +78,8 @@ class Payload:
             rehash(unpickler.memo.copy().values())  # the memo holds all that it has built
         except Exception as error:
             raise ValueError(
-                f"your code could not be sent to the workers, where rebuilding it fails: {error!r}. "
-                "Create that object inside the function that uses it"
+                f"your code could not be sent to the workers, where rebuilding it fails: "
+                f"{error!r}. Create that object inside the function that uses it"
             ) from error
         for place, generator in enumerate(contents.generators):
             seed_generator(generator, np.random.SeedSequence([seed, place]))
