@@ -1,14 +1,19 @@
 """Where people run it, and the internals of libraries that we rely on."""
 
-import importlib
+import enum
+import importlib.metadata
+import io
 import os
+import pickle
 import shutil
 import subprocess
 import sys
 import time
 import warnings
+from contextlib import contextmanager
 from types import SimpleNamespace
 
+import cloudpickle
 import numba
 import numpy as np
 import pytest
@@ -18,6 +23,9 @@ from helpers import ROOT
 
 import maqap_deap as mq
 from maqap_deap._support import terminal
+from maqap_deap._support.compilation_events import listening
+from maqap_deap.study.execution import recipes
+from maqap_deap.study.identity import generators
 
 DRAW = "from tiny.draws import draw\nprint(draw(), sum(draw.stats.cache_hits.values()))"
 
@@ -154,6 +162,73 @@ def test_compiling_a_users_operator_is_not_on_the_clock(small):
 def test_suggested_commands_are_quoted_for_the_shell(monkeypatch, platform, path, expected):
     monkeypatch.setattr(terminal.sys, "platform", platform)
     assert terminal.quoted(path) == expected
+
+
+@contextmanager
+def relying_on(library, what, file):
+    try:
+        yield
+    except Exception as error:
+        version = importlib.metadata.version(library)
+        pytest.fail(f"{library} {version} has changed {what}. Adapt maqap_deap/{file}.\n{error!r}")
+
+
+@pytest.mark.parametrize("kind", [type("Plain", (), {"size": 3}), enum.Enum("Sizes", "small")])
+def test_cloudpickles_recipe_for_a_class(kind):
+    with relying_on("cloudpickle", "its recipe for a class", "study/execution/recipes.py"):
+        recipe = cloudpickle.Pickler(io.BytesIO()).reducer_override(kind)
+        assert recipes.is_class_by_value(recipe)
+        make, (*arguments, tracking_id, extra), (members, _), *_ = recipe
+        assert make(*arguments, tracking_id, extra) is kind
+        assert make(*arguments, None, extra) is not kind
+        assert members["__doc__"] == kind.__doc__
+
+
+def test_cloudpickle_takes_a_functions_globals_from_its_pickler():
+    with relying_on("cloudpickle", "Pickler.globals_ref", "study/execution/shipping.py"):
+        function = eval("lambda: 1", space := {})
+        pickler = cloudpickle.Pickler(stream := io.BytesIO())
+        pickler.globals_ref[id(space)] = recipes.Call(dict, {"mark": 7})
+        pickler.dump(function)
+        assert pickle.loads(stream.getvalue()).__globals__["mark"] == 7
+
+
+def test_an_unpickler_remembers_each_dictionary_and_set():
+    built = [{1: 2}, {3}, frozenset({4})]
+    unpickler = pickle.Unpickler(io.BytesIO(pickle.dumps(built)))
+    unpickler.load()
+    message = "Python has changed Unpickler.memo. Adapt maqap_deap/study/execution/shipping.py."
+    assert all(each in unpickler.memo.copy().values() for each in built), message
+
+
+def test_numba_keeps_its_kernels_in_our_files(package, imported):
+    with relying_on("numba", "its cache", "_support/kernel_cache.py"):
+        assert result_and_hits(imported()) == (7, 0)
+        assert [path.suffix for path in package.glob("__pycache__/*")] == [".nbc"]
+        assert result_and_hits(imported()) == (7, 1)
+
+
+@pytest.mark.parametrize("kind", ["numba:compiler_lock", "numba:compile"])
+def test_numba_tells_us_when_it_compiles(kind):
+    with relying_on("numba", f"the event {kind}", "_support/compilation_events.py"):
+        heard = []
+        with listening(kind, lambda: heard.append(1), lambda: heard.append(-1)):
+            numba.njit(lambda: 1)()
+        assert (heard[0], sum(heard)) == (1, 0)
+
+
+def test_numpys_global_generator():
+    with relying_on("numpy", "numpy.random.mtrand._rand", "study/identity/generators.py"):
+        assert generators.global_generators()[1] is np.random.rand.__self__
+
+
+@pytest.mark.parametrize("kind", [np.random.PCG64, np.random.MT19937, np.random.Philox])
+def test_numpys_generators_pickle_the_seed_that_they_spawn_from(kind):
+    with relying_on("numpy", "the state of a BitGenerator", "study/identity/generators.py"):
+        seeded, made = np.random.Generator(kind()), np.random.Generator(kind(5))
+        generators.seed_generator(seeded, np.random.SeedSequence(5))
+        assert seeded.random() == made.random()
+        assert seeded.spawn(1)[0].random() == made.spawn(1)[0].random()
 
 
 def test_deaps_creator_keeps_the_recipe_of_a_class():
