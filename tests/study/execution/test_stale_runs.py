@@ -54,6 +54,25 @@ def test_a_change_that_no_key_shows_makes_those_runs_again(monkeypatch, capsys):
     assert "3 of 6 runs are already" in said
 
 
+@pytest.mark.parametrize("changed", ["first", "second"])
+def test_a_change_on_one_instance_makes_only_its_runs_again(changed, monkeypatch, capsys):
+    def problem(name):
+        def evaluate(x):
+            return (sphere(x)[0] + len(name) + hidden() * (name == changed),)
+
+        return mq.Problem(spheres(evaluate), name)
+
+    def best():
+        problems, options = map(problem, ["first", "second"]), {"evaluations": 10, "population": 10}
+        study = mq.compare(["ga", "nsga2"], problems, runs=2, out="s", **options)
+        return study.scores.set_index("instance").best
+
+    before = best()
+    monkeypatch.setenv("HIDDEN", "100")
+    assert (best() - before).tolist() == pytest.approx(100 * (before.index == changed))
+    assert "4 of 8 runs are already" in capsys.readouterr().err
+
+
 def test_new_seeds_never_join_stale_runs(monkeypatch):
     mq.compare([steady, edited], runs=1, seed=2, out="s")
     monkeypatch.setenv("HIDDEN", "100")
