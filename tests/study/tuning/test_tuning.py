@@ -87,6 +87,7 @@ class TestInline:
         assert "less than one population" in repr(tuned)
         assert "The start cannot run" in repr(tuned)
 
+    @pytest.mark.filterwarnings("ignore:.*the same problem")
     def test_instances_of_any_scale_count_alike(self):
         def tune(scale):
             large = spheres(lambda x: (scale * sphere(x)[0],))
