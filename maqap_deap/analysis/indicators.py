@@ -1,5 +1,6 @@
 """How good is a front? IGD+, hypervolume and additive epsilon, through moocore."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -12,6 +13,13 @@ from .._support.compiled import Array
 
 _APPROXIMATE_FROM = 7  # objectives; the exact hypervolume takes minutes there
 _SAMPLES = 2**16
+SOUND_ESTIMATE_UP_TO = 10  # objectives; the estimate is then within about 2% of the exact value
+_FEW_POINTS = 16  # the hypervolume of so many is quick to compute, for any number of objectives
+ROUGH_HYPERVOLUME = (
+    f"With more than {SOUND_ESTIMATE_UP_TO} objectives, the hypervolume of a front of more than "
+    f"{_FEW_POINTS} points is only estimated. From about 15 objectives, the estimate can be far "
+    "off and reverse an order. Judge by IGD+ or epsilon instead."
+)
 _SKETCH = 200  # reference points, or an eighth of them if that is more, to score a snapshot by
 
 
@@ -73,6 +81,7 @@ def score_fronts(
     first divided by its range on the reference front. The hypervolume is the share of a box that
     a front dominates, so higher is better. The box reaches from the best costs of all the fronts
     to a tenth of their range beyond the worst. From 7 objectives, the hypervolume is estimated.
+    From 11, it is exact for a front of up to 16 points, and a larger front gives a warning.
 
     Only the scores of one call can be compared, since the scales depend on all its fronts.
 
@@ -105,6 +114,8 @@ def score_fronts(
         raise ValueError(f"all fronts must have the same number of objectives, not {widths}")
     if reference is not None and np.isinf(reference).any():
         raise ValueError("known must not hold an infinite cost")
+    if any(map(has_rough_hypervolume, tables)):
+        warnings.warn(ROUGH_HYPERVOLUME, stacklevel=2)
     return pd.DataFrame(map(Scorer(tables, reference).scores, tables), index=list(named))
 
 
@@ -125,8 +136,28 @@ def _as_costs(name: str, front: Any) -> Array:
     return costs
 
 
+def has_rough_hypervolume(costs: Array) -> bool:
+    return costs.shape[1] > SOUND_ESTIMATE_UP_TO and len(_non_dominated(costs)) > _FEW_POINTS
+
+
+def _non_dominated(costs: Array) -> Array:
+    return costs[moocore.is_nondominated(costs)]
+
+
 def _hypervolume(points: Array) -> float:
     corner = np.ones(points.shape[1])
     if len(corner) < _APPROXIMATE_FROM:
         return moocore.hypervolume(points, ref=corner)
-    return moocore.hv_approx(points, ref=corner, nsamples=_SAMPLES, seed=0)
+    if len(corner) <= SOUND_ESTIMATE_UP_TO or has_rough_hypervolume(points):
+        return moocore.hv_approx(points, ref=corner, nsamples=_SAMPLES, seed=0)
+    return _union_of_boxes(1 - _non_dominated(points))
+
+
+def _union_of_boxes(boxes: Array) -> float:
+    """The volume of boxes with a common corner, by inclusion and exclusion. Each row has a box's
+    sides. With 16 boxes and 20 objectives, moocore's exact method would take seconds."""
+    overlaps, signs = np.empty((0, boxes.shape[1])), np.empty(0)
+    for box in boxes:
+        overlaps = np.vstack([overlaps, box, np.minimum(overlaps, box)])
+        signs = np.r_[signs, 1, -signs]
+    return float((signs * overlaps.prod(axis=1)).sum())

@@ -1,3 +1,4 @@
+import moocore
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,6 +23,25 @@ def test_a_known_front_is_the_reference():
 def test_the_approximate_hypervolume_is_close():
     scores = mq.score_fronts([[[0] * 7 + [1]], [[1] * 7 + [0]]])
     assert scores["hypervolume"][0] == pytest.approx(1 / 11, rel=0.05)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("points", "objectives"), [(16, 11), (8, 30)])
+def test_few_points_of_many_objectives_get_the_exact_hypervolume(points, objectives):
+    front = np.random.default_rng(0).random((points, objectives))
+    scaled = (front - front.min(axis=0)) / (1.1 * np.ptp(front, axis=0))
+    exact = moocore.hypervolume(scaled, ref=np.ones(objectives))
+    with_repeats = np.tile(front, (3, 1))
+    assert mq.score_fronts([with_repeats])["hypervolume"][0] == pytest.approx(exact, rel=1e-9)
+
+
+def test_a_rough_hypervolume_gets_a_warning(inline_workers):
+    with pytest.warns(UserWarning, match="only estimated"):
+        mq.score_fronts([np.random.default_rng(0).random((17, 20))])
+    study = mq.compare(["nsga2", "sde"], "mqap8-15fl-p00uni", runs=1, evaluations=30, population=30)
+    assert "only estimated" in repr(study)
+    with pytest.warns(UserWarning, match="only estimated"):
+        study.verdict("hypervolume")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A study's stored runs, judged."""
 
+import warnings
 from pathlib import Path
 from typing import Any, Literal
 
@@ -7,12 +8,13 @@ import pandas as pd
 
 from ..._compat.studies import upgrade_pickled_study
 from ..._support.checks import look_up
+from ...analysis.indicators import ROUGH_HYPERVOLUME
 from ...analysis.statistics import LABELS, Judgement, judge
 from ..execution.workers import Workers
 from ..plan import StudyPlan
 from ..run_file import StoredRun, read_run
 from .differences import differences
-from .notes import doubts, remarks
+from .notes import doubts, hypervolume_is_rough, remarks
 from .scoring import STRETCHES, finished_runs, score_instances
 
 _KINDS: dict[str, Literal["usage", "mutations"]] = {"mate": "usage", "mutate": "mutations"}
@@ -61,6 +63,8 @@ class Findings:
         """
         indicator = indicator or self.indicators[0]
         look_up("indicator", indicator, dict.fromkeys(self.indicators))
+        if indicator == "hypervolume" and hypervolume_is_rough(self._scored):
+            warnings.warn(ROUGH_HYPERVOLUME, stacklevel=2)
         if self.plan.race and (indicator, method) == (self.indicators[0], "rank-sum"):
             return self.plan.race.judgement(self.scores, indicator)
         return judge(self.scores, indicator, method=method)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from ...analysis.indicators import ROUGH_HYPERVOLUME
 from ...analysis.verdict_text import listed
 from ..plan import StudyPlan
 from .scoring import ContenderScores, RunScores, StudyScores
@@ -67,6 +68,8 @@ def _runs_are_alike(cell: ContenderScores) -> bool:
 def remarks(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
     """How the study was run and judged, where the table does not show it."""
     yield from _on_the_method(plan)
+    if hypervolume_is_rough(scored):
+        yield ROUGH_HYPERVOLUME
     for name, instance in plan.instances.items():
         if instance.kind == "program":
             yield "These scripts keep their own budgets: make sure that all do equally much work."
@@ -76,6 +79,10 @@ def remarks(plan: StudyPlan, scored: StudyScores) -> Iterator[str]:
             yield f"On {name}, each result is the mean of {instance.repeats} fresh evaluations."
     for name in plan.contenders:
         yield from _on_a_contender(name, plan, _cells(name, scored))
+
+
+def hypervolume_is_rough(scored: StudyScores) -> bool:
+    return any(cell.get("rough_hypervolume") for each in scored.values() for cell in each.values())
 
 
 def _on_the_method(plan: StudyPlan) -> Iterator[str]:

@@ -14,7 +14,7 @@ import numpy as np
 from ..._support.compiled import Array
 from ..._support.files import read_json, write_json
 from ..._support.terminal import track
-from ...analysis.indicators import Scorer
+from ...analysis.indicators import SOUND_ESTIMATE_UP_TO, Scorer, has_rough_hypervolume
 from ..execution.child_process import Failure
 from ..execution.workers import Workers
 from ..plan import InstanceEntry, StudyPlan
@@ -48,6 +48,7 @@ class ContenderScores(TypedDict, total=False):
     runs: list[RunScores]
     progress: list[Curve]
     noisy: bool
+    rough_hypervolume: bool
     infeasible: int  # runs that found nothing feasible
     read: list[list[str]]  # by run: the user's files that it read before it wrote them
     written: list[list[str]]  # by run
@@ -111,7 +112,9 @@ def score_instances(
 
 
 def _digest(files: RunFiles, instance: InstanceEntry) -> str:
-    terms = [_VERSION, instance.front, instance.signs, list(files)]
+    terms: list[object] = [_VERSION, instance.front, instance.signs, list(files)]
+    if len(instance.signs) > SOUND_ESTIMATE_UP_TO:  # release 0.4 kept poor estimates for these
+        terms.append("exact hypervolume of few points")
     digest = hashlib.sha256(json.dumps(terms).encode())
     for paths in files.values():
         for path in paths:
@@ -136,6 +139,7 @@ def _score_contender(runs: list[StoredRun], scorer: Scorer, signs: Array) -> Con
         runs=list(rows),
         progress=list(curves),
         noisy=any("noisy" in run for run in runs),
+        rough_hypervolume=any(has_rough_hypervolume(run["objectives"] * signs) for run in runs),
         infeasible=sum("infeasible" in run for run in runs),
         read=[run["read"].tolist() if "read" in run else [] for run in runs],
         written=[run["written"].tolist() if "written" in run else [] for run in runs],
