@@ -1,15 +1,15 @@
 """How good is a front? IGD+, hypervolume and additive epsilon, through moocore."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import moocore
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .._support.compiled import Array
+from .given_fronts import as_costs
 
 _APPROXIMATE_FROM = 7  # objectives; the exact hypervolume takes minutes there
 _SAMPLES = 2**16
@@ -73,7 +73,10 @@ class Scorer:
 
 
 def score_fronts(
-    fronts: Iterable[ArrayLike] | Mapping[Hashable, ArrayLike], known: ArrayLike | None = None
+    fronts: Iterable[Any] | Mapping[Hashable, Any],
+    known: Any = None,
+    *,
+    maximise: bool | Sequence[bool] | None = None,
 ) -> pd.DataFrame:
     """Score fronts by IGD+, hypervolume and additive epsilon, as `compare` does.
 
@@ -86,17 +89,21 @@ def score_fronts(
     Only the scores of one call can be compared, since the scales depend on all its fronts.
 
     Args:
-        fronts: A list of fronts, or a dictionary of them by name. A front is a list of evaluated
-            DEAP individuals, with any signs of weights. Or it is a table of costs with a row for
-            each point. All costs are minimised, so negate a column that you maximise.
-        known: The reference front, in either form. By default it is the non-dominated part of
-            all the fronts together.
+        fronts: A list of fronts, or a dictionary of them by name. A front is a `Result`, any
+            iterable of evaluated DEAP individuals, or a table with a row for each point. The
+            columns of data frames are matched by name.
+        known: The reference front, in any of those forms. By default it is the non-dominated part
+            of all the fronts together.
+        maximise: For tables: whether more is better, as one value or one for each objective. By
+            default a table has the directions of the `Result`s among the fronts, and without any
+            it holds costs. Results and individuals know their own directions.
 
     Returns:
         A row for each front, with the columns `igd_plus`, `hypervolume` and `epsilon`.
 
     Raises:
-        ValueError: If a front is empty, holds a NaN, or has another number of objectives.
+        ValueError: If a front is empty or holds a NaN, or if the fronts disagree on the number,
+            the names or the directions of the objectives.
 
     Example:
         >>> score_fronts({"good": [[0, 4], [4, 0]], "poor": [[4, 4]]})["igd_plus"].to_dict()
@@ -107,33 +114,14 @@ def score_fronts(
     named = dict(fronts.items() if isinstance(fronts, Mapping) else enumerate(fronts))
     if not named:
         raise ValueError("fronts is empty; give at least one front")
-    tables = [_as_costs(f"fronts[{name!r}]", front) for name, front in named.items()]
-    reference = None if known is None else _as_costs("known", known)
-    widths = [table.shape[1] for table in (*tables, reference) if table is not None]
-    if len(set(widths)) > 1:
-        raise ValueError(f"all fronts must have the same number of objectives, not {widths}")
+    given = {f"fronts[{name!r}]": front for name, front in named.items()}
+    tables = as_costs(given if known is None else given | {"known": known}, maximise)
+    reference = None if known is None else tables.pop()
     if reference is not None and np.isinf(reference).any():
         raise ValueError("known must not hold an infinite cost")
     if any(map(has_rough_hypervolume, tables)):
         warnings.warn(ROUGH_HYPERVOLUME, stacklevel=2)
     return pd.DataFrame(map(Scorer(tables, reference).scores, tables), index=list(named))
-
-
-def _as_costs(name: str, front: Any) -> Array:
-    try:
-        if hasattr(next(iter(front), None), "fitness"):
-            front = [np.divide(x.fitness.wvalues, -np.abs(x.fitness.weights)) for x in front]
-        costs = np.array(front, float)
-    except (TypeError, ValueError):
-        costs = np.empty(0)
-    if costs.ndim != 2 or not costs.size:
-        raise ValueError(
-            f"{name} must be a list of evaluated individuals, or a table with a row of costs for "
-            f"each point, not {front!r:.60}"
-        )
-    if not (costs > -np.inf).all():
-        raise ValueError(f"{name} holds a NaN or an infinitely good cost")
-    return costs
 
 
 def has_rough_hypervolume(costs: Array) -> bool:

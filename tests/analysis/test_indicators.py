@@ -2,7 +2,8 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Point
+from deap import base, creator
+from helpers import Point, spheres
 
 import maqap_deap as mq
 
@@ -46,11 +47,54 @@ def test_a_rough_hypervolume_gets_a_warning(inline_workers):
 
 @pytest.mark.parametrize(
     "form",
-    [np.ndarray.tolist, pd.DataFrame, lambda rows: [Point((a, -b), (-2, 0.5)) for a, b in rows]],
+    [
+        np.ndarray.tolist,
+        pd.DataFrame,
+        iter,
+        lambda rows: set(map(tuple, rows)),
+        lambda rows: (map(float, row) for row in rows),
+        lambda rows: [Point((a, -b), (-2, 0.5)) for a, b in rows],
+        lambda rows: (Point(row) for row in rows),
+    ],
 )
 def test_every_form_of_a_front_scores_the_same(form):
     scores = mq.score_fronts({"good": form(GOOD), "poor": form(POOR)}, form(GOOD))
     assert scores.equals(mq.score_fronts([GOOD, POOR]).set_axis(["good", "poor"]))
+
+
+@pytest.mark.parametrize(("maximise", "signs"), [(True, -1), ([False, True], [1, -1])])
+def test_maximised_tables_score_as_their_costs(maximise, signs):
+    scores = mq.score_fronts([GOOD * signs, POOR * signs], GOOD * signs, maximise=maximise)
+    assert scores.equals(mq.score_fronts([GOOD, POOR]))
+
+
+def test_a_result_gives_its_directions_also_to_the_tables_beside_it():
+    toolbox = spheres(lambda x: (x[0], x[0] + x[1]))
+    creator.create("Both", base.Fitness, weights=(-1.0, 1.0))
+    creator.create("Pair", list, fitness=creator.Both)
+    toolbox.individual = lambda: creator.Pair(np.random.random(2).tolist())
+    results = [mq.solve(mq.Problem(toolbox), "sde", evaluations=n) for n in (600, 100)]
+    costs = [result.objectives * [1, -1] for result in results]
+    assert mq.score_fronts(results, results[0].objectives).equals(mq.score_fronts(costs, costs[0]))
+    with pytest.raises(ValueError, match="`maximise` disagree"):
+        mq.score_fronts(results, maximise=True)
+
+
+def test_the_columns_of_data_frames_are_matched_by_name():
+    good = pd.DataFrame(GOOD, columns=["cost", "time"])
+    poor = pd.DataFrame(POOR[:, ::-1], columns=["Time", "cost"])
+    expected = mq.score_fronts([GOOD, POOR])
+    assert mq.score_fronts([good, poor], good[["time", "cost"]]).equals(expected)
+    with pytest.raises(ValueError, match=r"fronts\[1\] has the columns weight, cost"):
+        mq.score_fronts([good, poor.rename(columns={"Time": "weight"})])
+    with pytest.warns(UserWarning, match="taken in order"):
+        assert mq.score_fronts([good, pd.DataFrame(POOR, columns=["f", "g"])]).equals(expected)
+
+
+@pytest.mark.parametrize("maximise", [[True], "no", [1, -1]])
+def test_a_bad_maximise(maximise):
+    with pytest.raises(ValueError, match="maximise must be"):
+        mq.score_fronts([GOOD], maximise=maximise)
 
 
 def test_an_infinite_penalty_scores_worst():
