@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from datetime import date, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
@@ -70,6 +71,12 @@ class Cell(NamedTuple):
 @lru_cache(2**16, typed=True)
 def _key_of(value: CellValue) -> str:
     return name_key(Cell(0, 0, value).text)
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells prove, as 2,5 proves the comma."""
+    every = (readings_of(cell.value) for cell in cells)
+    return {mark for readings in every if len(readings) == 1 for mark in readings}
 
 
 @lru_cache(2**16, typed=True)

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import takewhile
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from ..engine.problem import Problem
 from ..qap.instance import Instance
 from .cells import Cell, readings_of
 from .csv_file import refuse_workbook
-from .rows import Row
+from .rows import Row, marks_in
 from .sheets import Sheet
 from .xlsx_file import WORKBOOKS, read_sheet
 
@@ -86,7 +86,7 @@ def _by_name(sheet: Sheet, header: Row, rows: list[Row], keys: list[str]) -> lis
     for row in rows:
         if max(row) > max(header):
             raise sheet.error(row[max(row)], "this value stands in a column without a heading")
-    return [_costs(sheet, row, [column_of[key] for key in keys]) for row in rows]
+    return _costs(sheet, rows, lambda _: [column_of[key] for key in keys])
 
 
 def _by_position(sheet: Sheet, instance: Instance | Problem) -> list[list[float]]:
@@ -99,7 +99,7 @@ def _by_position(sheet: Sheet, instance: Instance | Problem) -> list[list[float]
     for row in rows:
         if len(row) not in (m, n + m):
             raise sheet.error(row[min(row)], f"{len(row)} values in this row, for {m} objectives")
-    return [_costs(sheet, row, list(row)[-m:]) for row in rows]
+    return _costs(sheet, rows, lambda row: list(row)[-m:])
 
 
 def _check_other_headings(sheet: Sheet, header: Row, width: int, objectives: Sequence[str]) -> None:
@@ -115,10 +115,12 @@ def _check_other_headings(sheet: Sheet, header: Row, width: int, objectives: Seq
     warnings.warn(f"{sheet.source}: {cause}, so the columns are taken in order", stacklevel=2)
 
 
-def _costs(sheet: Sheet, row: Row, columns: list[int]) -> list[float]:
-    costs = []
-    for column in columns:
-        if (cost := sheet.number(row.get(column))) is None:
+def _costs(sheet: Sheet, rows: list[Row], columns: Callable[[Row], list[int]]) -> list[list[float]]:
+    marks = marks_in(rows, {column for row in rows for column in columns(row)})
+
+    def cost(row: Row, column: int) -> float:
+        if (number := sheet.number(row.get(column), marks)) is None:
             raise sheet.error(Cell(row[min(row)].row, column, ""), "a cost is missing")
-        costs.append(cost)
-    return costs
+        return number
+
+    return [[cost(row, column) for column in columns(row)] for row in rows]

@@ -18,6 +18,7 @@ from ..qap.scene import Scene, complete
 from .cells import Cell
 from .csv_file import read_csv
 from .instance_file import read_kept_instance, write_instance
+from .rows import marks_in
 
 _KIND, _VERSION = "maqap-result", 3
 _FILES = ("front.csv", "settings.json", "usage.csv", "front.png", "usage.png", "plan.html")
@@ -106,9 +107,9 @@ def read_front(folder: Path, with_instance: bool = False) -> Front:
     columns, m = [headings[key].column for key in keys], len(objectives)
     index = NameIndex(facilities)
     number_of = cache(lambda value: index.find(Cell(0, 0, value).text))
-    costs, permutations = [], []
+    costs, permutations, marks = [], [], marks_in(rows, columns[:m])
     for row in rows:
-        costs.append([sheet.number(row.get(column)) for column in columns[:m]])
+        costs.append([sheet.number(row.get(column), marks) for column in columns[:m]])
         found = {i: number_of(row[c].value) for i, c in enumerate(columns[m:]) if c in row}
         placed = {i: facility for i, facility in found.items() if facility is not None}
         if unknown := [i for i in found if i not in placed]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._support.compiled import Array
 from .._support.names import tidy
-from .cells import NOTHING, Cell, CellValue, readings_of
+from .cells import NOTHING, Cell, CellValue, decimal_marks, readings_of
 
 Row: TypeAlias = Mapping[int, Cell]  # the filled cells, by column
 
@@ -87,12 +87,6 @@ class WideRow(Mapping[int, Cell]):
         rest.words = {i: cell for i, cell in self.words.items() if i != column}
         return rest
 
-    def decimal_marks(self) -> set[str]:
-        """The decimal marks that some number in the row proves, as 2,5 proves the comma."""
-        fits = ~np.isnan(self._readings)
-        alone = np.asarray((fits & ~fits[:, ::-1]).any(axis=0))
-        return {mark for mark, shown in zip(".,", alone, strict=True) if shown}
-
     def __getitem__(self, column: int) -> Cell:
         if column not in self:
             raise KeyError(column)
@@ -127,6 +121,18 @@ def least_readings(row: Row, columns: list[int]) -> Sequence[float]:
     if isinstance(row, WideRow):
         return np.nan_to_num(np.fmin(*row.readings(np.array(columns)).T))
     return [min(readings_of(row[i].value).values(), default=0) if i in row else 0 for i in columns]
+
+
+def marks_in(rows: Iterable[Row], columns: Iterable[int]) -> set[str]:
+    """The `decimal_marks` of these columns. Leave out those of names, since 1.1 may be a name."""
+    marks, places = set(), np.array(list(columns), int)
+    for row in rows:
+        if isinstance(row, WideRow):
+            fits = ~np.isnan(row.readings(places))
+            marks |= set(compress(".,", np.asarray((fits & ~fits[:, ::-1]).any(axis=0))))
+        else:
+            marks |= decimal_marks(row[i] for i in places.tolist() if i in row)
+    return marks
 
 
 def without_column(row: Row, column: int) -> Row:

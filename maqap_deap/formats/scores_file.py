@@ -6,7 +6,7 @@ import pandas as pd
 
 from .._support.names import name_key
 from .cells import Cell, readings_of
-from .rows import Row
+from .rows import Row, marks_in
 from .sheets import Sheet
 from .xlsx_file import read_sheet
 
@@ -34,8 +34,9 @@ def read_scores(path: Path, column: str | None, encoding: str | None) -> tuple[p
         for heading in _NAMING
         if heading in headings
     }
+    marks = marks_in(rows, (cell.column for x, cell in headings.items() if x not in _NAMING))
     table[name] = [
-        float(c.key) if c.key in ("inf", "-inf") else sheet.number(c) for c in cells(key)
+        float(c.key) if c.key in ("inf", "-inf") else sheet.number(c, marks) for c in cells(key)
     ]
     seeds = [row.get(headings["seed"].column) for row in rows] if "seed" in headings else [None]
     if all(cell and cell.text.isdecimal() for cell in seeds):  # for the advice on further runs

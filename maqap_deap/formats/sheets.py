@@ -1,8 +1,7 @@
 """A CSV file or a worksheet, as rows of cells."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -83,8 +82,9 @@ class Sheet:
                 raise self.error(blank, f"the {heading.key} is missing")
         return [row[heading.column] for row in rows]
 
-    def number(self, cell: Cell | None) -> float | None:
-        """The cell's number, or None if it is blank or a dash."""
+    def number(self, cell: Cell | None, marks: Collection[str] = ()) -> float | None:
+        """The cell's number, or None if it is blank or a dash. The decimal `marks` that the other
+        numbers prove decide a doubtful one, such as 1,200."""
         if cell is None or cell.value in NOTHING:
             return None
         if (cell.row, cell.column) in self.merged:
@@ -108,7 +108,7 @@ class Sheet:
         # Spreadsheets separate with semicolons where the comma is the decimal mark. A point in
         # such a file, as in 1.234, may be either.
         custom = {",": ".", ";": "," if "," in cell.text else ""}.get(self.delimiter, "")
-        marks = self._decimal_marks or set(custom)
+        marks = marks or custom
         if len(marks) != 1:
             small, large = sorted(values, key=abs)
             raise self.error(
@@ -118,7 +118,7 @@ class Sheet:
             )
         return readings[next(iter(marks))]
 
-    def numbers(self, row: WideRow, columns: Array) -> Array:
+    def numbers(self, row: WideRow, columns: Array, marks: Collection[str]) -> Array:
         """The same as `number`, for many cells at once.
 
         It gives NaN for a cell without a number.
@@ -129,13 +129,6 @@ class Sheet:
         for doubtful in (abs(by_point) < abs(by_comma), abs(by_point) > abs(by_comma)):
             if doubtful.any():
                 first = doubtful.argmax()
-                if self.number(row[columns[first]]) == by_comma[first]:
+                if self.number(row[columns[first]], marks) == by_comma[first]:
                     numbers[doubtful] = by_comma[doubtful]
         return numbers
-
-    @cached_property
-    def _decimal_marks(self) -> set[str]:
-        """The decimal marks that some number in the sheet proves, as 2,5 proves the comma."""
-        every = (readings_of(cell.value) for row in self.rows for cell in words_of(row))
-        marks = {mark for readings in every if len(readings) == 1 for mark in readings}
-        return marks.union(*(row.decimal_marks() for row in self.rows if isinstance(row, WideRow)))

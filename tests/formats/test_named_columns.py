@@ -198,3 +198,29 @@ def test_overwrite_removes_the_files_of_the_earlier_result_and_no_others(tmp_pat
     mq.save_result(result, tmp_path, overwrite=True)
     left = {path.name for path in tmp_path.iterdir()}
     assert left & {"plan.html", "instance.npz", "mutations.png", "notes.txt"} == {"notes.txt"}
+
+
+WIDE_NAMES = [f"1.{i}" for i in range(1, 31)]
+WIDE = "\n".join(
+    [";".join(["", *WIDE_NAMES])]
+    + [";".join([x, "1,250" if x == "1.2" else "0", *"0" * 29]) for x in WIDE_NAMES]
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ('R,n\n"1,3","1,200"\n', {"columns": "R,n", "route_separator": ","}, {"1>3": 1200}),
+        ("from;to;n\n1.1;1.2;1,250\n", {}, {"1.1>1.2": 1.25}),
+        ("from;to;n\n1,1;1,2;1.250\n1,2;1,1;0.5\n", {}, {"1,1>1,2": 1.25, "1,2>1,1": 0.5}),
+        (";1.1;1.2\n1.1;0;1,250\n1.2;0;0\n", {}, {"1.1>1.2": 1.25}),
+        (WIDE, {"grid": (6, 6)}, {"1.2>1.1": 1.25}),
+    ],
+)
+def test_names_do_not_decide_the_decimal_mark(tmp_path, text, options, expected):
+    assert flows_of(load(tmp_path, text, **options)) == expected
+
+
+def test_the_names_of_rooms_do_not_decide_the_decimal_mark(tmp_path):
+    write(tmp_path, locations="location;x\n1.1;0\n1.2;1,250\n")
+    assert load(tmp_path, "from,to,n\nA,B,1\n", grid=None).distances[0, 1] == 1.25

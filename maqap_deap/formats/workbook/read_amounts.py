@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._support.compiled import Array
 from ...qap.instance import MAX_LOCATIONS
-from ..cells import Cell
+from ..cells import Cell, decimal_marks
+from ..rows import marks_in
 from ..sheets import MOST_NAMES
 from .table import DIAGONAL_MARKS, MARKS, RATING, Entry, Table
 
@@ -67,7 +68,9 @@ def read_amounts(table: Table, scale: dict[str, float] | None) -> Amounts:
         raise table.faults[0]
     for cell in table.mentions():
         table.sheet.checked(cell)
-    amounts = _of_wide_rows(table)
+    marks = decimal_marks(entry.cell for entry in table.entries)
+    marks |= marks_in((row for _, row in table.wide_rows), table.columns)
+    amounts = _of_wide_rows(table, marks)
     entries = [entry for entry in table.entries if not _is_crossed_out(entry)]
     filled = [entry for entry in entries if entry.cell.key not in MARKS - {"x"} | {""}]
     ratings = {e: RATING.fullmatch(e.cell.key) for e in filled if e.source.key != e.target.key}
@@ -81,12 +84,12 @@ def read_amounts(table: Table, scale: dict[str, float] | None) -> Amounts:
         return Amounts(
             {entry: scale[letter] for entry, letter in letters.items()}, [], [], np.empty((0, 0))
         )
-    numbers = ((entry, table.sheet.number(entry.cell)) for entry in entries)
+    numbers = ((entry, table.sheet.number(entry.cell, marks)) for entry in entries)
     amounts.entries = {entry: number for entry, number in numbers if number is not None}
     return amounts
 
 
-def _of_wide_rows(table: Table) -> Amounts:
+def _of_wide_rows(table: Table, marks: set[str]) -> Amounts:
     sheet, columns = table.sheet, np.array(list(table.columns), int)
     by_number = {row.number: row for _, row in table.wide_rows}
     for number, column in sheet.merged:
@@ -98,7 +101,7 @@ def _of_wide_rows(table: Table) -> Amounts:
             sheet.number(by_number[number].get(column))  # this raises for a merged amount
     if not by_number:
         return Amounts({}, [], [], np.empty((0, 0)))
-    block = np.array([sheet.numbers(row, columns) for row in by_number.values()])
+    block = np.array([sheet.numbers(row, columns, marks) for row in by_number.values()])
     sources, targets = [name for name, _ in table.wide_rows], list(table.columns.values())
     return (
         Amounts({}, targets, sources, block.T)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..._support.names import name_key
 from ..cells import Cell
 from ..reading_report import Reading, Used
-from ..rows import Row
+from ..rows import Row, marks_in
 from ..sheets import Sheet
 from .drop_totals import PLAIN_TOTALS, sounds_like_a_total
 
@@ -83,6 +83,7 @@ class Records:
         self.names: dict[str, Cell] = {}
         self.cells: dict[str, dict[str, Cell]] = {word: {} for word in columns if word in headings}
         self.area_unit = _area_unit(headings["area"]) if "area" in self.cells else ""
+        self._marks = marks_in(body, (headings[x].column for x in self.cells if x in _NUMBERS))
         for row in self._without_totals(body, first.column, headings, reading):
             name = self._name(row, first.column, max(header), kind)
             for word, cells in self.cells.items():
@@ -102,7 +103,8 @@ class Records:
         others = [headings[word].column for word in self.cells if word != "area"]
         since_last = overall = 0.0
         for row in body:
-            name, area = row.get(name_column), self.sheet.number(row.get(area_column)) or 0
+            name = row.get(name_column)
+            area = self.sheet.number(row.get(area_column), self._marks) or 0
             if name and sounds_like_a_total(name.key) and not any(i in row for i in others):
                 adds_up = any(math.isclose(area, x, rel_tol=0.005) for x in (since_last, overall))
                 if name.key in PLAIN_TOTALS or (area and adds_up):
@@ -140,4 +142,7 @@ class Records:
     def values(self, word: str) -> dict[str, str | float | None]:
         """The values in column `word`, by name."""
         cells = self.cells.get(word, {})
-        return {n: self.sheet.number(c) if word in _NUMBERS else c.text for n, c in cells.items()}
+        return {
+            n: self.sheet.number(c, self._marks) if word in _NUMBERS else c.text
+            for n, c in cells.items()
+        }
