@@ -39,6 +39,8 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet:
             raise ValueError(f"{path}, line {reader.line_num}: {error}") from None
 
     def separates(delimiter: str) -> bool:
+        if delimiter == "\t" and not re.search(r"\t *\S", text):  # tabs only end the lines
+            return False
         filled = (line for line in split(delimiter) if any(map(str.strip, line)))
         widths = list(map(len, islice(filled, _SAMPLE))) if delimiter in text else []
         if not 2 * sum(width > 1 for width in widths) >= len(widths) > 0:

@@ -8,16 +8,18 @@ from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._support.compiled import Array
 from .._support.files import read_text
 from .._support.names import name_key
+from ..analysis.given_fronts import column_order
 from ..engine.problem import Problem
 from ..qap.instance import Instance
 from .cells import Cell, readings_of
 from .csv_file import refuse_workbook
-from .rows import Row, marks_in
+from .rows import Row, marks_in, without_column
 from .sheets import Sheet
 from .xlsx_file import WORKBOOKS, read_sheet
 
@@ -25,12 +27,15 @@ from .xlsx_file import WORKBOOKS, read_sheet
 def known_front(source: str | os.PathLike[str] | ArrayLike, instance: Instance | Problem) -> Array:
     """The costs of a known front, with a row for each point, from an array or a file.
 
-    If the file has headings, its columns are matched to the objectives by name. Otherwise each row
+    If it has headings, its columns are matched to the objectives by name. Otherwise each row
     holds the costs in order, perhaps after a permutation, as in a .PO file.
     """
     m = instance.n_objectives
     if isinstance(source, str | os.PathLike):
         source = _read(Path(source), instance)
+    elif isinstance(source, pd.DataFrame) and len(source.columns) == m:
+        name = f"the known front of {instance.name}"
+        source = source.iloc[:, column_order(name, list(source), instance.objectives)]
     try:
         costs = np.array(source, float)
     except (TypeError, ValueError):
@@ -54,8 +59,12 @@ def _read(path: Path, instance: Instance | Problem) -> list[list[float]]:
 
 def _open(path: Path, objectives: Sequence[str]) -> Sheet:
     """A workbook, a CSV file, or a text file whose values are separated by white space."""
-    if path.suffix.lower() in (*WORKBOOKS, ".csv", ".tsv"):
+    if path.suffix.lower() in WORKBOOKS:
         return read_sheet(path)
+    if path.suffix.lower() in (".csv", ".tsv"):
+        sheet = read_sheet(path)
+        if len(objectives) == 1 or any(len(row) > 1 for row in sheet.rows):
+            return sheet  # otherwise it may have spaces, as jMetal's FUN.tsv has
     refuse_workbook(path)
     lines = read_text(path).split("\n")
     if any(re.search("[,;]", line.partition("#")[0]) for line in lines):
@@ -96,10 +105,40 @@ def _by_position(sheet: Sheet, instance: Instance | Problem) -> list[list[float]
     rows = sheet.rows[len(above) :]
     if above and rows and len(above[-1]) >= min(m, 2):  # a single cell is a title
         _check_other_headings(sheet, above[-1], len(rows[0]), instance.objectives)
+    if len(rows) > 1 and _is_pandas_heading(sheet, rows, instance):
+        width = len(rows[0])  # a longer row starts with pandas' index
+        rows = [without_column(x, min(x)) if len(x) == width + 1 else x for x in rows[1:]]
     for row in rows:
         if len(row) not in (m, n + m):
             raise sheet.error(row[min(row)], f"{len(row)} values in this row, for {m} objectives")
     return _costs(sheet, rows, lambda row: list(row)[-m:])
+
+
+def _is_pandas_heading(sheet: Sheet, rows: list[Row], instance: Instance | Problem) -> bool:
+    """Whether the first row is the 0, 1, 2 with which pandas heads columns that have no names.
+
+    It may also be a point, as (0, 1) is on many fronts. But no point of a front dominates another,
+    and a program that writes 2.0 for a whole number would have written 0.0.
+    """
+    first, *rows = rows
+    m, counting = instance.n_objectives, range(len(first))
+    if [cell.text for cell in first.values()] != list(map(str, counting)):
+        return False
+    if any(len(row) == len(first) + 1 for row in rows):
+        return True
+    if len(first) != m or any(len(row) != m for row in rows):
+        return len(first) > m  # costs after a permutation do not go on counting
+    signs = np.sign(getattr(instance, "weights", -1))
+    gains = (np.array(_costs(sheet, rows, list)) - counting) * signs
+    dominance = ((gains >= 0).all(axis=1) | (gains <= 0).all(axis=1)).any()
+    if dominance or any(cell.text.endswith(".0") for row in rows for cell in row.values()):
+        return True
+    warnings.warn(
+        f"{sheet.source}: the first row is taken for a point. If it holds headings, write "
+        f"{','.join(instance.objectives)} in its place; if not, add that line above it",
+        stacklevel=2,
+    )
+    return False
 
 
 def _check_other_headings(sheet: Sheet, header: Row, width: int, objectives: Sequence[str]) -> None:

@@ -156,12 +156,31 @@ SHOP = mq.Instance(np.ones((3, 3)), np.ones((2, 3, 3)), objectives=["parts", "st
         ("front.csv", "Exact front, 2 points\n,parts,staff\n0,1,15\n1,2,9\n"),
         ("front.csv", "Exact front\n1,15\n2,9\n"),
         ("front.txt", "# staff parts\n15 1\n9 2\n"),
+        ("front.csv", "0,1\n1,15\n2,9\n"),
+        ("front.csv", ",0,1\n0,1,15\n1,2,9\n"),
+        ("front.txt", " 0 1\n0 1 15\n1 2 9\n"),
+        ("FUN.tsv", "1.0 15.0 \n2.0 9.0 \n"),
+        ("FUN.tsv", "1.0\t15.0\t\n2.0\t9.0\t\n"),
+        ("front.csv", "1.0,15.0\t\r\n2.0,9.0\t\r\n"),
+        ("front.pf", "1.0 15.0\t\n2.0 9.0\t\n"),
         ("front.PO", "0 1 2 1 15\n2 1 0 2 9\n"),
     ],
 )
 def test_a_known_front_is_matched_by_name(tmp_path, name, text):
     (tmp_path / name).write_text(text)
     assert known_front(tmp_path / name, SHOP).tolist() == [[1, 15], [2, 9]]
+
+
+def test_a_first_row_of_0_and_1_that_fits_the_front_is_a_point(tmp_path):
+    path = write(tmp_path, front="0,1\n0.25,0.5\n1,0\n") / "front.csv"
+    with pytest.warns(UserWarning, match="taken for a point"):
+        assert known_front(path, SHOP).tolist() == [[0, 1], [0.25, 0.5], [1, 0]]
+    pd.DataFrame([[0.25, 0.5], [1, 0]], dtype=float).to_csv(path, index=False)
+    assert known_front(path, SHOP).tolist() == [[0.25, 0.5], [1, 0]]
+
+
+def test_a_known_front_in_a_data_frame_is_matched_by_name():
+    assert known_front(pd.DataFrame({"staff": [15], "parts": [1]}), SHOP).tolist() == [[1, 15]]
 
 
 def test_a_known_front_may_be_a_workbook(tmp_path):
