@@ -1,5 +1,6 @@
 """From scores to a verdict."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,6 +14,7 @@ from .._support.compiled import Array
 from .._support.digits import without_noise
 from .by_instance import decisions_by_instance, defeats
 from .friedman import against_the_first, friedman
+from .pooling import describe_groups, grouping_columns
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
 from .verdict_text import Evidence, listed, verdict
 
@@ -62,7 +64,8 @@ def judge(
 
     Args:
         scores: A row for each run, with the columns `instance`, `algorithm`, `run` and `column`.
-            The runs must be independent, so each instance needs seeds of its own.
+            The runs must be independent, so each instance needs seeds of its own. A further
+            column that splits the rows into groups, such as problems, gives a warning.
         column: The score to judge by.
         maximise: Whether a larger score is better. By default it is not, with two exceptions for
             the scores of a study: `hypervolume`, and `best` where the column `maximise` is true.
@@ -82,6 +85,14 @@ def judge(
         >>> mq.judge(scores, "cost").ranking["decision"].to_dict()
         {'new': 'best', 'old': 'worse'}
     """
+    if isinstance(scores, pd.DataFrame) and "algorithm" in scores:
+        for name in grouping_columns(scores, column):
+            warnings.warn(
+                f"In the scores, {describe_groups(name, scores[name])}, but all count as runs of "
+                "one score. If these are problems, call the column 'instance'. Otherwise pass the "
+                "rows of one group, or drop the column if it does not matter.",
+                stacklevel=2,
+            )
     return judge_at(scores, column, maximise, method)
 
 

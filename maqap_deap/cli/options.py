@@ -83,7 +83,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_options(**arguments: Any) -> None:
         reading = {name: arguments.pop(name) for name in _READING}
-        reading["flows"] = named_values("--flow", reading.pop("flow") or [], str)
+        reading["flows"] = named_values("--flow", reading.pop("flow") or [], str, "NAME=TABLE")
         reading["closeness"] = named_numbers("--closeness", reading["closeness"])
         command(**arguments, reading=reading)
 
@@ -98,10 +98,12 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def named_numbers(option: str, text: str | None) -> dict[str, float]:
-    return named_values(option, text.split(",") if text else [], float)
+    return named_values(option, text.split(",") if text else [], float, "name=number")
 
 
-def named_values(option: str, parts: list[str], kind: Callable[[str], Value]) -> dict[str, Value]:
+def named_values(
+    option: str, parts: list[str], kind: Callable[[str], Value], form: str
+) -> dict[str, Value]:
     values = {}
     for part in parts:
         name, _, value = part.rpartition("=") if kind is float else part.partition("=")
@@ -110,7 +112,6 @@ def named_values(option: str, parts: list[str], kind: Callable[[str], Value]) ->
                 raise ValueError
             values[name] = kind(value)
         except ValueError:
-            form = "name=number" if kind is float else "NAME=TABLE"
             raise ValueError(
                 f"{option} takes {form}, with each name only once, not {part!r}"
             ) from None

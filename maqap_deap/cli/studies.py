@@ -20,6 +20,7 @@ from .options import (
     Population,
     Scheduler,
     Seconds,
+    named_values,
     reads_instances,
 )
 from .spaces import Space, read_space
@@ -135,6 +136,18 @@ def report(
 def judge(
     scores: Annotated[Path, Argument(help="A table with instance, algorithm, run and a score.")],
     column: Annotated[str | None, Option(help="The score, if there are several.")] = None,
+    instance_column: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="The column of the problems. Repeat to join several."),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Judge only these rows. Repeat for more columns."),
+    ] = None,
+    ignore_column: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="A column whose groups do not matter. Repeat for more."),
+    ] = None,
     maximise: Maximise = False,
     method: Method = "rank-sum",
     encoding: Encoding = None,
@@ -143,7 +156,14 @@ def judge(
     from ..formats.scores_file import read_scores
     from ..report.tables import judgement_as_text, verdict_table
 
-    table, column = read_scores(scores, column, encoding)
+    table, column = read_scores(
+        scores,
+        column,
+        encoding,
+        instance_columns=instance_column or (),
+        where=named_values("--where", where or [], str, "COLUMN=VALUE"),
+        ignore=ignore_column or (),
+    )
     judgement = mq.judge(table, column, maximise or None, method=method)
     print(judgement_as_text(judgement, column, verdict_table(judgement, column)))
 

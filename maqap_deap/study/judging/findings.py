@@ -9,7 +9,7 @@ import pandas as pd
 from ..._compat.studies import upgrade_pickled_study
 from ..._support.checks import look_up
 from ...analysis.indicators import ROUGH_HYPERVOLUME
-from ...analysis.statistics import LABELS, Judgement, judge
+from ...analysis.statistics import LABELS, Judgement, judge_at
 from ..execution.workers import Workers
 from ..plan import StudyPlan
 from ..run_file import StoredRun, read_run
@@ -67,7 +67,7 @@ class Findings:
             warnings.warn(ROUGH_HYPERVOLUME, stacklevel=2)
         if self.plan.race and (indicator, method) == (self.indicators[0], "rank-sum"):
             return self.plan.race.judgement(self.scores, indicator)
-        return judge(self.scores, indicator, method=method)
+        return judge_at(self.scores, indicator, method=method)
 
     def ranking(self, indicator: str | None = None, *, method: str = "rank-sum") -> pd.DataFrame:
         """Rank the contenders, and compare each with the best.
