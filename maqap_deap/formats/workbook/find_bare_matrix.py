@@ -108,8 +108,12 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
     """Whether the first row and column hold "names", "amounts" or "either"."""
     top = [rows[0][i].key if i in rows[0] else "" for i in columns[1:]]
     side = [row[columns[0]].key if columns[0] in row else "" for row in rows[1:]]
-    # Names are different whole numbers, and the edges share most of them.
-    distinct = len({*top}) == len({*side}) == len(top) and all(map(str.isdigit, top + side))
+    # Names are different, and the edges share most of them.
+    distinct = len({*top}) == len({*side}) == len(top)
+    if not all(map(str.isdigit, top + side)):  # names such as 1.1 show by a blank corner
+        diagonal = [own in row for row, own in zip(rows, columns, strict=True)]
+        is_corner = not diagonal[0] and all(diagonal[1:])
+        return "names" if distinct and {*top} == {*side} and is_corner else "amounts"
     numbers = sorted({int(key) for key in top + side}) if distinct else []
     steps = np.diff(numbers)
     in_order = distinct and top == sorted(top, key=int) and side == sorted(side, key=int)
