@@ -87,14 +87,21 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
         reading["closeness"] = named_numbers("--closeness", reading["closeness"])
         command(**arguments, reading=reading)
 
-    own = [p for name, p in signature(command).parameters.items() if name != "reading"]
+    return offering(with_options, _READING, in_place_of="reading")
+
+
+def offering(
+    wrapper: Callable[..., None], options: dict[str, Any], in_place_of: str
+) -> Callable[..., None]:
+    """Let Typer see these `options`, in place of the argument that the wrapper makes of them."""
+    own = [p for name, p in signature(wrapper).parameters.items() if name != in_place_of]
     more = [
         Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-        for name, kind in _READING.items()
+        for name, kind in options.items()
     ]
-    with_options.__signature__ = Signature([*own, *more])  # type: ignore[attr-defined]
-    with_options.__annotations__ = {p.name: p.annotation for p in (*own, *more)}
-    return with_options
+    wrapper.__signature__ = Signature([*own, *more])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in (*own, *more)}
+    return wrapper
 
 
 def named_numbers(option: str, text: str | None) -> dict[str, float]:

@@ -1,7 +1,8 @@
 """The commands about many runs: compare, tune, report and judge."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,27 +22,50 @@ from .options import (
     Scheduler,
     Seconds,
     named_values,
+    offering,
     reads_instances,
 )
 from .spaces import Space, read_space
 
+Out = Annotated[Path, Option(help="Runs are kept here, and reused.")]
+_SHARED = {
+    "instance": Instances,
+    "evaluations": Evaluations,
+    "seconds": Seconds,
+    "maximise": Maximise,
+    "jobs": Jobs,
+    "scheduler": Scheduler,
+}
 
-@reads_instances
+
+def _makes_runs(command: Callable[..., str]) -> Callable[..., None]:
+    """Give a command the options that `compare` and `tune` share, and print what it returns.
+
+    It gets those options together as `shared`, with the instances loaded.
+    """
+
+    @wraps(command)
+    def with_options(reading: dict[str, Any], **arguments: Any) -> None:
+        shared = {name: arguments.pop(name) for name in _SHARED}
+        shared["maximise"] = shared["maximise"] or None
+        with _resumable(arguments["out"]):
+            shared["instances"] = _load_all(shared.pop("instance"), reading)
+            text = command(**arguments, shared=shared)
+        print(text)
+
+    return reads_instances(offering(with_options, _SHARED, in_place_of="shared"))
+
+
+@_makes_runs
 def compare(
     contenders: Annotated[list[str], Argument(help="Algorithm names, or my_file.py:name.")],
-    instance: Instances = None,
     runs: Annotated[int, Option(help="How many runs each contender makes on each instance.")] = 10,
-    evaluations: Evaluations = None,
-    seconds: Seconds = None,
     seed: Annotated[int, Option(help="The seed of the first run. The others count up.")] = 1,
     front: Annotated[
         list[Path] | None, Option(help="A known front to judge against; one for each --instance.")
     ] = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/study"),
+    out: Out = Path("results/study"),
     population: Population = None,
-    maximise: Maximise = False,
     tune: Annotated[
         bool, Option("--tune", help="Tune each first: by default its population and rates.")
     ] = False,
@@ -51,71 +75,46 @@ def compare(
         bool, Option("--race", help="Drop a contender once it is shown to be worse.")
     ] = False,
     *,
-    reading: dict[str, Any],
-) -> None:
+    shared: dict[str, Any],
+) -> str:
     """Run the contenders on the same instances and seeds, and say which is better."""
-    if front and len(front) != len(instance or ()):
+    names = [problem.name for problem in shared["instances"] or ()]
+    if front and len(front) != len(names):
         raise ValueError("give one --front for each --instance, in the same order")
-    with _resumable(out):
-        problems = _load_all(instance, reading)
-        names = [problem.name for problem in problems or ()]
-        study = mq.compare(
-            contenders,
-            problems,
-            runs=runs,
-            evaluations=evaluations,
-            seconds=seconds,
-            seed=seed,
-            out=out,
-            jobs=jobs,
-            scheduler=scheduler,
-            population=population,
-            fronts=dict(zip(names, front or (), strict=False)),
-            maximise=maximise or None,
-            tune=read_space(space) or tune,
-            tuning_runs=tuning_runs,
-            race=race,
-        )
-    print(f"{study}\n\nReport: {out / 'report.html'}")
+    study = mq.compare(
+        contenders,
+        runs=runs,
+        seed=seed,
+        out=out,
+        population=population,
+        fronts=dict(zip(names, front or (), strict=False)),
+        tune=read_space(space) or tune,
+        tuning_runs=tuning_runs,
+        race=race,
+        **shared,
+    )
+    return f"{study}\n\nReport: {out / 'report.html'}"
 
 
-@reads_instances
+@_makes_runs
 def tune(
     contender: Annotated[str, Argument(help="An algorithm's name, or my_file.py:name.")],
     space: Space = None,
-    instance: Instances = None,
     runs: Annotated[int, Option(help="How many runs the search makes, over all instances.")] = 100,
     final_runs: Annotated[
         int | None,
         Option(help="Runs of the winner and the start; by default 20 over all instances."),
     ] = None,
-    evaluations: Evaluations = None,
-    seconds: Seconds = None,
     seed: Annotated[int, Option(help="One seed gives one result.")] = 1,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Annotated[Path, Option(help="Runs are kept here, and reused.")] = Path("results/tuning"),
-    maximise: Maximise = False,
+    out: Out = Path("results/tuning"),
     *,
-    reading: dict[str, Any],
-) -> None:
+    shared: dict[str, Any],
+) -> str:
     """Find good settings, and say how much they gain."""
-    with _resumable(out):
-        tuned = mq.tune(
-            contender,
-            read_space(space),
-            _load_all(instance, reading),
-            runs=runs,
-            final_runs=final_runs,
-            evaluations=evaluations,
-            seconds=seconds,
-            seed=seed,
-            out=out,
-            jobs=jobs,
-            scheduler=scheduler,
-            maximise=maximise or None,
-        )
-    print(f"{tuned}\n\nThe score against each setting: {out / 'tuning.html'}")
+    tuned = mq.tune(
+        contender, read_space(space), runs=runs, final_runs=final_runs, seed=seed, out=out, **shared
+    )
+    return f"{tuned}\n\nThe score against each setting: {out / 'tuning.html'}"
 
 
 def report(
