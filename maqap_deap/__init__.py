@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from .bandit.policies import Policy as Policy
     from .bandit.policies import ProbabilityMatching as ProbabilityMatching
     from .bandit.policies import SlidingWindowUCB as SlidingWindowUCB
+    from .comparing import compare as compare
     from .comparison import Study as Study
-    from .comparison import compare as compare
     from .comparison import load_study as load_study
     from .engine.problem import Problem as Problem
     from .formats.load import load as load
@@ -72,7 +72,7 @@ _MODULES = {
     "SlidingWindowUCB": "bandit.policies",
     "Study": "comparison",
     "Tuned": "tuning",
-    "compare": "comparison",
+    "compare": "comparing",
     "cx_cycle": "operators.crossover",
     "cx_pmx": "operators.crossover",
     "cx_swap_path": "operators.crossover",

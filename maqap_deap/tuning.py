@@ -15,7 +15,7 @@ from .solver.algorithm import Algorithm
 from .solver.script import Script
 from .study.contenders import as_contender
 from .study.execution.executor import Executor
-from .study.execution.workers import Scheduler
+from .study.execution.workers import Scheduler, start_workers
 from .study.planning import Testbed, seeds_from
 from .study.targets import Source
 from .study.tuning.tuner import Tuner
@@ -104,8 +104,8 @@ def tune(
         raise ValueError("the space is empty, so there is nothing to tune")
     usual = max(_LEAST_FINAL_RUNS, _FINAL_RUNS // len(testbed.targets))
     seeds = seeds_from(seed, usual if final_runs is None else final_runs)
-    with opened(out, jobs, scheduler) as executor:
-        testbed.check_problems(executor.workers)
+    with start_workers(jobs, scheduler) as workers, opened(out, workers) as executor:
+        testbed.check_problems(workers)
         tuner.search(executor)
         study, verdict = _test_the_winner(tuner, seeds, executor)
         if out is not None:

@@ -1,5 +1,6 @@
 """What happens in a worker's child process: a task runs with its output and warnings captured."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -11,6 +12,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import dropwhile
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
@@ -57,6 +59,19 @@ class TaskResult(Generic[Value]):
     output: str = ""
 
 
+class Surroundings(NamedTuple):
+    """What a child inherits. Loading the user's files may change it after the child has started."""
+
+    folder: str
+    path: list[str]
+    environment: dict[str, str]
+
+    def adopt(self) -> None:
+        os.chdir(self.folder)
+        sys.path[:] = self.path
+        os.environ.update(self.environment)
+
+
 class TaskFiles:
     """Two files through which a task reaches its parent, even if its process dies."""
 
@@ -91,6 +106,10 @@ def prepare(parent: int) -> None:
         sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     if os.name == "posix":
         threading.Thread(target=end_with_parent, daemon=True).start()
+    gc.disable()  # looking for cycles would take a fifth of the imports' time
+    import_module(".in_worker", __package__)
+    gc.freeze()
+    gc.enable()
 
 
 def attempt(task: Callable[[], Value]) -> Value | Failure:
@@ -110,7 +129,10 @@ def with_start_method(method: str | None, task: Callable[[], Value]) -> Value:
     return task()
 
 
-def attempt_quietly(task: Callable[[], Value], files: TaskFiles) -> TaskResult[Value]:
+def attempt_quietly(
+    task: Callable[[], Value], files: TaskFiles, surroundings: Surroundings
+) -> TaskResult[Value]:
+    surroundings.adopt()
     warned: dict[Warned, None] = {}
 
     def keep(message: Warning | str, kind: type[Warning], file: str, line: int, *_: object) -> None:

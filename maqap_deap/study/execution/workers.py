@@ -8,6 +8,7 @@ A further gain is that a crash loses only one task.
 import logging
 import multiprocessing
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -19,9 +20,9 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union
@@ -31,6 +32,7 @@ import loky
 from ..._support.checks import whole_number
 from .child_process import (
     Failure,
+    Surroundings,
     TaskFiles,
     TaskResult,
     attempt_quietly,
@@ -102,16 +104,37 @@ def start_workers(jobs: int | None, scheduler: Scheduler) -> Iterator[Workers]:
         return
     jobs = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, 1)
     threads: list[threading.Thread] = []
-    pool = ThreadPoolExecutor(jobs, initializer=lambda: threads.append(threading.current_thread()))
+    is_over = threading.Event()
+
+    def start_child() -> None:
+        """A thread takes no task until its child is ready, so that another may do it sooner."""
+        threads.append(threading.current_thread())
+        with suppress(Exception):  # the study may end first
+            if not is_over.is_set():
+                _in_child(int)
+
+    pool = ThreadPoolExecutor(jobs, initializer=start_child)
     try:
         yield Workers(pool, window=jobs + 1)
     finally:
+        is_over.set()
         pool.shutdown(wait=False, cancel_futures=True)
         for thread in threads:
             while thread.is_alive() or thread in _children:
                 if child := _children.pop(thread, None):
                     child.shutdown(kill_workers=True)
                 thread.join(0.05)
+
+
+@contextmanager
+def starting_early(jobs: int | None, scheduler: Scheduler) -> Iterator[Callable[[], Workers]]:
+    """Yields a function that returns the workers. One local worker starts at once. A cluster may
+    keep us waiting, so we connect to it only when that function is called."""
+    with ExitStack() as stack:
+        workers = cache(lambda: stack.enter_context(start_workers(jobs, scheduler)))
+        if scheduler is None:
+            workers().executor.submit(int)
+        yield workers
 
 
 @contextmanager
@@ -154,10 +177,11 @@ def _in_child(task: Callable[[], Value]) -> TaskResult[Value]:
         _children[thread] = loky.ProcessPoolExecutor(
             1, timeout=_IDLE_SECONDS, env=_ENVIRONMENT, initializer=partial(prepare, os.getpid())
         )
+    here = Surroundings(os.getcwd(), sys.path[:], os.environ | _ENVIRONMENT)
     with tempfile.TemporaryDirectory(prefix="maqap-", ignore_cleanup_errors=True) as folder:
         files = TaskFiles(Path(folder))
         try:
-            outcome = _children[thread].submit(attempt_quietly, task, files).result()
+            outcome = _children[thread].submit(attempt_quietly, task, files, here).result()
         except loky.BrokenProcessPool as error:
             _children.pop(thread, None)
             outcome = TaskResult(
