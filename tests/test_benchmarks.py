@@ -33,6 +33,7 @@ SCRIPTS = {
         "integers",
     ),
     "benchmarks/metering.py": ("--evaluations 200 --seconds 0", "added", "speed-up"),
+    "benchmarks/small_study.py": ("--repeats 1 --only programs", "all runs stored"),
     "benchmarks/reading.py": ("--size 30 --decimals 2", "workbook", "ratio"),
     "benchmarks/tuning.py": (
         "--problems tour --runs 4 --repeats 1 --fresh 2 --evaluations 100 --seconds 0",
