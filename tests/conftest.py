@@ -2,6 +2,7 @@ import multiprocessing
 import random
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -44,9 +45,24 @@ def public_data():
     return folder
 
 
+@pytest.fixture(scope="session", autouse=True)
+def in_own_child():
+    """All studies share two real workers, since one takes seconds to start. Yields the function
+    that this replaces."""
+    usual = workers._in_child
+    with ThreadPoolExecutor(2) as threads, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers, "_in_child", lambda task: threads.submit(usual, task).result())
+        yield usual
+
+
+@pytest.fixture
+def own_workers(monkeypatch, in_own_child):
+    """Each study starts and ends its workers, as outside the tests."""
+    monkeypatch.setattr(workers, "_in_child", in_own_child)
+
+
 @pytest.fixture
 def inline_workers(monkeypatch):
-    """A study's runs in this process, which spares each study the seconds that a worker takes to
-    start. tests/study has real workers."""
+    """A study's runs in this process, where they see what a test has patched."""
     monkeypatch.setattr(workers, "_in_child", in_this_process)
     monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)

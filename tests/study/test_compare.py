@@ -138,7 +138,7 @@ def test_failing_runs_do_not_lose_the_rest(folder, inline_workers):
     assert "15 of its 18 runs" in repr(mq.load_study(folder))
 
 
-def test_a_crash_loses_one_run(folder):
+def test_a_crash_loses_one_run(folder, own_workers):
     more = {"crash": lambda a, b: os._exit(3), "fine": "nsga3-pmx"}
     with pytest.raises(ValueError, match="(?s)1 of 2 runs failed.*died"):
         mq.compare(more, [INSTANCE], runs=1, evaluations=400, jobs=1, out=folder)
@@ -190,7 +190,7 @@ def test_the_same_command_carries_on_after_a_signal(tmp_path, how):
     assert study.scores.groupby("seed").hypervolume.nunique().tolist() == [1, 1]
 
 
-def test_a_dask_cluster_with_threads_and_a_worker_killed(study, tmp_path, monkeypatch):
+def test_a_dask_cluster_with_threads_and_a_worker_killed(study, monkeypatch, own_workers):
     write, loopback = executor.write_atomically, {"host": "127.0.0.1", "dashboard_address": None}
     with (
         LocalCluster(n_workers=2, threads_per_worker=2, **loopback) as cluster,
@@ -279,7 +279,7 @@ def test_a_report_file_that_excel_holds_open_loses_nothing(folder, monkeypatch):
     assert (folder / "ranking-2.csv").read_text() == held.read_text()
 
 
-def test_a_lost_scheduler_gives_one_message_and_keeps_the_runs(tmp_path, monkeypatch):
+def test_a_lost_scheduler_gives_one_message_and_keeps_the_runs(tmp_path, monkeypatch, own_workers):
     write = executor.write_atomically
     options = {
         "host": "127.0.0.1",

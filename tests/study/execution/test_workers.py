@@ -1,8 +1,10 @@
 """What only real worker processes show."""
 
 import multiprocessing
+import os
 import subprocess
 import sys
+import threading
 import time
 import warnings
 
@@ -11,7 +13,7 @@ from helpers import spheres
 
 import maqap_deap as mq
 from maqap_deap._support.files import safe_name
-from maqap_deap.study.execution import watchdog
+from maqap_deap.study.execution import watchdog, workers
 
 
 def talkative(fail=False):
@@ -80,7 +82,7 @@ def stubborn(toolbox):
             pass
 
 
-def test_a_study_with_seconds_ends_a_script_that_swallows_the_end_of_its_budget():
+def test_a_study_with_seconds_ends_a_script_that_swallows_the_end_of_its_budget(own_workers):
     scripts = [mq.Script(quick), mq.Script(stubborn)]
     with pytest.raises(
         ValueError, match="(?s)'stubborn' failed.*We ended this run.*bare `except:`"
@@ -97,3 +99,31 @@ def test_without_seconds_a_study_says_what_seems_to_happen(inline_workers, monke
     assert "'idle' seems to be stuck" in said
     assert "has not called `evaluate`" in said
     assert "'slow'" not in said
+
+
+def test_compare_can_start_a_worker_before_the_heavy_imports():
+    code = "import sys, maqap_deap as mq; mq.compare; print({'numba', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"set()"
+
+
+def test_bad_input_leaves_no_worker_behind(own_workers, capfd):
+    before = multiprocessing.active_children(), threading.enumerate()
+    with pytest.raises(ValueError, match="at least two"):
+        mq.compare([quick])
+    assert set(multiprocessing.active_children()) <= set(before[0])
+    assert set(workers._children) <= set(before[1])
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_worker_follows_what_loading_the_users_files_has_changed(tmp_path, monkeypatch):
+    def surroundings():
+        return os.getcwd(), sys.path[0], os.getenv("CITY"), os.getenv("PYTHONHASHSEED")
+
+    with workers.start_workers(1, None) as started:
+        list(started.run([("before", surroundings)]))
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.setenv("CITY", "Bern")
+        monkeypatch.setenv("PYTHONHASHSEED", "5")
+        ((_, result),) = started.run([("after", surroundings)])
+    assert result.value == (str(tmp_path), str(tmp_path), "Bern", "0")
