@@ -91,8 +91,8 @@ class Payload:
 def ship(value: object, toolbox: base.Toolbox | None = None) -> Payload:
     """Pickle the value with the user's code. The `toolbox` travels only if the value uses it."""
     try:
-        with _users_modules_by_value():
-            return _with_enough_stack(lambda: _ByValue().payload(value, toolbox))
+        with _users_modules_by_value() as names:
+            return _with_enough_stack(lambda: _ByValue(names).payload(value, toolbox))
     except Exception as error:  # each object that cannot be pickled has an error of its own
         cause = str(error)
     payload = _with_enough_stack(lambda: _ByImport().payload(value, toolbox))
@@ -155,8 +155,9 @@ class _UsersPickler(Pickler):
 
 
 class _ByValue(_UsersPickler):
-    def __init__(self) -> None:
+    def __init__(self, users_modules: set[str]) -> None:
         super().__init__()
+        self._users_modules = users_modules
         self._whole: set[str] = set()
 
     def reducer_override(self, value: Any) -> Any:
@@ -190,7 +191,7 @@ class _ByValue(_UsersPickler):
         sent = self._contents.modules
         for name in sorted(sent.keys() - self._whole - {"__main__"}):
             self.dump(Call(load_the_rest_on_demand, sent[name], list(vars(sys.modules[name]))))
-        return sorted(_users_modules().keys() - sent.keys())
+        return sorted(self._users_modules - sent.keys())
 
 
 class _ByImport(_UsersPickler):
@@ -215,10 +216,6 @@ def _is_users(module: object) -> bool:
     return sys.modules.get(name) is module and is_users_module(name)
 
 
-def _users_modules() -> dict[str, ModuleType]:
-    return {module.__name__: module for module in list(sys.modules.values()) if _is_users(module)}
-
-
 def _can_be_pickled(value: object) -> bool:
     with suppress(Exception):
         _UsersPickler().dump(value)
@@ -227,14 +224,16 @@ def _can_be_pickled(value: object) -> bool:
 
 
 @contextmanager
-def _users_modules_by_value() -> Iterator[None]:
-    """Meanwhile cloudpickle takes their functions and classes by value, and not by name."""
+def _users_modules_by_value() -> Iterator[set[str]]:
+    """Meanwhile cloudpickle takes their functions and classes by value, and not by name.
+    Yields the modules' names."""
     known = cloudpickle.list_registry_pickle_by_value()
-    modules = [module for name, module in _users_modules().items() if name not in known]
+    users = {module.__name__: module for module in filter(_is_users, list(sys.modules.values()))}
+    modules = [module for name, module in users.items() if name not in known]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        yield
+        yield set(users)
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
