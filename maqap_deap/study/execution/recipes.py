@@ -9,6 +9,7 @@ import os
 import runpy
 import sys
 import threading
+from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from enum import Enum
 from functools import cache, lru_cache
@@ -88,11 +89,13 @@ def rehash(built: Iterable[Any]) -> None:
     happens if a method of the class uses it."""
     for each in built:
         kind = type(each)
-        if issubclass(kind, dict) and not all(dict.__contains__(each, x) for x in dict.keys(each)):
+        # A dictionary may find a misplaced key by luck, so we cannot test it as we do a set.
+        if issubclass(kind, dict) and not set(map(type, dict.keys(each))) <= {str, int}:
+            plain: Any = OrderedDict if issubclass(kind, OrderedDict) else dict
             items = list(dict.items(each))
-            each.clear()
+            plain.clear(each)
             for key, value in items:
-                each[key] = value
+                plain.__setitem__(each, key, value)
         elif kind in (set, frozenset) and (lost := [x for x in each if x not in each]):
             if kind is frozenset:
                 raise TypeError(f"a frozenset of {type(lost[0]).__name__} is used by that class")

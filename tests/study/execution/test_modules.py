@@ -10,6 +10,7 @@ import pytest
 from deap import algorithms, base, creator
 
 import maqap_deap as mq
+from maqap_deap.study.execution.shipping import ship
 
 SEARCH = "SIZE, OFFSET = 100, 0\ndef main(): return SIZE + OFFSET\n"
 
@@ -201,6 +202,13 @@ SEVEN_MORE = {
 @pytest.mark.parametrize("case", SEVEN_MORE)
 def test_classes_arrive_as_they_are(write, inline_workers, case):
     assert scores(write(model=SEVEN_MORE[case]).run) == [12, 16]
+
+
+def test_a_dictionary_arrives_whole_wherever_its_keys_fall(write):
+    model = write(model=SEVEN_MORE["pairs"])
+    payload = ship(model.run)
+    copies = [payload.unpack(seed)[0] for seed in range(100)]
+    assert {run(0) for run in copies} == {7}
 
 
 def test_what_cannot_be_rebuilt_is_named(write, inline_workers):
