@@ -47,6 +47,11 @@ def slow_costs(distances, flows, p):
     return tuple(sum(a[i][j] * b[p[i]][p[j]] for i, j in cells) for b in flows)
 
 
+def flows_of(instance):
+    names, flow = instance.facilities, instance.flows[0]
+    return {f"{names[i]}>{names[j]}": flow[i, j] for i, j in np.argwhere(flow)}
+
+
 creator.create("Error", base.Fitness, weights=(-1.0,))
 creator.create("Position", list, fitness=creator.Error)
 

@@ -5,7 +5,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import spheres
+from helpers import flows_of, spheres
 
 import maqap_deap as mq
 from maqap_deap.formats.front_file import known_front
@@ -29,11 +29,6 @@ def write(folder, **tables):
 def load(folder, text, columns=None, **options):
     flows = {"parts": f"parts:{columns}"} if columns else None
     return mq.load(write(folder, parts=text), **{"grid": (3, 3), "flows": flows} | options)
-
-
-def flows_of(instance):
-    names, flow = instance.facilities, instance.flows[0]
-    return {f"{names[i]}>{names[j]}": flow[i, j] for i, j in np.argwhere(flow)}
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..._support.names import name_key
 from ..._support.terminal import quoted
 from ..reading_report import Reading
+from ..rows import keys_in
 from ..sheets import Sheet
 from .grid import grid_sheet
 from .open_sheets import Named, Source, find_named, open_sheets
@@ -86,7 +87,7 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
                 f"both --grid and {other.source} give the locations; leave one of them out"
             )
         roles.locations = grid_sheet(told.grid)
-    if not roles.distances and not (roles.locations and _has_coordinates(roles.locations)):
+    if not roles.distances and not (roles.locations and "x" in column_headings(roles.locations)):
         raise ValueError(
             f"{path} needs a table called 'distances', or one called 'locations' with the "
             f"columns x and y, but has {', '.join(sheet.name for sheet in sheets) or 'no tables'}. "
@@ -106,7 +107,7 @@ def assign_roles(path: Path, told: Told, encoding: str | None, reading: Reading)
 
 def advice_on_rules(sheet: Sheet) -> str | None:
     """Advice for a table that has the columns of `facilities` but another name. Otherwise None."""
-    if not (column_headings(sheet) or {}).keys() & {"allowed", "present"}:
+    if not column_headings(sheet).keys() & {"allowed", "present"}:
         return None
     return (
         "its rules do nothing under this name; call it 'facilities', or give "
@@ -167,7 +168,7 @@ def _leave_out_a_column(sheet: Sheet, reading: Reading) -> None:
 def _take(sheets: dict[str, Sheet], *names: str) -> Sheet | None:
     """The table of this name, unless it is a table of flows that happens to be called so."""
     for name in names:
-        if name in sheets and column_headings(sheets[name]) is not None:
+        if name in sheets and column_headings(sheets[name]):
             return sheets.pop(name)
     return None
 
@@ -181,4 +182,10 @@ def _take_distances(sheets: dict[str, Sheet], path: Path) -> Sheet | None:
 
 
 def _has_coordinates(sheet: Sheet) -> bool:
-    return "x" in (column_headings(sheet) or ())
+    """Whether an x heads numbers. Otherwise it is a rating, or it crosses out a diagonal."""
+    x = column_headings(sheet).get("x")
+    if x is None:
+        return False
+    below = [row for row in sheet.rows if row[min(row)].row > x.row]
+    diagonal = bool(below) and keys_in(below[0], [x.column + 1]) == ["x"]
+    return not diagonal and any(row[x.column].is_amount for row in below if x.column in row)

@@ -41,16 +41,16 @@ def _header(sheet: Sheet) -> int | None:
     return None
 
 
-def column_headings(sheet: Sheet) -> dict[str, Cell] | None:
-    """The headings by `heading_word`. None if the sheet is a matrix or a list of amounts."""
+def column_headings(sheet: Sheet) -> dict[str, Cell]:
+    """The headings by `heading_word`. It is empty if the sheet is a matrix or a list of amounts."""
     place = _header(sheet)
     if place is None:
-        return None
+        return {}
     headings = {heading_word(cell): cell for cell in reversed([*sheet.rows[place].values()])}
     side = {row[min(row)].key for row in sheet.rows[place + 1 :]}
     numbers = any(cell.is_amount for cell in headings.values())
     return (
-        None if side & headings.keys() or {"from", "to"} <= headings.keys() or numbers else headings
+        {} if side & headings.keys() or {"from", "to"} <= headings.keys() or numbers else headings
     )
 
 
@@ -62,7 +62,7 @@ class Records:
 
     def __init__(self, sheet: Sheet, kind: str, reading: Reading) -> None:
         self.sheet, place, columns = sheet, _header(sheet) or 0, _COLUMNS[kind]
-        header, headings = sheet.rows[place], column_headings(sheet) or {}
+        header, headings = sheet.rows[place], column_headings(sheet)
         body = [
             row
             for row in sheet.rows[place + 1 :]
