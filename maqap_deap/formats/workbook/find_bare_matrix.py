@@ -6,7 +6,7 @@ from ..cells import Cell
 from ..rows import Row, keys_in, least_readings, without_column, words_of
 from ..sheets import Sheet
 from .find_named_matrix import refuse_repeats
-from .table import DIAGONAL_MARKS, MARKS, Table, Wanted
+from .table import DIAGONAL_MARKS, MARKS, RATING, Table, Wanted
 
 
 def bare_matrix(sheet: Sheet, wanted: Wanted) -> Table | None:
@@ -15,12 +15,12 @@ def bare_matrix(sheet: Sheet, wanted: Wanted) -> Table | None:
     n, first = len(columns), columns[0]
     if (
         len(rows) == n
-        and _only_numbers(rows)
+        and _only_amounts(rows)
         and _cannot_be_shifted(rows, columns)
         and not (n == 3 and _could_be_a_list(rows))
     ):
         return _without_names(sheet, rows, columns)
-    if len(rows) == n + 1 == len(rows[0]) + 1 and _only_numbers(rows[1:]):
+    if len(rows) == n + 1 == len(rows[0]) + 1 and _only_amounts(rows[1:]):
         names = list(rows[0].values())
         numbered = any(cell.is_amount for cell in names)
         full = all(len(row) == n for row in rows)
@@ -39,7 +39,7 @@ def bare_matrix(sheet: Sheet, wanted: Wanted) -> Table | None:
     if len(rows) == n - 1 and all(first in row and not row[first].is_amount for row in rows):
         names = [row[first] for row in rows]
         rows = [without_column(row, first) for row in rows]
-        if _only_numbers(rows) and _has_empty_diagonal(rows, columns[1:]):
+        if _only_amounts(rows) and _has_empty_diagonal(rows, columns[1:]):
             return _table(sheet, "matrix, named along the side", names, rows, columns[1:])
     return None
 
@@ -56,8 +56,16 @@ def _is_number(cell: Cell) -> bool:
     return cell.is_amount or cell.key in MARKS
 
 
-def _only_numbers(rows: list[Row]) -> bool:
-    return len(rows) > 1 and all(_is_number(cell) for row in rows for cell in words_of(row))
+def _only_amounts(rows: list[Row]) -> bool:
+    """Whether the rows hold only numbers, or else only closeness ratings."""
+
+    def is_rating(cell: Cell) -> bool:
+        return bool(RATING.fullmatch(cell.key)) or cell.key in MARKS or cell.key == "0"
+
+    return len(rows) > 1 and any(
+        all(fits(cell) for row in rows for cell in words_of(row))
+        for fits in (_is_number, is_rating)
+    )
 
 
 def _cannot_be_shifted(rows: list[Row], columns: list[int]) -> bool:
@@ -88,7 +96,7 @@ def _could_be_a_list(rows: list[Row]) -> bool:
 
 
 def _without_names(sheet: Sheet, rows: list[Row], columns: list[int]) -> Table | None:
-    """A matrix without names. None if its first row and column are numbers that serve as names."""
+    """A matrix without names. None if its first row and column serve as names."""
     verdict = _what_the_edges_hold(rows, columns)
     if verdict == "names":
         return None
@@ -110,9 +118,10 @@ def _what_the_edges_hold(rows: list[Row], columns: list[int]) -> str:
     side = [row[columns[0]].key if columns[0] in row else "" for row in rows[1:]]
     # Names are different, and the edges share most of them.
     distinct = len({*top}) == len({*side}) == len(top)
-    if not all(map(str.isdigit, top + side)):  # names such as 1.1 show by a blank corner
+    if not all(map(str.isdigit, top + side)):  # names such as 1.1 or A1 show by a blank corner
         diagonal = [own in row for row, own in zip(rows, columns, strict=True)]
-        is_corner = not diagonal[0] and all(diagonal[1:])
+        coded = all(RATING.fullmatch(key) and len(key) > 1 for key in top)
+        is_corner = not diagonal[0] and (all(diagonal[1:]) or coded)
         return "names" if distinct and {*top} == {*side} and is_corner else "amounts"
     numbers = sorted({int(key) for key in top + side}) if distinct else []
     steps = np.diff(numbers)

@@ -5,7 +5,7 @@ from .find_bare_matrix import bare_matrix
 from .find_by_columns import list_by_named_columns
 from .find_list import headed_list, list_by_its_names, list_by_its_shape
 from .find_named_matrix import has_names_on_both_edges, named_matrix
-from .table import Table, Wanted
+from .table import MARKS, RATING, Table, Wanted
 
 
 def find_table(sheet: Sheet, wanted: Wanted) -> Table:
@@ -17,6 +17,7 @@ def find_table(sheet: Sheet, wanted: Wanted) -> Table:
         table = list_by_its_names(sheet, wanted)
     table = table or named_matrix(sheet, wanted)
     table.advice = table.advice or wanted.advice()
+    _refuse_ratings_as_names(table)
     if wanted.columns and table.form != "list":
         raise ValueError(
             f"{sheet.source} is read as a matrix, so the column {wanted.columns!r} cannot be taken "
@@ -24,3 +25,15 @@ def find_table(sheet: Sheet, wanted: Wanted) -> Table:
             f"{table.advice}"
         )
     return table
+
+
+def _refuse_ratings_as_names(table: Table) -> None:
+    """A closeness chart that lacks a row or a cell may pass for one with the names A, E and I."""
+    sources, targets = map(set, table.edges())
+    letters = sources and sources != targets and sources <= {*"aeioux", *MARKS}
+    if letters and not table.headed and any(RATING.fullmatch(e.cell.key) for e in table.entries):
+        table.refuse(
+            table.entries[0].source,
+            "this is a rating, not a name; write a closeness chart's names along its top and "
+            "down its side, or give it a row for each column, with dashes on the diagonal",
+        )
