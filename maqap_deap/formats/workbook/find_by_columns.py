@@ -3,16 +3,19 @@
 import csv
 from itertools import pairwise
 
-from ..._support.names import name_key, tidy
+from ..._support.names import name_key
 from ..cells import NOTHING, Cell
 from ..rows import Row, words_of
 from ..sheets import Sheet
 from .drop_totals import PLAIN_TOTALS
 from .find_list import add_pairs, is_total, refuse_unheaded_cells
+from .split_routes import split_routes
 from .table import Entry, Table, Wanted
 
 ROUTES = "routes"  # the form of a table with a route in each row
 ROUTES_IN_CELLS = "routes, each in one cell"
+# What R, pandas and others write for an empty cell.
+_MISSING = {"NA", "<NA>", "NaN", "nan", "N/A", "n/a", "#N/A", "None", "NULL", "null"}
 
 
 def list_by_named_columns(sheet: Sheet, wanted: Wanted) -> Table | None:
@@ -70,19 +73,29 @@ def _add_routes(
     table: Table, body: list[Row], columns: list[int], amount_column: int, separator: str | None
 ) -> None:
     """Each step of a row's route sends the row's amount to the next step."""
-    amounts: list[Cell] = []
-    for row in body:
+    sheet = table.sheet
+    if len(columns) == 1 and separator is None:
+        raise ValueError(
+            f"{sheet.source}: you named only one column of names. If its cells hold routes such as "
+            "A-C-B, say what stands between the steps, with --route-separator or route_separator=. "
+            "Otherwise name the columns of the sender, the receiver and the amount"
+        )
+
+    def cell_in(row: Row, column: int) -> Cell:
         number = row[min(row)].row
-        cells = [
-            row.get(i) or table.sheet.merged.get((number, i)) or Cell(number, i, "")
-            for i in columns
-        ]
-        steps = _split(table.sheet, cells[0], separator) if len(cells) == 1 else cells
-        steps = [step for step in steps if step.value not in NOTHING]
-        amount = row.get(amount_column) or table.sheet.merged.get((number, amount_column))
-        if not amount and len(steps) < 2:  # a note below the table
+        return row.get(column) or sheet.merged.get((number, column)) or Cell(number, column, "")
+
+    routes = rows = [[cell_in(row, column) for column in columns] for row in body]
+    if len(columns) == 1 and separator:
+        routes = split_routes(table, [cells[0] for cells in rows], separator)
+    missing = _words_for_empty(table, routes)
+    amounts: list[Cell] = []
+    for row, cells, route in zip(body, rows, routes, strict=True):
+        cells = [cell._replace(value="") if cell.value in missing else cell for cell in cells]
+        steps = [step for step in route if step.value not in NOTHING and step.value not in missing]
+        amount = cell_in(row, amount_column)
+        if amount.value == "" and len(steps) < 2:  # a note below the table
             continue
-        amount = amount or Cell(number, amount_column, "")
         lone = len(steps) < 2 or {step.key for step in steps} <= PLAIN_TOTALS
         if lone and is_total(steps[:1], amount, amounts, table, last=False):
             table.leave_out(amount, amount.text, "it is a total of the rows above")
@@ -100,16 +113,17 @@ def _add_routes(
         table.faults.append(ValueError(f"{table.sheet.source} has no route of two steps{hint}"))
 
 
-def _split(sheet: Sheet, route: Cell, separator: str | None) -> list[Cell]:
-    if separator is None:
-        raise ValueError(
-            f"{sheet.source}: you named only one column of names. If its cells hold routes such as "
-            "A-C-B, say what stands between the steps, with --route-separator or route_separator=. "
-            "Otherwise name the columns of the sender, the receiver and the amount"
-        )
-    if hasattr(route.value, "isoformat"):
-        raise sheet.error(route, "this route was saved as a date; format the cell as text")
-    return [route._replace(value=tidy(x)) for x in sheet.checked(route).text.split(separator)]
+def _words_for_empty(table: Table, routes: list[list[Cell]]) -> set[str]:
+    """The words such as NA that stand for an empty step. One that starts a route may be a name."""
+    words = set(_MISSING)
+    for first, *rest in routes:
+        if first.value in words and any(x.value not in (*_MISSING, *NOTHING) for x in rest):
+            words.remove(str(first.value))
+            table.remarks.warn(
+                f"{table.sheet.source}, cell {first.address}: {first.text!r} starts a route, so it "
+                "is taken for a facility everywhere; if it means an empty step, write a dash"
+            )
+    return words
 
 
 def _warn_of_odd_route(
@@ -117,7 +131,7 @@ def _warn_of_odd_route(
 ) -> None:
     """Warn of a cell without the separator, and of a blank between two steps."""
     gaps = [a for a, b in pairwise(cells) if a.value == "" and b.value not in NOTHING]
-    if len(cells) == len(steps) == 1:
+    if len(cells) == len(steps) == 1 and cells[0].key == steps[0].key:
         cell, text = cells[0], f"{cells[0].text!r} has no {separator!r}, so it is one facility"
     elif gaps:
         cell, text = gaps[0], "the route skips this blank step; if that is meant, write a dash"

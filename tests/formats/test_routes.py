@@ -1,0 +1,88 @@
+"""Routes as people type them, and as programs save them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import flows_of
+
+import maqap_deap as mq
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+ROUTES = [["Saw", "Drill", "Paint"], ["Saw", "Weld", "Paint"], ["Drill", "Weld"]]
+VOLUMES = [100, 50, 20]
+ROUTED = {"Saw>Drill": 100, "Drill>Paint": 100, "Saw>Weld": 50, "Weld>Paint": 50, "Drill>Weld": 20}
+
+
+def load(folder, text, columns=None, **options):
+    (folder / "parts.csv").write_text(text, encoding="utf-8")
+    flows = {"parts": f"parts:{columns}"} if columns else None
+    return mq.load(folder, grid=(3, 3), flows=flows, **options)
+
+
+def in_cells(folder, routes, separator):
+    text = pd.DataFrame({"Route": routes, "n": VOLUMES[: len(routes)]}).to_csv(index=False)
+    return flows_of(load(folder, text, "Route,n", route_separator=separator))
+
+
+@pytest.mark.parametrize(
+    ("first", "separator"),
+    [
+        ("Saw - Drill- Paint", " - "),
+        ("Saw -Drill -Paint", " - "),
+        ("Saw \N{EN DASH} Drill \N{EM DASH} Paint", " - "),
+        ("Saw-Drill\N{EN DASH}Paint", "-"),
+        ("Saw,Drill, Paint", ", "),
+        ("Saw->Drill -> Paint", " -> "),
+        ("Saw-Drill-Paint-nan", "-"),
+    ],
+)
+def test_a_slip_in_a_separator_loses_no_leg(tmp_path, first, separator):
+    assert in_cells(tmp_path, [first, *map(separator.join, ROUTES[1:])], separator) == ROUTED
+
+
+@pytest.mark.parametrize("step", ["Drill>Paint", "Drill Paint", "Drill-Paint", "Cut- Bend"])
+def test_a_step_that_may_be_two_gets_a_warning(tmp_path, step):
+    with pytest.warns(UserWarning, match=f"A2: '{step}' is read as one facility"):
+        flows = in_cells(tmp_path, [f"Saw - {step}", *map(" - ".join, ROUTES[1:])], " - ")
+    assert flows[f"Saw>{step}"] == 100
+
+
+@pytest.mark.parametrize(
+    ("route", "separator", "leg"),
+    [
+        ("X-ray - Saw-2", " - ", "X-ray>Saw-2"),
+        ("(old) Saw-Drill (new)", "-", "(old) Saw>Drill (new)"),
+        ("Store to Ann's bench", " to ", "Store>Ann's bench"),
+        ("['Saw, big', \"Ann's (new)\"]", ",", "Saw, big>Ann's (new)"),
+        ("['Paint booth' 'Saw']", " ", "Paint booth>Saw"),
+        ("[1, 2]", ", ", "1>2"),
+    ],
+)
+def test_names_stay_whole(tmp_path, route, separator, leg):
+    assert in_cells(tmp_path, [route], separator) == {leg: 100}
+
+
+@pytest.mark.parametrize(
+    ("write", "separator"),
+    [
+        (str, ","),
+        (str, ", "),
+        (lambda route: str(tuple(route)), ","),
+        (lambda route: str(np.array(route)), " "),
+        (lambda route: f"[{','.join(route)}]", ", "),
+        (lambda route: "c" + str(tuple(route)).replace("'", '"'), ","),
+    ],
+)
+def test_a_list_loses_its_brackets_and_quotes(tmp_path, write, separator):
+    assert in_cells(tmp_path, list(map(write, ROUTES)), separator) == ROUTED
+
+
+@pytest.mark.parametrize("empty", ["NA", "nan", "NaN", "<NA>", "None", "NULL", "#N/A"])
+def test_what_a_program_writes_for_an_empty_step_is_no_facility(tmp_path, empty):
+    text = f"a,b,c,n\nSaw,Drill,Paint,100\nSaw,Weld,Paint,50\nDrill,Weld,{empty},20\n"
+    assert flows_of(load(tmp_path, text + f"{empty}," * 3 + "170", "a,b,c,n")) == ROUTED
+
+
+def test_such_a_word_at_the_start_of_a_route_stays_a_name(tmp_path):
+    with pytest.warns(UserWarning, match="'NA' starts a route"):
+        assert in_cells(tmp_path, ["NA-EU", "EU-NA"], "-") == {"NA>EU": 100, "EU>NA": 50}
