@@ -86,3 +86,17 @@ def test_what_a_program_writes_for_an_empty_step_is_no_facility(tmp_path, empty)
 def test_such_a_word_at_the_start_of_a_route_stays_a_name(tmp_path):
     with pytest.warns(UserWarning, match="'NA' starts a route"):
         assert in_cells(tmp_path, ["NA-EU", "EU-NA"], "-") == {"NA>EU": 100, "EU>NA": 50}
+
+
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}])
+def test_a_name_that_was_saved_as_a_real_stays_one_name(tmp_path, style):
+    routes = pd.DataFrame({"a": [1, 3], "b": [2, 1], "c": [3, None], "n": [5, 7]})
+    instance = load(tmp_path, routes.to_csv(index=False, **style), "a,b,c,n")
+    assert flows_of(instance) == {"1>2": 5, "2>3": 5, "3>1": 7}
+
+
+def test_reals_match_the_whole_names_of_other_tables_and_otherwise_stay(tmp_path):
+    text = "from,to,n\n1.0,2.0,5\n"
+    assert load(tmp_path, text).facilities == ("1.0", "2.0")
+    (tmp_path / "staff.csv").write_text("from,to,n\n2,1,9\n")
+    assert load(tmp_path, text).flows[:, :2, :2].tolist() == [[[0, 5], [0, 0]], [[0, 0], [9, 0]]]

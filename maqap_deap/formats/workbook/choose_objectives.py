@@ -18,6 +18,10 @@ def choose_objectives(
 ) -> tuple[dict[str, Table], dict[str, Table]]:
     """The flows, and the costs of placing each facility at each location, by objective."""
     tables = {name: _find(*candidate) for name, candidate in roles.candidates.items()}
+    names = listed.union(*(t.names() for t in tables.values() if t.top))
+    names |= {key for table in tables.values() for key in table.names() if key.isdecimal()}
+    for table in tables.values():
+        table.take_reals_as_whole(names)
     for table in (table for table in tables.values() if table.sheet.too_large):
         table.certain = True  # so that it is refused, and not left out
     reasons = (

@@ -156,7 +156,9 @@ def _site(
         reading.guess(f"The distances come from the coordinates in {rooms.sheet.source}")
         return rooms.names, None, []
     table = find_table(*roles.distances)
-    amounts = without_totals(table, read_amounts(table, None), set(rooms.names if rooms else ()))
+    listed = set(rooms.names if rooms else ())
+    table.take_reals_as_whole(listed)
+    amounts = without_totals(table, read_amounts(table, None), listed)
     if rooms and not table.named and len(rooms.names) == len(table.top):
         _take_names(table, rooms.names)
     names = table.names()

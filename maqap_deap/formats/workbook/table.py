@@ -1,7 +1,7 @@
 """A table of amounts between names, whatever its form on the sheet."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -108,6 +108,20 @@ class Table:
         }
         self.top = self.side = list(new.values())
         self.renamed = {old.key: cell.key for old, cell in new.items()}
+
+    def take_reals_as_whole(self, names: Collection[str]) -> None:
+        """Read a list's name 3.0 as 3, if any of these or of its own names is a whole number.
+
+        pandas saves a column of whole numbers as reals if it has an empty cell.
+        """
+        if self.top or not any(map(str.isdecimal, (*names, *self.names()))):
+            return
+
+        def whole(cell: Cell) -> Cell:
+            real = re.fullmatch(r"(\d+)[.,]0", cell.key)
+            return cell._replace(value=real[1]) if real and cell.key not in names else cell
+
+        self.entries = [Entry(whole(a), whole(b), cell, leg) for a, b, cell, leg in self.entries]
 
     def refuse(self, cell: Cell, cause: str) -> None:
         self.faults.append(self.sheet.error(cell, cause))
