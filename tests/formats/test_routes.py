@@ -1,11 +1,15 @@
 """Routes as people type them, and as programs save them."""
 
+import re
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import flows_of
 
 import maqap_deap as mq
+from maqap_deap.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 ROUTES = [["Saw", "Drill", "Paint"], ["Saw", "Weld", "Paint"], ["Drill", "Weld"]]
@@ -100,3 +104,57 @@ def test_reals_match_the_whole_names_of_other_tables_and_otherwise_stay(tmp_path
     assert load(tmp_path, text).facilities == ("1.0", "2.0")
     (tmp_path / "staff.csv").write_text("from,to,n\n2,1,9\n")
     assert load(tmp_path, text).flows[:, :2, :2].tolist() == [[[0, 5], [0, 0]], [[0, 0], [9, 0]]]
+
+
+def check(capsys, *arguments):
+    with pytest.raises(SystemExit):
+        main(["check", *map(str, arguments), "--grid", "3x3"])
+    return "".join(capsys.readouterr())
+
+
+COLUMNS = {
+    "Part": ["Shelf", "Frame", "Leg"],
+    "Code": ["P-100-A", "P-101-A", "P-200-B"],
+    "Id": [1, 2, 3],
+    "Volume": VOLUMES,
+    "Route": list(map("-".join, ROUTES)),
+    "Weg": list(map(" > ".join, ROUTES)),
+    "Visits": list(map(" ".join, ROUTES)),
+    "List": ROUTES,
+    **{f"Step {i + 1}": [[*route, None][i] for route in ROUTES] for i in range(3)},
+}
+
+
+@pytest.mark.parametrize(
+    ("columns", "flags"),
+    [
+        ("Part,Volume,Route", ""),
+        ("Part,Route,Volume", ""),
+        ("Route,Volume", ""),
+        ("Volume,Weg", ""),
+        ("Id,Part,Weg,Volume", ""),
+        ("Code,Visits,Volume", ""),
+        ("Id,Volume,List", ""),
+        ("Code,Volume,Part,Route", "--flow parts=parts"),
+        ("Part,Route,Volume", "--flow parts=parts:Volume"),
+        ("Part,Route,Volume", "--flow parts=parts:Part,Route,Volume"),
+        ("Step 1,Step 2,Step 3,Volume", ""),
+        ("Part,Step 1,Step 2,Step 3,Volume", ""),
+        ("Code,Volume,Step 1,Step 2,Step 3", ""),
+        ("Id,Step 1,Step 2,Step 3,Volume", ""),
+        ("Id,Part,Step 1,Step 2,Step 3,Volume", ""),
+    ],
+)
+def test_every_flag_that_a_message_offers_reads_the_routes_rightly(
+    tmp_path, capsys, columns, flags
+):
+    path = tmp_path / "parts.csv"
+    pd.DataFrame(COLUMNS)[columns.split(",")].to_csv(path, index=False)
+    said = check(capsys, path, *flags.split())
+    word = r"('[^']*'|\S*[^\s.])"
+    offers = re.findall(rf"as in --flow {word}(?: --route-separator {word})?", said)
+    offers = [shlex.split(" ".join(offer)) for offer in offers if "FROM,TO" not in offer[0]]
+    assert offers, said
+    for flow, *separator in offers:
+        options = {"flows": dict([flow.split("=")]), "route_separator": "".join(separator) or None}
+        assert flows_of(mq.load(path, grid="3x3", **options)) == ROUTED, said

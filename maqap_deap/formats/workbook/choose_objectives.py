@@ -8,6 +8,7 @@ from .find_by_columns import list_by_named_columns
 from .find_list import as_list
 from .find_table import find_table
 from .read_records import heading_word
+from .suspect_routes import suspect_routes
 from .table import RATING, Table, Wanted
 
 _SIZES = {"area", "size", "width", "length", "height", "depth", "x", "y"}
@@ -51,6 +52,7 @@ def _find(sheet: Sheet, wanted: Wanted) -> Table:
 
     `facility, location, cost` with repeated facilities holds placements.
     """
+    wanted = wanted._replace(routes=suspect_routes(sheet))
     if table := list_by_named_columns(sheet, wanted):
         return table
     headings, rows = sheet.headed("facility", "location")

@@ -33,6 +33,11 @@ def list_by_named_columns(sheet: Sheet, wanted: Wanted) -> Table | None:
     refuse_unheaded_cells(table, header, body)
     if len(columns) == 2:
         add_pairs(table, body, columns[0], columns[1], amount)
+        if wanted.routes and wanted.routes.heading in (header[i].text for i in columns):
+            table.remarks.warn(
+                f"{sheet.source}: each cell under {wanted.routes.heading!r} is read as one "
+                f"facility. If they are routes, {wanted.advice()}"
+            )
     else:
         table.form = ROUTES if len(columns) > 2 else ROUTES_IN_CELLS
         _add_routes(table, body, columns, amount, wanted.route_separator)

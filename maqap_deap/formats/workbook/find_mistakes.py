@@ -125,10 +125,12 @@ def _warn_of_edges(table: Table, reading: Reading) -> None:
     names = table.names()
     start, end = (_listed([names[key].text for key in keys[:3]]) for keys in (sources, targets))
     routes = "For routes such as A-C-B in one cell, give TABLE:ROUTE,AMOUNT and --route-separator. "
+    if table.top or "--route-separator" in table.advice:
+        routes = ""
     reading.warn(
         f"{table.sheet.source} is read as flows from {start}, ... to {end}, ... But no name "
         f"is on both sides, so all {len(names):,} become facilities. "
-        f"{'' if table.top else routes}If this reading is wrong, {table.advice}"
+        f"{routes}If this reading is wrong, {table.advice}"
     )
 
 

@@ -64,14 +64,21 @@ def named_matrix(sheet: Sheet, wanted: Wanted) -> Table:
             table.refuse(cell, f"{cell.text[:40]!r} stands in a column without a name")
     table.certain = bool(side_keys & {cell.key for cell in table.top})
     if texts and top and not table.certain:  # it may be a list with further columns
-        # A first column that never repeats a name is more likely to number the rows.
-        first = [header[edge]] if edge in header else []
-        is_unique = len(side_keys) == len(table.side)
-        if first and is_unique and len(texts) > 1 and not are_steps(first[0], texts[0]):
-            first = []
-        table.advice = wanted.advice([cell.text for cell in (*first, *texts, table.top[-1])])
+        names = _without_labels([header[edge], *texts] if edge in header else texts, body)
+        table.advice = wanted.advice([cell.text for cell in (*names, table.top[-1])])
     refuse_repeats(table)
     return table
+
+
+def _without_labels(headings: list[Cell], body: list[Row]) -> list[Cell]:
+    """Drop the first columns if they only label the rows, as a part's number and name do."""
+    if len(headings) < 3 or are_steps(*headings[:2]):
+        return headings
+    first, *rest = ([row[x.column].key for row in body if x.column in row] for x in headings)
+    is_label = len(set(first)) == len(first) or are_steps(*headings[1:3])
+    if is_label and all(map(set(first).isdisjoint, rest)):
+        return _without_labels(headings[1:], body)
+    return headings
 
 
 def refuse_repeats(table: Table) -> None:

@@ -25,6 +25,14 @@ class Entry(NamedTuple):
     leg: int = 0  # its place in a route: in A-B-C, A to B is leg 0 and B to C is leg 1
 
 
+class RouteColumn(NamedTuple):
+    """A column that seems to hold whole routes, with the likely amount and separator."""
+
+    heading: str
+    amount: str
+    separator: str
+
+
 class Wanted(NamedTuple):
     """What a table is read for, and what the user has said about its columns."""
 
@@ -33,17 +41,22 @@ class Wanted(NamedTuple):
     columns: str | None = None  # the text after the colon in TABLE:COLUMN,COLUMN,...
     route_separator: str | None = None
     one_of_several: bool = False  # whether a --flow for this table alone would leave others out
+    routes: RouteColumn | None = None
 
     def advice(self, headings: Sequence[str] = _PLACEHOLDERS) -> str:
         """Tell the user how to name a list's columns, with these headings as the example."""
         first = "give each objective a --flow, and " if self.one_of_several else ""
+        separator = ""
+        if self.routes:
+            headings = self.routes.heading, self.routes.amount
+            separator = f" --route-separator {quoted(self.routes.separator)}"
         if not all(headings):
             first, headings = f"give each column a heading, {first or 'and '}", _PLACEHOLDERS
         columns = ",".join(f'"{text}"' if "," in text else text for text in headings)
         flag = "--distances" if self.distances else "--flow"
         return (
             f"{first}name the columns of names in their order and then the amount, "
-            f"as in {flag} {quoted(f'{self.argument}:{columns}')}"
+            f"as in {flag} {quoted(f'{self.argument}:{columns}')}{separator}"
         )
 
 
