@@ -238,3 +238,11 @@ def test_names_do_not_decide_the_decimal_mark(tmp_path, text, options, expected)
 def test_the_names_of_rooms_do_not_decide_the_decimal_mark(tmp_path):
     write(tmp_path, locations="location;x\n1.1;0\n1.2;1,250\n")
     assert load(tmp_path, "from,to,n\nA,B,1\n", grid=None).distances[0, 1] == 1.25
+
+
+@pytest.mark.parametrize("items", ["3412", "6789"])
+def test_order_lines_get_a_warning_unless_the_columns_are_named(tmp_path, items):
+    text = "order,item,quantity\n1,{},2\n1,{},1\n2,{},6\n3,{},2\n".format(*items)
+    with pytest.warns(UserWarning, match="only numbers|no name is on both sides"):
+        load(tmp_path, text, flows={"parts": "parts"})
+    assert flows_of(load(tmp_path, text, "order,item,quantity"))[f"2>{items[2]}"] == 6

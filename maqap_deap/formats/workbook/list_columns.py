@@ -74,9 +74,14 @@ class ListColumns:
             text = (
                 f"{table.sheet.source} is read {taken}, with the amounts in {self._title(amount)}"
             )
-            if not table.headed and all(map(str.isdigit, table.names())):
-                text = f"Note: {text}. Both columns hold only numbers, so check that they are names"
-            table.remarks.guess(f"{text}. If that is wrong, {self._wanted.advice()}")
+            if table.headed or not all(map(str.isdigit, table.names())):
+                table.remarks.guess(f"{text}. If that is wrong, {self._wanted.advice()}")
+            else:  # numbered orders and items look the same, and share numbers by chance
+                table.remarks.guess(
+                    f"{text}. Both columns hold only numbers, so check that both name places or "
+                    f"facilities. If they do, {self._advice(amount)}",
+                    loud=bool(header[start].text) and not self._wanted.distances,
+                )
 
         names, advice = set(self._columns_of_names(amount)), self._advice(amount)
         for i in self._rest:
