@@ -246,3 +246,28 @@ def test_order_lines_get_a_warning_unless_the_columns_are_named(tmp_path, items)
     with pytest.warns(UserWarning, match="only numbers|no name is on both sides"):
         load(tmp_path, text, flows={"parts": "parts"})
     assert flows_of(load(tmp_path, text, "order,item,quantity"))[f"2>{items[2]}"] == 6
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("from,to,amount,price", "{a},{b},{n},9"), ("amount,from,to,price", "{n},{a},{b},9")],
+)
+def test_amounts_of_1_2_3_are_no_row_numbers(tmp_path, header, row):
+    rows = [row.format(a=a, b=b, n=n) for a, b, n in ("AB1", "BC2", "CA3")]
+    with pytest.warns(UserWarning, match="'price' is left out"):
+        instance = load(tmp_path, "\n".join([header, *rows]))
+    assert flows_of(instance) == {"A>B": 1, "B>C": 2, "C>A": 3}
+
+
+def test_only_a_count_before_the_names_is_taken_for_row_numbers(tmp_path):
+    instance = load(tmp_path, "no,from,to,trips\n1,A,B,7\n2,B,C,8\n3,C,A,9\n")
+    assert flows_of(instance) == {"A>B": 7, "B>C": 8, "C>A": 9}
+    with pytest.raises(ValueError, match="is the amount 'trips' or 'price'"):
+        load(tmp_path, "from,to,trips,price\nA,B,1,7\nB,C,2,8\nC,A,3,9\n")
+
+
+def test_an_unused_column_that_repeats_a_name_gets_a_warning(tmp_path):
+    text = "from,to,trips,then\nSaw,Drill,4,{}\nDrill,Paint,5,soon\n"
+    assert flows_of(load(tmp_path, text.format("later"))) == {"Saw>Drill": 4, "Drill>Paint": 5}
+    with pytest.warns(UserWarning, match="'then' is left out.*may hold names.*from,to,then,trips"):
+        load(tmp_path, text.format("Paint"))

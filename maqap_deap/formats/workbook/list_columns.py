@@ -8,6 +8,7 @@ from ..rows import Row
 from .table import RATING, Table, Wanted, are_steps
 
 _MOST_CHOICES = 10  # columns of numbers; a table with more is hardly a list
+_AMOUNTS = ("amount", "flow", "distance")
 _DISTANCE = re.compile(r"dist(?!ri)|entfernung|^(?:length|km|m|metres|meters|feet|ft|miles)\b")
 
 
@@ -23,7 +24,9 @@ class ListColumns:
         self._numeric = [i for i in self._rest if any(cell.is_amount for cell in self._cells[i])]
         # Row numbers stand to the left of the names, and count up.
         self._counters = [
-            i for i in self._numeric if i < min(start, end) and _counts_up(self._cells[i])
+            i
+            for i in self._numeric
+            if i < min(start, end) and header[i].key not in _AMOUNTS and _counts_up(self._cells[i])
         ]
 
     def choose_amount(self) -> int:
@@ -42,7 +45,7 @@ class ListColumns:
         lengths = [i for i in candidates if _DISTANCE.search(header[i].key)]
         others = [i for i in candidates if i not in lengths]
         fitting = lengths or candidates if wanted.distances else others
-        chosen = [i for i in fitting if header[i].key in ("amount", "flow", "distance")] or fitting
+        chosen = [i for i in fitting if header[i].key in _AMOUNTS] or fitting
         if not chosen:
             table.refuse(
                 header[lengths[0]],
