@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Collection
+from functools import lru_cache
 from operator import index
 from typing import Any
 
@@ -55,12 +56,16 @@ def positions(fixed: Collection[int]) -> tuple[int, ...]:
 
 def take_fixed(labels: list[Any], fixed: Collection[int]) -> list[tuple[int, Any]]:
     """Remove the labels at the `fixed` positions. Returns them with their positions."""
-    n, places = len(labels), set()
+    places = _from_the_end(fixed if type(fixed) is tuple else positions(fixed), len(labels))
+    return [(place, labels.pop(place)) for place in places]
+
+
+@lru_cache
+def _from_the_end(fixed: tuple[int, ...], n: int) -> list[int]:
     for place in positions(fixed):
         if not -n <= place < n:
             raise ValueError(f"fixed names position {place}, but the individual has {n} labels")
-        places.add(place % n)
-    return [(place, labels.pop(place)) for place in sorted(places, reverse=True)]
+    return sorted({place % n for place in fixed}, reverse=True)
 
 
 def put_back(labels: list[Any], taken: list[tuple[int, Any]]) -> None:

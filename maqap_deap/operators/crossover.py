@@ -114,6 +114,109 @@ def cx_swap_path(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tup
     return _cross(kernels.swap_path, _start, first, second, fixed)
 
 
+def cx_order(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
+    """Order crossover (OX; Davis, 1985).
+
+    A child keeps a random segment of one parent. The other labels follow that segment, and wrap
+    around at the end. They have their order in the other parent, read from the segment's end on.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
+    """
+    return _cross(kernels.order, _cuts, first, second, fixed)
+
+
+def cx_position(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
+    """Position-based crossover (Syswerda, 1991).
+
+    A child keeps each position of one parent with probability 1/2. The other positions get the
+    remaining labels, in the order that they have in the other parent.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
+    """
+    return _cross(kernels.position, _seed, first, second, fixed)
+
+
+def cx_edge(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
+    """Edge recombination (Whitley, Starkweather and Fuquay, 1989).
+
+    Each parent is read as a round trip. A child starts with one parent's first label, and goes on
+    to an unused label that is next to it in either parent. It prefers a neighbour that both parents
+    have, and then the one with the fewest unused neighbours. If there is none, it goes on to a
+    random unused label.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
+    """
+    return _cross(kernels.edge, _seed, first, second, fixed)
+
+
+def cx_one_position(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
+    """Give a child one position of the other parent.
+
+    A child is its parent with one swap. The swap makes it agree with the other parent at a random
+    position where the two differ.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
+    """
+    return _cross(kernels.one_position, _seed, first, second, fixed)
+
+
+def cx_one_edge(first: Any, second: Any, *, fixed: Collection[int] = ()) -> tuple[Any, Any]:
+    """Give a child one edge of the other parent.
+
+    Each parent is read as a round trip. The crossover draws two labels a and b, so that b follows
+    a only in the other parent. A child is its parent with b moved behind a. The labels that follow
+    b in both parents move with it, and nothing is reversed.
+
+    Args:
+        first: A parent: a list, an `array.array` or a NumPy array of any labels.
+        second: The other parent, with the same labels in any order.
+        fixed: Positions that do not change, such as [0, -1].
+
+    Returns:
+        The two children. They are `first` and `second`, changed in place.
+
+    Raises:
+        ValueError: If the parents do not hold the same labels, or `fixed` is out of range.
+    """
+    return _cross(kernels.one_edge, _seed, first, second, fixed)
+
+
 # Each of these is registered in the toolbox, and can be part of an algorithm's name.
 # `solve` trusts them, and does not check what they return.
 CROSSOVERS = {
@@ -122,6 +225,11 @@ CROSSOVERS = {
     "two_point": cx_two_point,
     "uniform_like": cx_uniform_like,
     "swap_path": cx_swap_path,
+    "order": cx_order,
+    "position": cx_position,
+    "edge": cx_edge,
+    "one_position": cx_one_position,
+    "one_edge": cx_one_edge,
 }
 PAPERS_CROSSOVERS = ("pmx", "cx", "two_point")
 

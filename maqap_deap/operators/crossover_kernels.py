@@ -115,3 +115,129 @@ def swap_path(first: Buffer, second: Buffer, start: int) -> bool:
                 position[side, child[j]] = j
                 closed += 1 + (child[j] == parents[1 - side, j])
     return True
+
+
+@kernel
+def order(first: Buffer, second: Buffer, start: int, stop: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    n = len(first)
+    for side, child in enumerate((first, second)):
+        free = stop
+        for i in range(stop, stop + n):
+            value = parents[1 - side, i % n]
+            if not start <= position[side, value] < stop:
+                child[free % n] = value
+                free += 1
+    return True
+
+
+@kernel
+def position(first: Buffer, second: Buffer, seed: int) -> bool:
+    parents, place_of, valid = _index(first, second)
+    if not valid:
+        return False
+    n, state = len(first), stream(seed)
+    kept = np.empty(n, np.bool_)
+    for i in range(n):
+        kept[i] = uniform(state) < 0.5
+    for side, child in enumerate((first, second)):
+        free = 0
+        for value in parents[1 - side]:
+            if not kept[place_of[side, value]]:
+                while kept[free]:
+                    free += 1
+                child[free] = value
+                free += 1
+    return True
+
+
+@kernel
+def edge(first: Buffer, second: Buffer, seed: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    n, state = len(first), stream(seed)
+    # Each label's distinct neighbours, padded with n, and whether both parents have each edge.
+    neighbours, shared = np.full((n, 4), n, np.uint32), np.zeros((n, 4), np.bool_)
+    degree = np.zeros(n + 1, np.int64)
+    for side in range(2):
+        for i in range(n):
+            label = parents[side, i]
+            for neighbour in (parents[side, i + 1 - n], parents[side, i - 1]):
+                slot = 0
+                while neighbours[label, slot] != n and neighbours[label, slot] != neighbour:
+                    slot += 1
+                shared[label, slot] = slot < degree[label]
+                neighbours[label, slot], degree[label] = neighbour, max(degree[label], slot + 1)
+
+    for side, child in enumerate((first, second)):
+        # The parent's row becomes the list of the free labels, which are its first `left` ones.
+        free, place, free_neighbours = parents[side], position[side], degree.copy()
+        label = free[0]
+        for i in range(n):
+            child[i], left = label, n - 1 - i
+            free[place[label]] = free[left]
+            place[free[left]] = place[label]
+            place[label] = n
+            best, best_rank = n, np.inf
+            for slot in range(degree[label]):
+                neighbour = neighbours[label, slot]
+                free_neighbours[neighbour] -= 1
+                if place[neighbour] != n:
+                    # A tie is broken at random. But the first step keeps its parent's direction,
+                    # so that two equal parents have equal children.
+                    chance = uniform(state) if i else 1.0 * (neighbour != child[1])
+                    rank = free_neighbours[neighbour] - 5 * shared[label, slot] + chance / 2
+                    if rank < best_rank:
+                        best, best_rank = neighbour, rank
+            label = best if best != n else free[below(state, left)]
+    return True
+
+
+@kernel
+def one_position(first: Buffer, second: Buffer, seed: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    differing, state = np.flatnonzero(parents[0] != parents[1]), stream(seed)
+    if len(differing):
+        for side, child in enumerate((first, second)):
+            i = differing[below(state, len(differing))]
+            wanted = parents[1 - side, i]
+            child[position[side, wanted]] = child[i]
+            child[i] = wanted
+    return True
+
+
+@kernel
+def one_edge(first: Buffer, second: Buffer, seed: int) -> bool:
+    parents, position, valid = _index(first, second)
+    if not valid:
+        return False
+    n, state = len(first), stream(seed)
+    for side, child in enumerate((first, second)):
+        own, other, place = parents[side], parents[1 - side], position[side]
+        # The places at which the other parent has an edge that this one lacks.
+        lacking, count = np.empty(n, np.int64), 0
+        for i in range(n):
+            if own[np.int64(place[other[i]]) - 1] != other[i - 1]:
+                lacking[count] = i
+                count += 1
+        if count:
+            i = lacking[below(state, count)]
+            anchor, start = place[other[i - 1]], np.int64(place[other[i]])
+            stop = start + 1
+            while stop < n and stop != anchor and own[stop] == other[(i + stop - start) % n]:
+                stop += 1
+            free = 0
+            for j in range(n):
+                if not start <= j < stop:
+                    child[free] = own[j]
+                    free += 1
+                if j == anchor:
+                    for k in range(start, stop):
+                        child[free] = own[k]
+                        free += 1
+    return True

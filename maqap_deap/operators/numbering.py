@@ -1,8 +1,9 @@
 """Numbering any labels from 0 to n - 1, since a crossover's kernel takes only those."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
 from typing import Any
+
+from .._support.permutations import hashable
 
 
 def numbered(first: list[Any], second: list[Any], operator: str) -> list[int]:
@@ -16,7 +17,7 @@ def numbered(first: list[Any], second: list[Any], operator: str) -> list[int]:
     except TypeError:  # some labels are lists, such as the rows of a table
         pass
     try:
-        return _numbered(list(map(_hashable, first)), list(map(_hashable, second)), operator)
+        return _numbered(list(map(hashable, first)), list(map(hashable, second)), operator)
     except TypeError as error:
         raise ValueError(
             f"{operator} needs labels that can be hashed, such as numbers, strings or tuples "
@@ -40,11 +41,6 @@ def _numbered(first: list[Any], second: list[Any], operator: str) -> list[int]:
     except LookupError:
         pass
     raise _refusal(Counter(first), Counter(second), operator)
-
-
-def _hashable(label: Any) -> Hashable:
-    label = label.tolist() if hasattr(label, "tolist") else label
-    return tuple(map(_hashable, label)) if isinstance(label, list | tuple) else label
 
 
 def _refusal(first: Counter[Any], second: Counter[Any], operator: str) -> ValueError:

@@ -13,5 +13,12 @@ def distinct_pair(bound: int) -> tuple[int, int]:
     return first, second + (second >= first)
 
 
+def distinct_triple(bound: int) -> tuple[int, int, int]:
+    first, second = distinct_pair(bound)
+    third = floor(random() * (bound - 2))
+    third += third >= min(first, second)
+    return first, second, third + (third >= max(first, second))
+
+
 def random_order(n: int) -> list[int]:
     return shuffled(stream(getrandbits(62)), n).tolist()

@@ -65,10 +65,10 @@ def test_each_container_keeps_its_labels_and_their_counts(name, pair, seed):
 @pytest.mark.parametrize("name", OPERATORS)
 def test_the_labels_and_the_container_do_not_change_the_children(name):
     pair = list(range(12)), random.sample(range(12), 12)
-    plain = apply(name, *copy.deepcopy(pair), seed=3)
+    plain = apply(name, *copy.deepcopy(pair), seed=1)
     assert plain[0] != pair[0]
     for wrap in WRAPS.values():
-        for child, expected in zip(apply(name, *map(wrap, pair), seed=3), plain, strict=True):
+        for child, expected in zip(apply(name, *map(wrap, pair), seed=1), plain, strict=True):
             assert list(map(repr, child)) == list(map(repr, wrap(expected)))
 
 

@@ -36,7 +36,18 @@ def slow_two_point(own, other, start, stop):
     return own[:start] + [value for value in other if value in own[start:stop]] + own[stop:]
 
 
-CROSSOVERS = [(mq.cx_pmx, slow_pmx), (mq.cx_cycle, slow_cycle), (mq.cx_two_point, slow_two_point)]
+def slow_order(own, other, start, stop):
+    rest = [value for value in other[stop:] + other[:stop] if value not in own[start:stop]]
+    after = len(own) - stop
+    return rest[after:] + own[start:stop] + rest[:after]
+
+
+CROSSOVERS = [
+    (mq.cx_pmx, slow_pmx),
+    (mq.cx_cycle, slow_cycle),
+    (mq.cx_two_point, slow_two_point),
+    (mq.cx_order, slow_order),
+]
 CONTAINERS = {
     "list": list,
     "packed": pack,
