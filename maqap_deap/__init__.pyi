@@ -45,6 +45,8 @@ from .solver.result import Interrupted as Interrupted
 from .solver.result import Result as Result
 from .solver.script import Script as Script
 from .solver.solve import solve as solve
+from .standard.problems import PERMUTATION_BENCHMARKS as PERMUTATION_BENCHMARKS
+from .standard.problems import benchmark as benchmark
 from .tuning import Tuned as Tuned
 from .tuning import tune as tune
 

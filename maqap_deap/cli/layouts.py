@@ -30,8 +30,13 @@ def check(
     instance: Annotated[str, Argument(help=INSTANCE_HELP)], *, reading: ReadingOptions
 ) -> None:
     """Show how an instance is read: each table's role, and all that is left out."""
-    from ..formats.load import read_instance
+    from ..formats.load import names_standard_problem, read_instance
 
+    if names_standard_problem(instance):
+        problem = mq.load(instance, **reading)
+        labels = f"the labels 0 to {len(problem.sample()) - 1}"
+        print(f"{instance}: a standard problem on {labels}. Objective: {problem.objectives[0]}")
+        return
     loaded, account = read_instance(instance, **reading)
     print(
         f"{loaded.name}: {len(loaded.facilities)} facilities on {loaded.n_locations} locations. "
@@ -167,7 +172,7 @@ def evaluate(
 ) -> None:
     """Score a layout that you already have, and list the rules that it breaks."""
     from .._support.terminal import format_table
-    from ..formats.layout_file import present_layout, read_layout
+    from ..formats.layout_file import present_layout, read_layout, read_permutation
     from ..formats.result_folder import read_front
     from ..qap.instance_differences import differences
     from ..qap.layout import cost_table
@@ -176,6 +181,12 @@ def evaluate(
         flag = "--weights" if weights else "--max-moves"
         raise ValueError(f"{flag} chooses a layout from --against, so give that too")
     problem = mq.load(instance, **reading)
+    if isinstance(problem, mq.Problem):
+        if not layout or against:
+            raise ValueError(f"{instance} has no layouts; give only a permutation, like 2,0,1")
+        order = read_permutation(layout, len(problem.sample()), reading["encoding"])
+        print(f"{problem.objectives[0]}: {problem.toolbox.evaluate(order)[0]:.0f}")
+        return
     front = read_front(against, with_instance=True) if against else None
     rival = front.pick(named_numbers("--weights", weights), max_moves) if front else None
     if front and front.instance and (changed := differences(front.instance, problem)):
@@ -223,9 +234,9 @@ def _configured(name: str, **sizes: int | None) -> "mq.Algorithm | mq.Script":
 
 def _load_aloud(source: str, reading: ReadingOptions) -> "tuple[mq.Instance | mq.Problem, bool]":
     """Load, and print what was read. Returns the problem, and whether it came from tables."""
-    from ..formats.load import load_problem, read_instance
+    from ..formats.load import load_problem, names_standard_problem, read_instance
 
-    if not os.path.exists(os.path.expanduser(source)):
+    if names_standard_problem(source) or not os.path.exists(os.path.expanduser(source)):
         return load_problem(source, **reading), False
     instance, account = read_instance(source, **reading)
     print(account.in_short(), end="\n\n", flush=True)

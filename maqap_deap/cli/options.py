@@ -10,7 +10,9 @@ from typer import Option
 Value = TypeVar("Value")
 ReadingOptions: TypeAlias = dict[str, Any]  # the keyword arguments of `load`
 
-INSTANCE_HELP = "A matrix file, a workbook, a folder of tables, or a name like mqap50-7fl-p00rl."
+INSTANCE_HELP = (
+    "A matrix file, a workbook, a folder of tables, or a name like mqap50-7fl-p00rl or tsp60."
+)
 PROBLEM_HELP = f"{INSTANCE_HELP} Or a problem of your own, as my_problem.py:name."
 
 Evaluations = Annotated[

@@ -10,7 +10,7 @@ from .._support.deap_types import DeapIndividual
 from .._support.functions import name_of
 
 # Raises `Malformed` if the individual is not valid for the problem. It may repair one in place.
-Check: TypeAlias = Callable[[DeapIndividual], None]
+Check: TypeAlias = Callable[[DeapIndividual], object]
 
 
 class Malformed(ValueError):

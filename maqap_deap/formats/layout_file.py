@@ -39,6 +39,14 @@ def read_layout(source: str, instance: Instance, encoding: str | None = None) ->
     return _from_table(read_csv(path, encoding), instance)
 
 
+def read_permutation(source: str, n: int, encoding: str | None = None) -> list[int]:
+    """As `read_layout`, for a problem whose labels have no names."""
+    text = read_text(Path(source), legacy=encoding) if os.path.exists(source) else source
+    if not _PERMUTATION.fullmatch(text):
+        raise ValueError(f"{source} is neither a permutation like 2,0,1 nor a file that holds one")
+    return _permutation(text, source, n)
+
+
 def _permutation(text: str, source: str, n: int) -> list[int]:
     values = [int(word) for word in re.findall(r"\d+", text)]
     if len(values) == n + 2 and values[0] == n:  # QAPLIB's .sln: the size and the cost come first

@@ -11,10 +11,13 @@ from deap import base
 from ..engine.problem import Problem
 from ..qap.generator import NAME_EXAMPLE, generate, is_benchmark_name
 from ..qap.instance import Instance
+from ..standard.families import FAMILIES
+from ..standard.problems import benchmark, is_standard_name
 from .csv_file import refuse_workbook
 from .matrix_file import read_matrices
 from .python_file import import_named, is_reference
 from .reading_report import Reading, Used, total_of
+from .result_folder import holds_result
 from .workbook.read import read_named_tables
 from .xlsx_file import WORKBOOKS
 
@@ -33,8 +36,8 @@ def load(
     facilities: str | os.PathLike[str] | None = None,
     route_separator: str | None = None,
     grid: tuple[int, int] | str | None = None,
-) -> Instance:
-    """Read an instance from files, or generate a benchmark instance by its name.
+) -> Any:
+    """Read an instance from files, or generate a benchmark by its name.
 
     It gives a warning for each table or column that it leaves out unexpectedly, and for each likely
     mistake. Below, a TABLE is a sheet, a file, or a range such as "Data!A7:D10".
@@ -60,7 +63,7 @@ def load(
             locations, one unit apart, from R1C1 at the top left to R4C5.
 
     Returns:
-        The instance.
+        The `Instance`. For a standard problem's name, such as "tsp60", its `Problem`.
 
     Raises:
         ValueError: If the source does not exist or cannot be read without doubt. The message names
@@ -72,23 +75,41 @@ def load(
         >>> mq.load("mqap12-2fl-p00uni")
         <Instance 'mqap12-2fl-p00uni': 12 locations, 2 objectives>
     """
-    instance, reading = read_instance(
-        source,
-        encoding=encoding,
-        flows_first=flows_first,
-        distances=distances,
-        flows=flows,
-        closeness=closeness,
-        metric=metric,
-        floor_distance=floor_distance,
-        locations=locations,
-        facilities=facilities,
-        route_separator=route_separator,
-        grid=grid,
-    )
+    options: dict[str, Any] = {
+        "encoding": encoding,
+        "flows_first": flows_first,
+        "distances": distances,
+        "flows": flows,
+        "closeness": closeness,
+        "metric": metric,
+        "floor_distance": floor_distance,
+        "locations": locations,
+        "facilities": facilities,
+        "route_separator": route_separator,
+        "grid": grid,
+    }
+    if names_standard_problem(source):
+        _warn_if_given(options, source)
+        return benchmark(str(source))
+    instance, reading = read_instance(source, **options)
     for text in reading.warnings():
         warnings.warn(text, stacklevel=2)
     return instance
+
+
+def names_standard_problem(source: object) -> bool:
+    """A user's own file or folder of tables with such a name comes first."""
+    return is_standard_name(str(source)) and not _holds_tables(Path(str(source)))
+
+
+def _holds_tables(path: Path) -> bool:
+    """False for the folder of a result or a study, which users often name after the problem."""
+    return path.exists() and not holds_result(path) and not (path / "study.json").exists()
+
+
+def _warn_if_given(options: Mapping[str, object], source: object) -> None:
+    if any(value not in (None, {}) for value in options.values()):
+        warnings.warn(f"The options for reading tables change nothing in {source}", stacklevel=3)
 
 
 def read_instance(
@@ -110,7 +131,10 @@ def read_instance(
     for_tables = {name: value for name, value in for_tables.items() if value not in (None, {})}
     generated = is_benchmark_name(str(source)) and not path.is_file()
     if not generated and not path.exists():
-        raise ValueError(f"{source}: no such file, and no benchmark name such as {NAME_EXAMPLE}")
+        raise ValueError(
+            f"{source}: no such file, and no benchmark name such as {NAME_EXAMPLE} or tsp60. "
+            f"The standard problems are {', '.join(FAMILIES)}, each with a size"
+        )
     is_workbook, is_csv = path.suffix.lower() in WORKBOOKS, path.suffix.lower() in (".csv", ".tsv")
     if is_csv and path.is_file() and not for_tables.keys() & {"grid", "locations", "distances"}:
         raise ValueError(
@@ -151,10 +175,7 @@ def read_instance(
 def load_problem(source: Any, **options: Any) -> Instance | Problem:
     """As `load`, but also an instance or a problem itself, or `file.py:name` for one."""
     if is_reference(source):
-        if any(value not in (None, {}) for value in options.values()):
-            warnings.warn(
-                f"The options for reading tables change nothing in {source}", stacklevel=2
-            )
+        _warn_if_given(options, source)
         name, source = source.rpartition(":")[2], import_named(source)
         if isinstance(source, base.Toolbox):
             return Problem(source, name)

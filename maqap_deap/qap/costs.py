@@ -60,7 +60,7 @@ class CostFunction:
         totals = self._zeros[:]
         if self._fill(pack(permutation), totals, 1.0):
             return tuple(totals.tolist())
-        raise self._refusal(permutation)
+        raise _refusal(permutation, len(self._distances))
 
     def of_rows(self, layouts: Array) -> Array:
         """The costs of layouts that are known to be permutations, a row for each."""
@@ -112,15 +112,22 @@ class CostFunction:
         return score
 
     def check(self, values: DeapIndividual) -> None:
-        if not _is_permutation(pack(values), len(self._distances)):
-            raise self._refusal(values)
+        checked_permutation(values, len(self._distances))
 
-    def _refusal(self, values: DeapIndividual) -> Malformed:
-        operator = getattr(getattr(values, "fitness", None), "bred_by", None)
-        sized = hasattr(values, "__len__")
-        fault = permutation_fault(values, len(self._distances)) if sized else "no sequence"
-        whose = f"a child of the operator {operator!r} is " if operator else ""
-        return Malformed(fault, whose, operator)
+
+def checked_permutation(values: DeapIndividual, n: int) -> Buffer:
+    """The values for a kernel. Raises `Malformed` unless they are a permutation of 0..n-1."""
+    packed = pack(values)
+    if not _is_permutation(packed, n):
+        raise _refusal(values, n)
+    return packed
+
+
+def _refusal(values: DeapIndividual, n: int) -> Malformed:
+    operator = getattr(getattr(values, "fitness", None), "bred_by", None)
+    fault = permutation_fault(values, n) if hasattr(values, "__len__") else "no sequence"
+    whose = f"a child of the operator {operator!r} is " if operator else ""
+    return Malformed(fault, whose, operator)
 
 
 def _joined_lists(individuals: Sequence[DeapIndividual], n: int) -> Buffer:

@@ -58,7 +58,10 @@ def make_toolbox(instance: Instance, *, selection: str = "compiled") -> base.Too
         2
     """
     if not isinstance(instance, Instance):
-        raise ValueError(f"expected an Instance, such as load() returns, not {instance!r:.60}")
+        advice = "; a Problem has its `toolbox` already" if hasattr(instance, "toolbox") else ""
+        raise ValueError(
+            f"expected an Instance, such as load() returns, not {instance!r:.60}{advice}"
+        )
     select = look_up("selection", selection, _SELECTIONS)
     m = instance.n_objectives
     # DEAP's default sorting crashes on a single objective.

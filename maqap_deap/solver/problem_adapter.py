@@ -28,6 +28,7 @@ from ..engine.pools import users_map
 from ..engine.problem import Problem
 from ..operators.crossover import PAPERS_CROSSOVERS
 from ..selection.nsga3 import sel_nsga3
+from ..standard.problems import Cost
 from .adapter import Adapter
 from .algorithm import Algorithm
 from .operator_checks import warn_of_lost_decorators
@@ -90,13 +91,15 @@ class ProblemAdapter(Adapter):
         one_by_one = "individual" in replaced and "population" not in replaced
         # A toolbox's own `select` picks parents, as ga needs. The other loops choose survivors.
         users_select = "select" in replaced or parse(algorithm.name).loop == "ga"
+        cost = unwrap(toolbox.evaluate)
+        check = cost.check if isinstance(cost, Cost) else None  # so that a fault names its operator
         operators = Operators(
             population=partial(
                 registered.population, one_by_one or not hasattr(toolbox, "population")
             ),
             clone=clone_any if unwrap(toolbox.clone) is copy.deepcopy else toolbox.clone,
-            mate=guards.guard_crossover(without_wrappers(toolbox.mate), None),
-            mutate=guards.guard_in_place(toolbox.mutate, "mutation", None),
+            mate=guards.guard_crossover(without_wrappers(toolbox.mate), check),
+            mutate=guards.guard_in_place(toolbox.mutate, "mutation", check),
             score=evaluator.score,
             select=getattr(toolbox, "select", None) if users_select else None,
             nsga3=partial(sel_nsga3, ref_points=points),

@@ -201,3 +201,15 @@ def test_bad_input_exits_with_2_and_one_message(maqap, tmp_path, arguments, mess
     assert message in error
     assert error.count("\n") == 1
     assert not (tmp_path / "results").exists()
+
+
+def test_a_standard_problems_name_works_in_each_command(maqap, inline_workers):
+    assert "the labels 0 to 5. Objective: clashes" in maqap("check", "queens6")
+    assert maqap("evaluate", "queens6", "0,1,2,3,4,5") == "clashes: 15\n"
+    assert "only a permutation" in maqap("evaluate", "queens6", code=2)
+    for _ in range(2):  # the second time, a folder has the problem's name
+        arguments = "queens6", "--evaluations", 300, "--out", "queens6", "--overwrite"
+        assert "Crossovers: cx_pmx" in maqap("solve", *arguments)
+    instances = "--instance", "tsp9", "--instance", "flowshop9"
+    text = maqap("compare", "ga-edge", "ga-order", *instances, "--runs", 2, "--evaluations", 110)
+    assert "flowshop9" in text

@@ -1,0 +1,1 @@
+"""The standard problems: generated permutation problems with names such as "tsp60"."""
