@@ -15,6 +15,7 @@ from .._support.children import move_into
 from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
 from .._support.functions import unwrap, without_wrappers
+from .._support.permutations import Labels
 from ..algorithms.names import LOOPS, parse
 from ..bandit.genes import snapshot
 from ..bandit.mate import Crossover
@@ -117,10 +118,11 @@ class ProblemAdapter(Adapter):
         bandit = bandit_in(getattr(toolbox, "mate", None))
         if bandit and not parse(name).crossover:
             return mating(toolbox, name, dict(bandit.operators))
-        if _is_permutation(self.problem.sample()):
-            return mating(toolbox, name, crossovers(toolbox, *PAPERS_CROSSOVERS))
-        if name == NAME_THAT_RUNS_ON_ANY_PROBLEM:
+        distinct = _has_distinct_labels(self.problem.sample())
+        if name == NAME_THAT_RUNS_ON_ANY_PROBLEM and not distinct:
             return None
+        if distinct or Labels(map(self.problem.sample, range(20))).are_permutations:
+            return mating(toolbox, name, crossovers(toolbox, *PAPERS_CROSSOVERS))
         raise ValueError(
             f"{name!r} crosses permutations, which the individuals of {self.problem.name!r} are "
             f"not; name the loop alone, {parse(name).loop!r}, to use the problem's own `mate`"
@@ -175,7 +177,7 @@ class ProblemAdapter(Adapter):
         return replace(result, **self.front_of(individuals), failures=failures, settings=settings)
 
 
-def _is_permutation(individual: DeapIndividual) -> bool:
+def _has_distinct_labels(individual: DeapIndividual) -> bool:
     try:
         labels = set(individual)
     except TypeError:
