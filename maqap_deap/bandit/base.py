@@ -6,6 +6,7 @@ import copy
 import random
 from collections.abc import Mapping
 from dataclasses import asdict, is_dataclass
+from inspect import isfunction
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from .benching_thompson import BenchingThompson
 from .credit import Credit, NoveltyCredit, credit_for
 from .distances import Distance
 from .feedback import Feedback
+from .label_checks import LabelChecks
 from .learner import Learner, Operator
 from .pending import Use
 from .policies import POLICIES, POLICIES_UNDER_NOVEL, Policy
@@ -27,13 +29,15 @@ from .schedule import Schedule
 if TYPE_CHECKING:
     import pandas as pd
 
-_VERSION = 3  # of the pickled state
+_VERSION = 4  # of the pickled state
+_NEW_IN_VERSION_4 = {"_fixed": (), "_mutate_copies": None}
 
 
 class Bandit(Feedback):
     """An operator that chooses among others, and learns from the fitness of their children."""
 
     __slots__ = ()
+    _crosses = False  # whether its operators are crossovers
 
     def __init__(
         self,
@@ -45,6 +49,7 @@ class Bandit(Feedback):
         generations: int | None = None,
         evaluations: int | None = None,
         distance: Distance | None = None,
+        mutate_copies: Operator | None = None,
     ) -> None:
         """Make a bandit that has learnt nothing yet.
 
@@ -62,6 +67,8 @@ class Bandit(Feedback):
             evaluations: The length of the run in evaluated children, in place of `generations`.
             distance: A function of two individuals that returns their distance, which must be 0 for
                 a copy. By default the genes are compared.
+            mutate_copies: For a `BanditMate`: a mutation or a `BanditMutate`. It is applied to each
+                child that only copies a parent. The crossover earns nothing for such a child.
 
         Raises:
             ValueError: If there is no operator, a name is unknown, or an argument is of the wrong
@@ -82,7 +89,12 @@ class Bandit(Feedback):
             None if generations is None else whole_number("generations", generations, 1),
             None if evaluations is None else whole_number("evaluations", evaluations, 1),
         )
+        self._fixed, self._mutate_copies = (), None
         self.restart()
+        if mutate_copies is not None:  # only now, since `restart` would restart that bandit too
+            if not self._crosses:
+                raise ValueError("mutate_copies is for a BanditMate")
+            self._mutate_copies = function("mutate_copies", mutate_copies)
         self.lend_methods(self)
 
     @property
@@ -116,6 +128,7 @@ class Bandit(Feedback):
         """
         self._learner.add(name, operator)
         self._history.add(name)
+        self._checks.add(name, operator)
 
     def remove(self, name: str) -> None:
         """Stop choosing an operator. Its counts stay in the history.
@@ -186,7 +199,9 @@ class Bandit(Feedback):
             "policy": _policy_settings(self.policy, len(self.operators)),
             "rounded": bool(self._learner.rounding),
             "reward": _name_or_function(getattr(self._credit, "rule", "novel")),
-            "distance": self.distance,
+            "distance": _name_or_function(self.distance),
+            "mutate_copies": self._mutate_copies,
+            "fixed": self._fixed or None,
             "reset": _name_or_function(schedule.reset),
             "generations": schedule.generations,
             "evaluations": schedule.evaluations,
@@ -198,20 +213,21 @@ class Bandit(Feedback):
         return {name: value for name, value in vars(self).items() if name not in self.methods}
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in Feedback.__slots__}
+        state = {name: getattr(self, name) for name in Feedback.__slots__ if name != "_checks"}
         state["_schedule"] = copy.copy(self._schedule)
         state["_schedule"].progress = None  # a run cannot be pickled
         return state | self._users_attributes() | {"version": _VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_version("this bandit's checkpoint", state["version"], _VERSION)
-        if state["version"] < _VERSION:
+        if state["version"] < 3:
             Bandit.__init__(self, **arguments_in(state))
             restore(self, state, Use)
             return
-        for name, value in state.items():
+        for name, value in (_NEW_IN_VERSION_4 | state).items():
             if name != "version":
                 setattr(self, name, value)
+        self._checks = LabelChecks(self._learner.arms, self._fixed)
         self.lend_methods(self)
 
     def __repr__(self) -> str:
@@ -236,4 +252,4 @@ def _policy_settings(policy: Policy, arms: int) -> object:
 
 
 def _name_or_function(rule: Any) -> object:
-    return rule.__name__ if is_ours(rule) else rule
+    return rule.__name__ if isfunction(rule) and is_ours(rule) else rule

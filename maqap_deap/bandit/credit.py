@@ -1,11 +1,11 @@
 """Credit assignment: how a use of an operator gets its reward.
 
-Both kinds of credit have the same three methods. `open` records a use straight after the operator
-has run. `close` returns the reward once the children are evaluated. `peek` returns the same reward
+Both kinds of credit have the same three methods. `open` notes a use straight after the operator has
+run. `close` returns the reward once the children are evaluated. `peek` returns the same reward
 without learning from it, for the tables of a run that is still going on.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from numbers import Real
 from typing import TypeAlias, cast
@@ -13,12 +13,11 @@ from typing import TypeAlias, cast
 import numpy as np
 
 from .._support.checks import function, look_up
-from .._support.deap_types import DeapIndividual
 from .best_children import StandIns
 from .distances import Distance, Distances, Remembered
-from .history import Tally
 from .novelty import NoveltyScale
 from .pending import Outcomes, Use
+from .permutation_distances import PermutationDistances, permutation_distance
 from .rewards import Reward, WeightedValues, average, dominance, has_nan
 
 
@@ -28,21 +27,14 @@ class FitnessCredit:
     needs_evaluated_parents = True
 
     def __init__(self, rule: Reward, distance: Distance | None = None) -> None:
-        self.rule, self.distances = rule, Distances(distance)
+        self.rule, self.distances = rule, _distances_for(distance)
         self.latest: tuple[float, ...] = ()  # the wvalues of the last child that was judged
 
     def fresh(self) -> "FitnessCredit":
         return FitnessCredit(self.rule, self.distances.own)
 
-    def open(
-        self,
-        name: str,
-        tally: Tally,
-        parents: WeightedValues,
-        genes: Remembered,
-        children: Sequence[DeapIndividual],
-    ) -> Use:
-        return Use(name, tally, parents, children, self.distances.steps(children, genes))
+    def open(self, parents: WeightedValues, genes: Remembered | None) -> None:
+        """These rewards need nothing but the use itself."""
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
         """The reward. It is stored in `use`, so that a user's function is called only once."""
@@ -88,51 +80,18 @@ class NoveltyCredit:
     needs_evaluated_parents = False
 
     def __init__(self, distance: Distance | None = None) -> None:
-        self.distances, self.scale = Distances(distance), NoveltyScale()
+        self.distances, self.scale = _distances_for(distance), NoveltyScale()
         self.stand_ins = StandIns()
 
     def fresh(self) -> "NoveltyCredit":
         return NoveltyCredit(self.distances.own)
 
-    def open(
-        self,
-        name: str,
-        tally: Tally,
-        parents: WeightedValues,
-        genes: Remembered,
-        children: Sequence[DeapIndividual],
-    ) -> Use | None:
-        """Record a use, or return None if every child is a copy of a parent.
-
-        A copy earns nothing. So the bandit does not wait for its fitness, and it may keep its
-        parent's fitness.
-        """
+    def open(self, parents: WeightedValues, genes: Remembered | None) -> None:
         self.scale.add_parents(parents)
         self.scale.refresh()
         self.stand_ins.note_use(parents_have_fitness=bool(parents[0] or parents[-1]))
-        if len(parents) == 2:
+        if genes and len(parents) == 2:
             self.scale.add_couple(self.distances.apart, genes)
-        steps = self.distances.steps(children, genes)
-        if 0 not in steps:
-            return Use(name, tally, parents, children, steps)
-        changed = []
-        for child, step in zip(children, steps, strict=True):
-            if step != 0:
-                changed.append(child)
-            elif child.fitness.wvalues not in self._fitness_of_originals(child, parents, genes):
-                del child.fitness.values  # the child now has the other parent's genes
-        steps = [step for step in steps if step != 0]
-        copies = len(children) - len(changed)
-        return Use(name, tally, parents, changed, steps, copies) if changed else None
-
-    def _fitness_of_originals(
-        self, child: DeapIndividual, parents: WeightedValues, genes: Remembered
-    ) -> WeightedValues:
-        """The wvalues of each parent that the child is a copy of."""
-        if parents[0] == parents[-1]:
-            return parents
-        distances = self.distances.from_each(child, genes)
-        return [wvalues for wvalues, apart in zip(parents, distances, strict=False) if not apart]
 
     def peek(self, use: Use, outcomes: Outcomes) -> float:
         """The reward. A child that was dropped unevaluated, as by `varOr`, is not in the mean."""
@@ -145,7 +104,8 @@ class NoveltyCredit:
             quality = scale.quality(others.share_beaten(wvalues), step)
             if quality and not has_nan(wvalues):
                 # If the genes cannot be compared, a child is new if its fitness is new.
-                earned += quality * (scale.novelty(step) if step else wvalues not in use.parents)
+                novelty = scale.novelty(step) if step else wvalues not in use.parents
+                earned += quality * novelty**self.distances.novelty_exponent
         return earned / max(count, 1)
 
     def close(self, use: Use, outcomes: Outcomes) -> float:
@@ -161,6 +121,10 @@ class NoveltyCredit:
 
 
 Credit: TypeAlias = FitnessCredit | NoveltyCredit
+
+
+def _distances_for(distance: Distance | None) -> Distances:
+    return PermutationDistances() if distance is permutation_distance else Distances(distance)
 
 
 def credit_for(reward: str | Reward | None, distance: Distance | None) -> Credit:

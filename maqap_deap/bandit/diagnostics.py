@@ -4,11 +4,13 @@ import inspect
 import os
 import warnings
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 from weakref import WeakValueDictionary
 
 from .._support.deap_types import DeapIndividual
 from .._support.user_files import POOL_PACKAGES
+from .genes import snapshot
 from .history import History
 from .resets import every_generation, never
 from .schedule import Schedule
@@ -33,6 +35,12 @@ _MESSAGES = {
     "uncloned": "has overwritten the same individual twice: this loop does not clone its parents, "
     "and children that come back without a fitness are written into them. "
     "Clone the parents first, or let the operator return individuals.",
+    "written": "writes what its operator {!r} returns into the individuals that it was given, "
+    "because the operator returns genes without a fitness. If your loop ignores what an operator "
+    "returns, then this operator has no effect without the bandit, and to compare the two is "
+    "unfair. Let the operator change its individuals in place.",
+    "broken": "has a broken operator: {!r} turned a permutation into something else ({}). "
+    "Such a child may seem better than it is, and the bandit would reward that.",
     "islands": "was not used in this process. Worker processes get copies of it, and what those "
     "learn stays there. Give each island a bandit, and return it with the island's population.",
 }
@@ -50,10 +58,22 @@ class Diagnostics:
         self._overwritten: WeakValueDictionary[int, DeapIndividual] = WeakValueDictionary()
         self._forks_before, self._sent = len(_forks), False
 
-    def warn(self, cause: str) -> None:
-        if cause not in self._given:
-            self._given.add(cause)
-            warnings.warn(f"{self._owner} {_MESSAGES[cause]}", stacklevel=2)
+    def warn(self, cause: str, *details: str) -> None:
+        """The `details` fill the gaps in the message. If there are any, the first is an operator's
+        name, and each operator gets the warning once."""
+        key = " ".join([cause, *details[:1]])
+        if key not in self._given:
+            self._given.add(key)
+            warnings.warn(f"{self._owner} {_MESSAGES[cause].format(*details)}", stacklevel=2)
+
+    def note_written_back(
+        self, name: str, parents: Sequence[DeapIndividual], children: Sequence[object]
+    ) -> None:
+        """Warn that the bandit must write the children into the parents, unless they are equal."""
+        if f"written {name}" not in self._given:
+            genes = list(map(snapshot, children))
+            if None in genes or genes != list(map(snapshot, parents[: len(children)])):
+                self.warn("written", name)
 
     def note_unjudged(self, cause: str, uses: int = 1) -> None:
         """Count uses that could get no reward. Warn if they are 20 times as many as the others."""

@@ -15,7 +15,7 @@ Distance: TypeAlias = Callable[[DeapIndividual, DeapIndividual], float]
 # The parents' genes: a tuple of byte strings, or a list of snapshots. For a distance of the user's,
 # it is a list of copies.
 Genes: TypeAlias = Sequence[Any]
-# The parents as they were before an operator changed them: their genes, and their `_attributes`.
+# The parents as they were before an operator changed them: their genes, and their `attributes_in`.
 Remembered: TypeAlias = tuple[Genes, tuple[bytes | None, bytes | None]]
 # A marker for individuals that differ only in attributes, such as the strategy of an ES. Attributes
 # have other units than genes, so this tiny distance only says "not a copy".
@@ -24,6 +24,8 @@ ATTRIBUTES_ONLY = sys.float_info.min
 
 class Distances:
     """Measures distances by comparing the genes, or with the user's `own` function."""
+
+    novelty_exponent = 1.0  # the reward `novel` raises a step's novelty to this power
 
     def __init__(self, own: Distance | None = None) -> None:
         self.own = own
@@ -34,7 +36,7 @@ class Distances:
             return list(map(copy.deepcopy, parents)), (b"", b"")
         mother, father = parents[0], parents[-1]
         genes = as_bytes(mother, father) or list(map(snapshot, parents))
-        return genes, (_attributes(mother), _attributes(father))
+        return genes, (attributes_in(mother), attributes_in(father))
 
     def steps(
         self, children: Sequence[DeapIndividual], parents: Remembered
@@ -42,7 +44,7 @@ class Distances:
         """Each child's distance from the nearer parent: 0 for a copy, None if we cannot tell."""
         genes, attributes = parents
         steps = None if self.own else _quick_steps(children, genes)
-        if steps and (0 not in steps or _are_bare(children, attributes)):
+        if steps and (0 not in steps or are_bare(children, attributes)):
             return steps
         return [min(self.from_each(child, parents), default=None) for child in children]
 
@@ -59,15 +61,25 @@ class Distances:
             return [_checked(self.own(child, parent)) for parent in parents[0]]
         genes, theirs = snapshot(child), _snapshots(parents[0])
         apart = [distance(genes, parent) for parent in theirs] if genes and all(theirs) else []
-        if 0 not in apart:
-            return apart
-        attributes = _attributes(child)
-        if attributes is None:
-            return []
-        return [
-            step or (0 if attributes == parent else ATTRIBUTES_ONLY)
-            for step, parent in zip(apart, parents[1], strict=False)
-        ]
+        return with_attributes(apart, child, parents[1])
+
+
+def with_attributes(
+    apart: Sequence[float], child: DeapIndividual, theirs: Sequence[bytes | None]
+) -> list[float]:
+    """The distances of a child's genes from its parents', but 0 only if the attributes agree too.
+
+    The list is empty if we cannot tell.
+    """
+    if 0 not in apart:
+        return list(apart)
+    own = attributes_in(child)
+    if own is None:
+        return []
+    return [
+        step or (0 if own == parent else ATTRIBUTES_ONLY)
+        for step, parent in zip(apart, theirs, strict=False)
+    ]
 
 
 def _quick_steps(children: Sequence[DeapIndividual], parents: Genes) -> Sequence[float] | None:
@@ -81,7 +93,7 @@ def _quick_steps(children: Sequence[DeapIndividual], parents: Genes) -> Sequence
     return None
 
 
-def _attributes(individual: DeapIndividual) -> bytes | None:
+def attributes_in(individual: DeapIndividual) -> bytes | None:
     """The individual's attributes without its fitness, as bytes. None if they cannot be pickled."""
     if len(getattr(individual, "__dict__", ())) <= 1:
         return b""
@@ -91,9 +103,9 @@ def _attributes(individual: DeapIndividual) -> bytes | None:
         return None
 
 
-def _are_bare(children: Sequence[DeapIndividual], attributes: tuple[bytes | None, ...]) -> bool:
+def are_bare(children: Sequence[DeapIndividual], attributes: tuple[bytes | None, ...]) -> bool:
     """Whether neither the parents nor the children have any attribute besides their fitness."""
-    return attributes == (b"", b"") == (_attributes(children[0]), _attributes(children[-1]))
+    return attributes == (b"", b"") == (attributes_in(children[0]), attributes_in(children[-1]))
 
 
 def _snapshots(parents: Genes) -> Genes:

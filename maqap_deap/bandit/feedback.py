@@ -10,14 +10,14 @@ from .credit import Credit
 from .diagnostics import Diagnostics
 from .distances import Remembered
 from .history import USES, History
+from .label_checks import Before, LabelChecks
 from .learner import Learner, Operator
-from .pending import MAX_PENDING, Outcomes, Use
+from .pending import MAX_PENDING, Outcomes, Steps, Use
 from .resets import never
 from .rewards import WeightedValues
 from .schedule import Schedule
-from .wrapping import Wrappable
+from .wrapping import Wrappable, bandit_in
 
-_UNKNOWN_STEPS = (None, None)
 # `solve` adds a function here while it runs a script. Whenever a bandit starts a generation, each
 # function gets that bandit and the number of generations that it has had.
 observers: list[Callable[[Any, int], object]] = []
@@ -26,9 +26,21 @@ observers: list[Callable[[Any, int], object]] = []
 class Feedback(Wrappable):
     """Only `update` and `next_generation` are for users' scripts."""
 
-    __slots__ = ("_credit", "_diagnostics", "_history", "_learner", "_pending", "_schedule")
+    __slots__ = (
+        "_checks",
+        "_credit",
+        "_diagnostics",
+        "_fixed",
+        "_history",
+        "_learner",
+        "_mutate_copies",
+        "_pending",
+        "_schedule",
+    )
+    _fixed: tuple[int, ...]  # positions that no operator may change
     _credit: Credit
     _learner: Learner
+    _mutate_copies: Operator | None
     _schedule: Schedule
 
     def update(self, child: DeapIndividual) -> None:
@@ -63,6 +75,9 @@ class Feedback(Wrappable):
         self._pending: deque[Use] = deque()
         self._history = History(learner.arm_of)
         self._diagnostics = Diagnostics(type(self).__name__)
+        self._checks = LabelChecks(learner.arms, self._fixed)
+        if mutation := bandit_in(self._mutate_copies):
+            mutation.restart()
 
     @contextmanager
     def hosted(self, progress: Callable[[], float]) -> Iterator[None]:
@@ -139,18 +154,50 @@ class Feedback(Wrappable):
         parents: WeightedValues,
         genes: Remembered | None,
         children: Sequence[DeapIndividual],
+        steps: Steps,
+        wait_for_copies: bool,
     ) -> None:
-        """Count a use of the operator `name`, and wait for its children's fitness."""
+        """Count a use of the operator `name`, and wait for its children's fitness.
+
+        A child that copies a parent earns nothing, so there may be no need to wait for it. It then
+        keeps that parent's fitness.
+        """
         tally = self._history.generations[-1][name]
         tally[USES] += 1
-        if genes is None:
-            self._pending.append(Use(name, tally, parents, children, _UNKNOWN_STEPS))
-        elif use := self._credit.open(name, tally, parents, genes, children):
-            self._pending.append(use)
-        else:  # the children are only copies, which earn nothing
+        self._credit.open(parents, genes)
+        if wait_for_copies or 0 not in steps or genes is None:
+            self._pending.append(Use(name, tally, parents, children, steps))
+            return
+        changed = []
+        for child, step in zip(children, steps, strict=True):
+            if step != 0:
+                changed.append(child)
+            elif child.fitness.wvalues not in self._fitness_of_originals(child, parents, genes):
+                del child.fitness.values  # the child now has the other parent's genes
+        if changed:
+            steps, copies = [step for step in steps if step != 0], len(children) - len(changed)
+            self._pending.append(Use(name, tally, parents, changed, steps, copies))
+        else:
             self._history.credit(tally, 0.0, len(children))
             self._learner.update(name, 0.0)
             self._schedule.last_copy = children[0].fitness, children[0].fitness.wvalues
+
+    def _fitness_of_originals(
+        self, child: DeapIndividual, parents: WeightedValues, genes: Remembered
+    ) -> WeightedValues:
+        """The wvalues of each parent that the child is a copy of."""
+        if parents[0] == parents[-1]:
+            return parents
+        distances = self._credit.distances.from_each(child, genes)
+        return [wvalues for wvalues, apart in zip(parents, distances, strict=False) if not apart]
+
+    def _check(self, name: str, children: Sequence[DeapIndividual], before: Before) -> None:
+        if fault := self._checks.after(children, before):
+            self._diagnostics.warn("broken", name, fault)
+
+    def _name_in(self, error: Exception, name: str) -> None:
+        """Add a line to the error's traceback. Its type stays, since a script may catch that."""
+        error.add_note(f"This happened in the operator {name!r} of a {type(self).__name__}.")
 
     def _cannot_follow(self, name: str, cause: str) -> None:
         """Count a use that can get no reward. `cause` names a warning in `diagnostics`."""

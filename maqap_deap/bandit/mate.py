@@ -7,9 +7,12 @@ from .._support.children import move_into, unpack
 from .._support.deap_types import DeapIndividual
 from .base import Bandit
 from .learner import Operator
+from .mutate import mutate_in_place
 from .pending import is_infeasible
 
 Crossover: TypeAlias = Operator
+
+_UNKNOWN_STEPS = (None, None)
 
 
 class BanditMate(Bandit):
@@ -30,6 +33,7 @@ class BanditMate(Bandit):
     """
 
     __slots__ = ()
+    _crosses = True
 
     def __call__(
         self, first: DeapIndividual, second: DeapIndividual, *arguments: Any, **keywords: Any
@@ -51,34 +55,51 @@ class BanditMate(Bandit):
                 policy, reward or distance returns a value that is not allowed.
         """
         name, crossover = self._choose()
-        pair, credit = (first, second), self._credit
+        pair, credit, mutation = (first, second), self._credit, self._mutate_copies
+        before = None if name in self._checks.trusted else self._checks.before(pair)
         try:
             # before the crossover changes them
             parents = first.fitness.wvalues, second.fitness.wvalues
         except AttributeError:
             self._cannot_follow(name, "parts")
-            returned = crossover(first, second, *arguments, **keywords)
+            returned = self._cross(name, crossover, pair + arguments, keywords)
             return pair if returned is None else returned
         comparable = parents[0] and parents[1]
         if not comparable:
             comparable = not credit.needs_evaluated_parents or _are_evaluated(pair)
-        # In our own loops, the rewards other than `novel` recognise a copy by its fitness. So the
-        # genes need not be copied.
-        by_fitness = self._schedule.progress and credit.needs_evaluated_parents
+        wait_for_copies = credit.needs_evaluated_parents and mutation is None
+        # In our own loops, such a reward recognises a copy by its fitness, and needs no genes.
+        by_fitness = wait_for_copies and self._schedule.progress
         genes = None if by_fitness else credit.distances.remember(pair)
 
-        if arguments or keywords:
-            returned = children = crossover(first, second, *arguments, **keywords)
-        else:  # the same, but quicker
-            returned = children = crossover(first, second)
+        returned = children = self._cross(name, crossover, pair + arguments, keywords)
         two = type(returned) is tuple and len(returned) == 2
         if not (two and returned[0] is first and returned[1] is second):
             returned, children = self._as_individuals(returned, pair, name)
-        if children and comparable:
-            self._follow(name, parents, genes, children)
+        if not children:
+            self._cannot_follow(name, "bare")
+            return returned
+        if before:
+            self._check(name, children, before)
+        steps = _UNKNOWN_STEPS if genes is None else credit.distances.steps(children, genes)
+        if comparable:
+            self._follow(name, parents, genes, children, steps, wait_for_copies)
         else:
-            self._cannot_follow(name, "unevaluated" if children else "bare")
+            self._cannot_follow(name, "unevaluated")
+        if mutation is not None and 0 in steps:
+            for child, step in zip(children, steps, strict=True):
+                if step == 0:
+                    mutate_in_place(mutation, child)
         return returned
+
+    def _cross(
+        self, name: str, crossover: Crossover, arguments: tuple[Any, ...], keywords: dict[str, Any]
+    ) -> Any:
+        try:
+            return crossover(*arguments, **keywords) if keywords else crossover(*arguments)
+        except Exception as error:
+            self._name_in(error, name)
+            raise
 
     def _as_individuals(
         self, returned: object, pair: tuple[DeapIndividual, DeapIndividual], name: str
@@ -93,6 +114,7 @@ class BanditMate(Bandit):
             if len(children) == 1:
                 # such a script makes the individual itself, and keeps the parents
                 return returned, ()
+            self._diagnostics.note_written_back(name, pair, children)
             self._diagnostics.note_overwritten(pair)
         children = move_into(pair, children, name)
         return children, children

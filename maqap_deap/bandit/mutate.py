@@ -4,8 +4,10 @@ from typing import Any
 
 from .._support.children import move_into, unpack
 from .._support.deap_types import DeapIndividual
+from .._support.functions import name_of
 from .base import Bandit
 from .credit import FitnessCredit
+from .learner import Operator
 
 
 class BanditMutate(Bandit):
@@ -42,24 +44,64 @@ class BanditMutate(Bandit):
             ValueError: If the mutation returns something other than a mutant, or if your own
                 policy, reward or distance returns a value that is not allowed.
         """
-        name, mutation = self._choose()
-        if not hasattr(individual, "fitness"):
-            self._cannot_follow(name, "parts")
-            returned = mutation(individual, *arguments, **keywords)
-            return (individual,) if returned is None else returned
-        before, genes = individual.fitness.wvalues, self._credit.distances.remember([individual])
+        return self._mutate(individual, bool(self._schedule.progress), arguments, keywords)
 
-        returned = mutation(individual, *arguments, **keywords)
-        mutants = unpack(returned, (individual,), name)[:1]
-        if returned is None or not hasattr(mutants[0], "fitness") or self._schedule.progress:
-            # Write the mutant into the original object. A `BanditMate` may be waiting for the
-            # fitness of that object.
-            moved = mutants[0] is not individual
-            returned = mutants = move_into([individual], mutants, name) if moved else mutants
-        if isinstance(self._credit, FitnessCredit):
-            # Straight after a crossover a child has no fitness. The last mutant's is used instead.
-            parents = [before or self._credit.latest] * 2
+    def _mutate(
+        self,
+        individual: DeapIndividual,
+        in_place: bool,
+        arguments: tuple[Any, ...],
+        keywords: dict[str, Any],
+    ) -> Any:
+        """With `in_place`, the caller wants the mutant in the original object."""
+        name, mutation = self._choose()
+        credit, whole = self._credit, hasattr(individual, "fitness")
+        before = None if name in self._checks.trusted else self._checks.before([individual])
+        if whole:
+            parent, genes = individual.fitness.wvalues, credit.distances.remember([individual])
+        try:
+            returned = mutation(individual, *arguments, **keywords)
+        except Exception as error:
+            self._name_in(error, name)
+            raise
+        if not whole:
+            self._cannot_follow(name, "parts")
+            return (individual,) if returned is None else returned
+
+        if type(returned) is tuple and len(returned) == 1 and returned[0] is individual:
+            mutants = returned
         else:
-            parents = [before]
-        self._follow(name, parents, genes, mutants)
+            returned, mutants = self._as_individual(returned, individual, name, in_place)
+        if before:
+            self._check(name, mutants, before)
+        # Straight after a crossover a child has no fitness. The last mutant's is used instead.
+        parents = [parent or credit.latest] * 2 if isinstance(credit, FitnessCredit) else [parent]
+        steps = credit.distances.steps(mutants, genes)
+        self._follow(name, parents, genes, mutants, steps, credit.needs_evaluated_parents)
         return returned
+
+    def _as_individual(
+        self, returned: object, individual: DeapIndividual, name: str, in_place: bool
+    ) -> tuple[object, tuple[DeapIndividual, ...]]:
+        """What to return to the script, and the mutant whose fitness to wait for."""
+        mutants = unpack(returned, (individual,), name)[:1]
+        if returned is not None and hasattr(mutants[0], "fitness") and not in_place:
+            return returned, mutants
+        if mutants[0] is not individual:
+            if not in_place:
+                self._diagnostics.note_written_back(name, [individual], mutants)
+            # A `BanditMate` may be waiting for the fitness of the original object.
+            mutants = move_into([individual], mutants, name)
+        return mutants, mutants
+
+
+def mutate_in_place(mutation: Operator, individual: DeapIndividual) -> None:
+    """Apply any mutation or bandit, so that the individual is the mutant and has no fitness."""
+    if isinstance(mutation, BanditMutate):
+        mutation._mutate(individual, True, (), {})
+        return
+    name = name_of(mutation)
+    mutants = unpack(mutation(individual), (individual,), name)[:1]
+    if mutants[0] is not individual:
+        move_into([individual], mutants, name)
+    del individual.fitness.values

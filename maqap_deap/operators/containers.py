@@ -71,3 +71,23 @@ def _from_the_end(fixed: tuple[int, ...], n: int) -> list[int]:
 def put_back(labels: list[Any], taken: list[tuple[int, Any]]) -> None:
     for place, label in reversed(taken):
         labels.insert(place, label)
+
+
+def restore_fixed(individual: DeapIndividual, taken: list[tuple[int, Any]]) -> None:
+    """Move the labels that `take_fixed` found back to their positions. The others keep their order.
+
+    An individual that has lost one of those labels stays as it is.
+    """
+    labels = labels_in(individual)
+    kept = [place for place, label in taken if labels[place : place + 1] == [label]]
+    if len(kept) == len(taken):
+        return
+    for place in kept:
+        del labels[place]
+    for place, label in taken:
+        if place not in kept:
+            if label not in labels:
+                return
+            labels.remove(label)
+    put_back(labels, taken)
+    overwrite(individual, labels)

@@ -156,7 +156,8 @@ def _is_ours(entry: Callable[..., Any]) -> bool:
     """Whether the entry runs only our code on individuals. It can then take packed arrays."""
     entry = without_wrappers(entry)
     if type(entry) is BanditMate:
-        return entry.distance is None and all(map(_is_ours, entry.operators.values()))
+        plain = entry.distance is None and "mutate_copies" not in entry.settings()
+        return plain and all(map(_is_ours, entry.operators.values()))
     if isinstance(getattr(entry, "__self__", None), Cohesion):
         return True
     return any(entry is operator for operator in (CROSSOVERS | MUTATIONS).values())

@@ -42,6 +42,8 @@ def test_each_setting_changes_the_key_and_learning_does_not(small):
         {"reset": "v2"},
         {"generations": 5},
         {"evaluations": 5},
+        {"mutate_copies": mq.mut_swap},
+        {"mutate_copies": mq.mut_insert},
         {"distance": lambda one, other: int(one != other)},
     ]
     bandits = [mq.BanditMate(OPERATORS, **settings) for settings in variants]

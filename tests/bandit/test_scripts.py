@@ -52,7 +52,9 @@ def test_one_child_and_plain_sets():
     _, (a, b) = start(None, 2)
     assert mq.BanditMate({"one": lambda a, b: mq.cx_pmx(a, b)[0]})(a, b) is a
     a, b = creator.Kit({1, 2}), creator.Kit({2, 3})
-    assert mq.BanditMate({"sets": lambda a, b: (a & b, a | b)})(a, b) == ({2}, {1, 2, 3}) == (a, b)
+    with pytest.warns(UserWarning, match="writes what its operator 'sets' returns"):
+        children = mq.BanditMate({"sets": lambda a, b: (a & b, a | b)})(a, b)
+    assert children == ({2}, {1, 2, 3}) == (a, b)
 
 
 @pytest.mark.parametrize("policy", POLICIES)
@@ -82,7 +84,9 @@ def test_a_lone_copy_is_no_success(reward):
 
 @pytest.mark.parametrize("reward", ["novel", "avg"])
 def test_an_infeasible_child_is_a_failure(reward):
-    mate = mq.BanditMate({"reckless": lambda a, b: ([-1], [-1])}, reward=reward)
+    mate = mq.BanditMate(
+        {"reckless": lambda a, b: (creator.Spot([-1]), creator.Spot([-1]))}, reward=reward
+    )
     for _ in range(100):
         a, b = creator.Spot([0]), creator.Spot([0])
         a.fitness.values = b.fitness.values = (0,)
@@ -178,6 +182,7 @@ def selects_everyone(*_):
 )
 def test_a_script_in_which_it_cannot_work_is_told_why(script, message):
     with warnings.catch_warnings(record=True, action="always") as caught:
+        warnings.filterwarnings("ignore", "BanditMate writes what")  # test_broken.py tests that
         script(*start(mq.BanditMate(POOL)))
     (said,) = [str(warning.message) for warning in caught if warning.category is UserWarning]
     assert message in said
