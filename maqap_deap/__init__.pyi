@@ -5,6 +5,7 @@ from .analysis.statistics import Judgement as Judgement
 from .analysis.statistics import judge as judge
 from .bandit.mate import BanditMate as BanditMate
 from .bandit.mutate import BanditMutate as BanditMutate
+from .bandit.permutations import permutation_bandits as permutation_bandits
 from .bandit.policies import AdaptivePursuit as AdaptivePursuit
 from .bandit.policies import DynamicThompson as DynamicThompson
 from .bandit.policies import Policy as Policy
