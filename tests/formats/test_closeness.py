@@ -73,6 +73,7 @@ def test_triangles_and_names_that_look_like_ratings(tmp_path, text, expected):
         "Saw,Drill,Paint,Pack\nA,,,\nE,O,,\nI,U,A,\n",
         "Saw,Drill,Paint,Pack\n-,A,E,I\nA,-,O,O\nE,O,-,A\n",
         "-,A,E,I\nA,-,O,O\nE,O,-,A\n",
+        "Saw,Drill,Paint,Pack,Note\n-,A,E,I,old\nA,-,O,O,old\nE,O,-,A,new\nI,O,A,-,new\n",
         "Saw,Drill,Paint,Pack\n-,A,E,I\nA,-,O,B\nE,O,-,A\nI,O,A,-\n",
     ],
 )

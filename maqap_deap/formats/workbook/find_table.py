@@ -30,8 +30,13 @@ def find_table(sheet: Sheet, wanted: Wanted) -> Table:
 def _refuse_ratings_as_names(table: Table) -> None:
     """A closeness chart that lacks a row or a cell may pass for one with the names A, E and I."""
     sources, targets = map(set, table.edges())
-    letters = sources and sources != targets and sources <= {*"aeioux", *MARKS}
-    if letters and not table.headed and any(RATING.fullmatch(e.cell.key) for e in table.entries):
+    if table.headed or not sources <= {*"aeioux", *MARKS}:
+        return
+    # Real names of that kind stand on both edges, in the first row, beside a blank or a word.
+    corner = next(row[min(row)] for row in table.sheet.rows if len(row) > 1)
+    on_top = corner.key not in MARKS and all(name.row == corner.row for name in table.top)
+    are_names = sources == targets and on_top
+    if not are_names and any(RATING.fullmatch(entry.cell.key) for entry in table.entries):
         table.refuse(
             table.entries[0].source,
             "this is a rating, not a name; write a closeness chart's names along its top and "
