@@ -22,6 +22,7 @@ def load(folder, text, **options):
         ",Drill,Paint\nSaw,A,X\nDrill,,E\n",
         "from,to,rating\nSaw,Drill,A\nSaw,Paint,X\nDrill,Paint,E\n",
         "One,Other,Rating,Why\nSaw,Paint,X,dust\nSaw,Drill,A,parts\nDrill,Paint,E,\n",
+        "One,Other,Rating\nSaw,Drill,A\nDrill,Paint,E\nSaw,Paint,X\n",
         "Saw,Paint,X\nSaw,Drill,A\nDrill,Paint,E\n",
     ],
 )

@@ -8,7 +8,7 @@ from ..rows import Row
 from ..sheets import Sheet
 from .drop_totals import sounds_like_a_total
 from .list_columns import ListColumns
-from .table import MARKS, Entry, Table, Wanted
+from .table import MARKS, RATING, Entry, Table, Wanted
 
 _FROM = {"from", "source", "origin"}
 _TO = {"to", "target", "destination"}
@@ -52,9 +52,9 @@ def headed_list(sheet: Sheet, wanted: Wanted) -> Table | None:
 
 
 def list_by_its_shape(sheet: Sheet, wanted: Wanted) -> Table | None:
-    """A list of three columns whose rows mostly hold two words and a number, or None."""
+    """A list of three columns whose rows mostly hold two words and an amount, or None."""
     triples = [row for row in sheet.rows if len(row) == 3]
-    shaped = [row for row in triples if _numeric(row) == [False, False, True]]
+    shaped = [row for row in triples if _numeric(row) == [False, False, True] or _is_rated(row)]
     if 2 * len(shaped) >= len(triples) > 0 and max(map(len, sheet.rows)) == 3:
         # In a small matrix, an x on the diagonal looks like a word. It is told from a word by the
         # row's name, which then also heads the column of the x.
@@ -86,6 +86,13 @@ def _numeric(row: Row) -> list[bool]:
     """Whether each cell is a number. An error value counts as one only in the last column."""
     *names, amount = row.values()
     return [*(cell.is_amount and not cell.is_error for cell in names), amount.is_amount]
+
+
+def _is_rated(row: Row) -> bool:
+    """Whether two words stand before a closeness rating."""
+    *names, rating = (cell.key for cell in row.values())
+    are_words = not any(RATING.fullmatch(key) or key in MARKS or readings_of(key) for key in names)
+    return are_words and bool(RATING.fullmatch(rating))
 
 
 def _unheaded(sheet: Sheet, columns: list[int], wanted: Wanted) -> Table:
