@@ -33,12 +33,14 @@ def _steps(table: Table, route: Cell, separator: str) -> list[Cell]:
 
 def _without_slip(table: Table, step: Cell, separator: str, mentions: Counter[str]) -> list[Cell]:
     """Split a step such as "Drill- Paint" if one of its parts is a step elsewhere."""
+    if step.key.isalnum():
+        return [step]
     mark = "".join(_DASH if re.match(_DASH, x) else re.escape(x) for x in separator.strip())
     # A word such as "to" may be part of a name. A step with the exact separator stood in quotes.
     is_sign = re.fullmatch(r"\W+", separator.strip())
     texts = re.split(mark, step.text) if is_sign and separator not in step.text else [step.text]
     parts = [step._replace(value=tidy(text)) for text in texts]
-    is_hyphenated = step.text == "-".join(part.text for part in parts)  # as X-ray is, or one word
+    is_hyphenated = step.text == "-".join(part.text for part in parts)  # as X-ray is, or not split
     if not is_hyphenated and any(part.key in mentions for part in parts):
         where = f"{table.sheet.source}, cell {step.address}"
         table.remarks.guess(f"{where}: {step.text!r} is read as {len(parts)} steps")
