@@ -13,8 +13,11 @@ from .meter import Meter
 
 
 @contextmanager
-def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.Toolbox]:
-    """Turn these toolboxes into one whose `evaluate` and `map` are metered, and yield it.
+def metered(
+    toolboxes: Sequence[base.Toolbox], settings: dict[str, Any], meter: Meter
+) -> Iterator[tuple[base.Toolbox, dict[str, Any]]]:
+    """Turn these toolboxes into one whose `evaluate` and `map` are metered. Yields it, and
+    the script's `settings`, among which `evaluate` is metered too.
 
     `toolboxes` holds the user's original toolbox, if any, and then the problem's copy. During the
     run they share one dictionary of entries. Where they differ, the copy's entry is used.
@@ -34,7 +37,8 @@ def metered(toolboxes: Sequence[base.Toolbox], meter: Meter) -> Iterator[base.To
         meter.entry = undo.enter_context(_counting(given["evaluate"], meter))
         shared |= {name: _rebound(x, function, meter.entry) for name, x in given.items()}
         toolboxes[0].evaluate, toolboxes[0].map = meter.entry, given.get("map", map)
-        yield toolboxes[0]
+        aliases = [name for name, value in settings.items() if value is given["evaluate"]]
+        yield toolboxes[0], settings | dict.fromkeys(aliases, meter.entry)
 
 
 class _StandIn(partial[Any]):

@@ -41,12 +41,12 @@ class ScriptDriver:
         script, meter = self._script, self.tracker
         with (
             self._usage.observing([*vars(self.toolbox).values(), *script.settings.values()]),
-            metered(self._toolboxes, meter) as toolbox,
+            metered(self._toolboxes, script.settings, meter) as (toolbox, settings),
             self._request.watchdog(meter),
             suppress(BudgetSpent, BudgetSpentInThread),
         ):
             try:
-                script.function(toolbox, **script.settings)
+                script.function(toolbox, **settings)
             except Exception as error:
                 if meter.failure and error is meter.failure[0]:
                     raise self._evaluator.explain(*meter.failure) from error

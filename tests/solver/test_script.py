@@ -158,12 +158,12 @@ def test_every_other_name_for_evaluate_is_counted(kind):
     toolbox.register("again", toolbox.best)
     kept = toolbox.evaluate
 
-    def script(toolbox):
-        routes = toolbox.same, toolbox.score, toolbox.third, lambda x: toolbox.again([x])
+    def script(toolbox, setting):
+        routes = setting, toolbox.same, toolbox.score, toolbox.third, lambda x: toolbox.again([x])
         for route in cycle(routes if kind == "plain" else [*routes, kept]):
             route(toolbox.individual())
 
-    assert solve(script, toolbox).evaluations == len(seen) == 333
+    assert solve(mq.Script(script, setting=kept), toolbox).evaluations == len(seen) == 333
     assert kept([1] * 6) == toolbox.score([1] * 6) == (6,)
 
 
