@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 from ..engine.operators import Population
 from ..engine.run import Run
-from ..selection.sde import couples, sel_sde
+from ..selection.sde import couples, sde_survivors
 
 
 def sde(run: Run, population: Population) -> Iterator[Population]:
-    select = run.selection(sel_sde)
+    select = run.selection(sde_survivors)
     run.avoid_copies(population)
     while run.active():
         population = select(population + _offspring(run, population), run.size)

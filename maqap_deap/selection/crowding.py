@@ -5,9 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._support.compiled import Array, kernel
-from .ranking import HasFitness
+from .ranking import HasFitness, Individual, costs_of, sort_by_level
 
 _SCALED_PENALTY = 2.0  # stands for an infinite cost, where the finite ones run from 0 to 1
+
+
+def with_crowding_distances(individuals: list[Individual]) -> list[Individual]:
+    costs = costs_of(individuals)
+    set_crowding_distances(individuals, costs, *sort_by_level(costs))
+    return individuals
 
 
 def set_crowding_distances(

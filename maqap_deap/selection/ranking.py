@@ -59,7 +59,8 @@ def how_many(individuals: Sequence[HasFitness], k: int) -> int:
 
 def costs_of(individuals: Sequence[HasFitness]) -> Array:
     """One row of finite costs for each individual. Lower is better, whatever the weights' signs."""
-    return with_finite_penalties(unbounded_costs_of(individuals))
+    costs = unbounded_costs_of(individuals)
+    return costs if costs.max() < np.inf else _with_finite_penalties(costs)
 
 
 def unbounded_costs_of(individuals: Sequence[HasFitness]) -> Array:
@@ -126,10 +127,8 @@ def bounded_costs_of(individuals: Sequence[Any]) -> Array:
     return np.where(np.isinf(costs), PENALTY, costs)
 
 
-def with_finite_penalties(costs: Array) -> Array:
+def _with_finite_penalties(costs: Array) -> Array:
     """Replace each infinite cost by one well above the worst finite cost. Dominance is kept."""
-    if costs.max() < np.inf:
-        return costs
     finite = np.ma.masked_invalid(costs)
     best, worst = finite.min(axis=0).filled(0), finite.max(axis=0).filled(0)
     with np.errstate(over="ignore"):

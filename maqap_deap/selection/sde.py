@@ -15,7 +15,7 @@ import numpy as np
 
 from .._support.checks import whole_number
 from .._support.compiled import Array, below, kernel, stream, uniform
-from .crowding import scaled_points, set_crowding_distances
+from .crowding import scaled_points, with_crowding_distances
 from .no_selection_warning import warn_if_all_survive
 from .ranking import (
     HasFitness,
@@ -23,7 +23,6 @@ from .ranking import (
     how_many,
     sort_by_level,
     unbounded_costs_of,
-    with_finite_penalties,
 )
 
 _TOURNAMENT_SIZE = 3
@@ -73,6 +72,11 @@ def sel_sde(individuals: Sequence[Individual], k: int) -> list[Individual]:
     if k == 0:
         return []
     warn_if_all_survive("sel_sde", individuals, k)
+    return with_crowding_distances(sde_survivors(individuals, k))
+
+
+def sde_survivors(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """`sel_sde` without the crowding distances, which would slow our loop by a twentieth."""
     costs = unbounded_costs_of(individuals)
     order, levels = sort_by_level(costs)
     in_order = costs[order]
@@ -86,9 +90,7 @@ def sel_sde(individuals: Sequence[Individual], k: int) -> list[Individual]:
         survives &= levels < last_level
         places = k - int(survives.sum())
         survives[contested] = _cut_down(scaled_points(in_order[contested]), places)
-    chosen = order[survives]
-    set_crowding_distances(individuals, with_finite_penalties(costs), chosen, levels[survives])
-    return [individuals[i] for i in chosen.tolist()]
+    return [individuals[i] for i in order[survives].tolist()]
 
 
 def sel_neighbours(individuals: Sequence[Individual], k: int) -> list[Individual]:

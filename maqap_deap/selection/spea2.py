@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._support.compiled import Array, kernel, vector_kernel
-from .crowding import set_crowding_distances
+from .crowding import with_crowding_distances
 from .no_selection_warning import warn_if_all_survive
-from .ranking import Individual, costs_of, dominators_strengths, how_many, sort_by_level
+from .ranking import Individual, costs_of, dominators_strengths, how_many
 
 _MOST_KNOWN = 2000  # candidates
 
@@ -52,10 +52,7 @@ def sel_spea2(individuals: Sequence[Individual], k: int) -> list[Individual]:
     best_first = np.argsort(raw[candidates] + 1 / (nearest + 2), kind="stable")
     if np.count_nonzero(raw == 0) > k:
         best_first = best_first[_truncate(costs[candidates].T.copy(), known, k)[best_first]]
-    chosen = candidates[best_first[:k]]
-    order, levels = sort_by_level(costs[chosen])
-    set_crowding_distances(individuals, costs, chosen[order], levels)
-    return [individuals[i] for i in chosen.tolist()]
+    return with_crowding_distances([individuals[i] for i in candidates[best_first[:k]].tolist()])
 
 
 @vector_kernel
