@@ -6,6 +6,7 @@ look good beside them. Therefore only the best tenth of the last 200 children ar
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Sequence
 
@@ -20,6 +21,9 @@ _NEEDED_FOR = 50  # the stand-ins serve for this many uses after parents without
 
 
 class StandIns:
+    # With one objective: their values in order, since a search is far quicker than NumPy.
+    _ranked: Sequence[float] = ()
+
     def __init__(self) -> None:
         self._recent: deque[tuple[float, ...]] = deque(maxlen=_CHILDREN)
         self._unseen = 0
@@ -46,11 +50,14 @@ class StandIns:
 
     def _choose(self) -> None:
         """Choose the recent children that the fewest other children dominate."""
+        self._unseen, count = 0, math.ceil(_BEST * len(self._recent))
+        if len(self._recent[0]) == 1:
+            self._ranked = sorted([value for (value,) in self._recent])[-count:]
+            return
         columns = _as_columns(self._recent)
         matched = np.logical_and.reduce([column[:, None] <= column for column in columns])
         dominated = (matched & ~matched.T).sum(axis=1)
-        best = dominated.argsort(kind="stable")[: math.ceil(_BEST * len(dominated))]
-        self._best, self._unseen = columns[:, best], 0
+        self._best = columns[:, dominated.argsort(kind="stable")[:count]]
 
     def share_beaten(self, wvalues: tuple[float, ...]) -> float:
         """The share won / (won + lost) of a child against the stand-ins.
@@ -58,12 +65,18 @@ class StandIns:
         `won` counts the stand-ins that the child dominates, and `lost` those that dominate the
         child. An equal one counts as both. A child that never loses gets 1.
         """
-        if not self._best.size:
+        if ranked := self._ranked:
+            won, lost = (
+                bisect_right(ranked, wvalues[0]),
+                len(ranked) - bisect_left(ranked, wvalues[0]),
+            )
+        elif self._best.size:
+            child = _as_columns([wvalues])
+            won = int(np.count_nonzero((child >= self._best).all(axis=0)))
+            lost = int(np.count_nonzero((child <= self._best).all(axis=0)))
+        else:
             return 1.0
-        child = _as_columns([wvalues])
-        won = np.count_nonzero((child >= self._best).all(axis=0))
-        lost = np.count_nonzero((child <= self._best).all(axis=0))
-        return float(won / (won + lost)) if lost else 1.0
+        return won / (won + lost) if lost else 1.0
 
 
 def _as_columns(children: Sequence[tuple[float, ...]]) -> np.ndarray:

@@ -106,7 +106,7 @@ class NoveltyCredit:
                 # If the genes cannot be compared, a child is new if its fitness is new.
                 novelty = scale.novelty(step) if step else wvalues not in use.parents
                 earned += quality * novelty**self.distances.novelty_exponent
-        return earned / max(count, 1)
+        return earned / (count or 1)
 
     def close(self, use: Use, outcomes: Outcomes) -> float:
         reward = self.peek(use, outcomes)

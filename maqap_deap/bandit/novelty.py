@@ -83,6 +83,9 @@ class NoveltyScale:
         columns = self._columns
         if not columns:
             return 1.0
+        if len(columns) == 1:  # the same, but quicker
+            column, value = columns[0], wvalues[0]
+            return (bisect_left(column, value) + bisect_right(column, value)) / (2 * len(column))
         beaten = sum(map(bisect_left, columns, wvalues)) + sum(map(bisect_right, columns, wvalues))
         return beaten / (2 * len(columns[0]) * len(columns))
 
@@ -95,4 +98,5 @@ class NoveltyScale:
         """From 0 for a copy to 1 for a long step. A change of attributes alone is a usual step."""
         if step == ATTRIBUTES_ONLY:
             return 1 / _FULL_STEP
-        return min(1.0, step / (_FULL_STEP * (self._usual_step or step)))
+        share = step / (_FULL_STEP * (self._usual_step or step))
+        return share if share < 1 else 1.0

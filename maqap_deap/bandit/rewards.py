@@ -37,4 +37,4 @@ def _dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
 
 
 def has_nan(wvalues: Sequence[float]) -> bool:
-    return any(map(ne, wvalues, wvalues))
+    return wvalues[0] != wvalues[0] if len(wvalues) == 1 else any(map(ne, wvalues, wvalues))
