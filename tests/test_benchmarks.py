@@ -32,6 +32,12 @@ SCRIPTS = {
         "cx alone",
         "integers",
     ),
+    "benchmarks/permutations.py": (
+        "--seeds 2 --share 0.002 --problems 1 --sizes 300 --jobs 1 --parts held-out ablation time",
+        "clearly worse than",
+        "gain on 'with order'",
+        "300 in an array.array",
+    ),
     "benchmarks/metering.py": ("--evaluations 200 --seconds 0", "added", "speed-up"),
     "benchmarks/small_study.py": ("--repeats 1 --only programs", "all runs stored"),
     "benchmarks/reading.py": ("--size 30 --decimals 2", "workbook", "ratio"),
