@@ -1,6 +1,7 @@
 """Telling the user's own code from libraries', and showing where it failed."""
 
 import csv
+import os
 import site
 import sysconfig
 import traceback
@@ -65,14 +66,18 @@ POOL_PACKAGES = (
 @cache
 def is_users_file(file: str) -> bool:
     """False for Python's own files, what an installer put in place, and our dependencies."""
-    path = Path(file).resolve()
-    if file.startswith("<frozen") or "site-packages" in path.parts:
+    path = Path(os.path.realpath(file))
+    if file.startswith("<frozen") or _is_in_a_library(path.parent):
         return False
-    if any(map(path.is_relative_to, _LIBRARIES)):
-        return False
-    return not any(
-        _is_dependency(folder) or path in _installed_in(folder) for folder in path.parents
-    )
+    return not any(path in _installed_in(folder) for folder in path.parents)
+
+
+@cache
+def _is_in_a_library(folder: Path) -> bool:
+    """We ask this for each of a thousand modules, most of which share their folders."""
+    if folder.name == "site-packages" or folder in _LIBRARIES or _is_dependency(folder):
+        return True
+    return folder != folder.parent and _is_in_a_library(folder.parent)
 
 
 def _is_dependency(folder: Path) -> bool:
