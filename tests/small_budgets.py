@@ -2,6 +2,7 @@
 
 import runpy
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from deap import base, tools
@@ -10,15 +11,12 @@ from maqap_deap.engine.budget import Budget
 
 
 def of(evaluations, seconds):
-    if "maqap_deap.study.execution.workers" in sys.modules:
-        from inline_workers import run_studies_inline
-
-        run_studies_inline()
     return Budget(400, float("inf"))
 
 
 sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
 Budget.of = of
+import_module("inline_workers").run_studies_inline()
 target, *arguments = sys.argv[1:]
 if target == "maqap":
     from maqap_deap.cli import main
