@@ -12,7 +12,10 @@ from helpers import ROOT, sphere, spheres
 import maqap_deap as mq
 from maqap_deap.analysis import race
 
-pytestmark = pytest.mark.usefixtures("inline_workers")
+pytestmark = [
+    pytest.mark.usefixtures("inline_workers"),
+    pytest.mark.filterwarnings("ignore:.*the same problem"),  # on purpose, to test the seeds
+]
 
 
 def search(toolbox, skip=0):
