@@ -1,13 +1,17 @@
 """Reading an algorithm's name, which is a loop and a mating: nsga3-ts-nd-v3 or moead-cx."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..bandit.credit import REWARD_NAMES
+from ..bandit.mate import Crossover
 from ..bandit.policies import POLICIES
 from ..bandit.resets import RESETS
 from ..engine.run import Loop
 from ..operators.crossover import CROSSOVERS
+from ..qap.instance import Instance
+from ..qap.search.cohesion import Cohesion
 from ..qap.search.memetic import memetic
 from .ga import ga
 from .moead import moead, moead_dra
@@ -16,17 +20,39 @@ from .nsga3 import nsga3
 from .sde import sde
 from .tournament import nsga2, spea2
 
-# Each loop, and its default mating on an instance.
-LOOPS: dict[str, tuple[Loop, str]] = {
-    "nsga3": (nsga3, "ts"),
-    "nsga2": (nsga2, "pmx"),
-    "spea2": (spea2, "pmx"),
-    "moead": (moead, "pmx"),
-    "moead-dra": (moead_dra, "pmx"),
-    "moeadd": (moeadd, "pmx"),
-    "ga": (ga, "pmx"),
-    "memetic": (memetic, "ts"),
-    "sde": (sde, "ts"),
+
+class LoopEntry(NamedTuple):
+    """A loop, with what it needs and offers."""
+
+    run: Loop
+    mating: str = "pmx"  # on an instance, if the name gives none
+    reward: str = "avg"  # of that mating
+    selects_parents: bool = False  # as a toolbox's own `select` does; the others choose survivors
+    has_archive: bool = False  # of its own, which is its result
+    has_searches: bool = False  # they need an instance's matrices, and can run in several jobs
+    # For its bandit, beyond the paper's three: crossovers by name, and those made for an instance.
+    crossovers: tuple[str, ...] = ()
+    crossovers_for: Callable[[Instance], dict[str, Crossover]] = lambda _: {}
+
+
+LOOPS = {
+    "nsga3": LoopEntry(nsga3, "ts"),
+    "nsga2": LoopEntry(nsga2),
+    "spea2": LoopEntry(spea2),
+    "moead": LoopEntry(moead),
+    "moead-dra": LoopEntry(moead_dra),
+    "moeadd": LoopEntry(moeadd),
+    "ga": LoopEntry(ga, selects_parents=True),
+    "memetic": LoopEntry(
+        memetic,
+        "ts",
+        "novel",
+        has_archive=True,
+        has_searches=True,
+        crossovers=("uniform_like",),
+        crossovers_for=lambda instance: Cohesion(instance).crossovers(),
+    ),
+    "sde": LoopEntry(sde, "ts"),
 }
 # The paper calls its two-point crossover 2P.
 _FIXED = {"2p" if entry == "two_point" else entry: entry for entry in CROSSOVERS}
@@ -50,6 +76,10 @@ class Name(NamedTuple):
         """The toolbox entry of the crossover, or None if a bandit chooses it."""
         return _FIXED.get(self.mating)
 
+    @property
+    def entry(self) -> LoopEntry:
+        return LOOPS[self.loop]
+
 
 def parse(name: str) -> Name:
     match = _NAME.fullmatch(name) if isinstance(name, str) else None
@@ -61,6 +91,6 @@ def parse(name: str) -> Name:
             "nsga3-ts, nsga3-ts-novel, nsga3-cx, nsga3-random, moead-cx"
         )
     loop, fixed, policy, reward, reset = match.groups()
-    # The default reward is the paper's "avg". Only the bare name "memetic" has "novel".
-    usual = "novel" if name == "memetic" else "avg"
-    return Name(loop, fixed or policy or LOOPS[loop][1], reward or usual, reset or "v1")
+    # A name that gives a policy has the paper's reward by default.
+    usual = "avg" if fixed or policy else LOOPS[loop].reward
+    return Name(loop, fixed or policy or LOOPS[loop].mating, reward or usual, reset or "v1")

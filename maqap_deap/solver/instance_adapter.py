@@ -62,10 +62,10 @@ class InstanceAdapter(Adapter):
         return _operators(self.problem, registered, points), toolbox
 
     def _mating(self, toolbox: base.Toolbox, algorithm: Algorithm) -> Crossover | None:
-        parts, operators = parse(algorithm.name), crossovers(toolbox, *PAPERS_CROSSOVERS)
-        if parts.loop == "memetic":
-            operators |= crossovers(toolbox, "uniform_like") | Cohesion(self.problem).crossovers()
-        elif parts[1:] == ("ts", "avg", "v1") and toolbox.mate.operators == operators:
+        parts = parse(algorithm.name)
+        operators = crossovers(toolbox, *PAPERS_CROSSOVERS, *parts.entry.crossovers)
+        operators |= parts.entry.crossovers_for(self.problem)
+        if parts[1:4] == ("ts", "avg", "v1") and toolbox.mate.operators == operators:
             return None  # the toolbox's own bandit runs, so that its summary shows the run
         return mating(toolbox, algorithm.name, operators)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
-from ..algorithms.names import LOOPS, parse
+from ..algorithms.names import parse
 from ..engine.archive import Archive
 from ..engine.operators import Operators, Population
 from ..engine.process import collecting_rarely
@@ -31,7 +31,7 @@ class LoopDriver:
             algorithm, request.toolbox, points, may_change=request.callback is not None
         )
         self._archive = None
-        if algorithm.archive and parse(algorithm.name).loop != "memetic":  # that fills its own
+        if algorithm.archive and not parse(algorithm.name).entry.has_archive:
             self._archive = Archive(adapter.weights, algorithm.archive)
             _archive_all(operators, self._archive)
         options = Options(
@@ -54,7 +54,7 @@ class LoopDriver:
                 stack.enter_context(bandit.hosted(run.progress))
             first = run.first_population()
             self._present = self._request.adapter.always_in_result(first)
-            loop = LOOPS[parse(self._algorithm.name).loop][0]
+            loop = parse(self._algorithm.name).entry.run
             generations = stack.enter_context(closing(loop(run, first)))
             for self._population in chain([first], generations if run.active() else []):
                 progress = self._record_generation()

@@ -56,10 +56,11 @@ class ProblemAdapter(Adapter):
         self.problem, self.weights = problem, problem.weights
 
     def check(self, algorithm: Algorithm, given: base.Toolbox | None) -> None:
-        if parse(algorithm.name).loop == "memetic":
+        name = parse(algorithm.name)
+        if name.entry.has_searches:
             raise ValueError(
-                f"memetic cannot run on {self.problem.name!r}: its swap search needs the distances "
-                "and flows of an Instance. Every other loop can"
+                f"{name.loop} cannot run on {self.problem.name!r}: its swap search needs the "
+                "distances and flows of an Instance. Every other loop can"
             )
         warn_of_lost_decorators(algorithm, given, self.problem.toolbox)
 
@@ -90,8 +91,7 @@ class ProblemAdapter(Adapter):
         replaced, evaluator = registered.replaced, problem.evaluator(toolbox)
         evaluator.feasible = problem.feasible
         one_by_one = "individual" in replaced and "population" not in replaced
-        # A toolbox's own `select` picks parents, as ga needs. The other loops choose survivors.
-        users_select = "select" in replaced or parse(algorithm.name).loop == "ga"
+        users_select = "select" in replaced or parse(algorithm.name).entry.selects_parents
         cost = unwrap(toolbox.evaluate)
         check = cost.check if isinstance(cost, Cost) else None  # so that a fault names its operator
         operators = Operators(

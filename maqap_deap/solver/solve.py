@@ -101,7 +101,7 @@ def adapter_for(problem: Instance | Problem) -> Adapter:
 
 def check(algorithm: Algorithm | Script, request: Request) -> None:
     """Refuse a run that cannot work, before it starts."""
-    adapter, is_memetic = request.adapter, False
+    adapter, has_searches = request.adapter, False
     if isinstance(algorithm, Script):
         check_call(algorithm, with_toolbox=True)
         if request.stats:
@@ -112,8 +112,8 @@ def check(algorithm: Algorithm | Script, request: Request) -> None:
         request.budget.check_covers(size, adapter.problem.name)
         if algorithm.mate and algorithm.crossover_rate:
             check_crossover(algorithm.mate)
-        is_memetic = parse(algorithm.name).loop == "memetic"
-    if request.jobs > 1 and not is_memetic:
+        has_searches = parse(algorithm.name).entry.has_searches
+    if request.jobs > 1 and not has_searches:
         raise ValueError(f"only memetic can use several jobs; {algorithm.name} has no searches")
 
 

@@ -120,7 +120,7 @@ class AlgorithmContender(Contender):
         return self.runs.population or len(weight_vectors(n_objectives))
 
     def largest_front(self, n_objectives: int) -> int | None:
-        if self.runs.archive or parse(self.runs.name).loop == "memetic":
+        if self.runs.archive or parse(self.runs.name).entry.has_archive:
             return self.runs.archive
         return self.population(n_objectives)
 
