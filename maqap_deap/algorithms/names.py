@@ -1,4 +1,4 @@
-"""Reading an algorithm's name, which is a loop and a mating: nsga3-ts-nd-v3 or moead-cx."""
+"""Reading an algorithm's name, which is a loop, a mating and a mutation: ga-edge-invert."""
 
 import re
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from ..bandit.policies import POLICIES
 from ..bandit.resets import RESETS
 from ..engine.run import Loop
 from ..operators.crossover import CROSSOVERS
+from ..operators.mutation import MUTATIONS
 from ..qap.instance import Instance
 from ..qap.search.cohesion import Cohesion
 from ..qap.search.memetic import memetic
@@ -57,8 +58,8 @@ LOOPS = {
 # The paper calls its two-point crossover 2P.
 _FIXED = {"2p" if entry == "two_point" else entry: entry for entry in CROSSOVERS}
 _NAME = re.compile(
-    "({})(?:-(?:({})|({})(?:-({}))?(?:-({}))?))?".format(
-        *map("|".join, ([*LOOPS], [*_FIXED], [*POLICIES], REWARD_NAMES, [*RESETS]))
+    "({})(?:-(?:({})|({})(?:-({}))?(?:-({}))?))?(?:-({}))?".format(
+        *map("|".join, ([*LOOPS], [*_FIXED], [*POLICIES], REWARD_NAMES, [*RESETS], [*MUTATIONS]))
     )
 )
 
@@ -70,6 +71,8 @@ class Name(NamedTuple):
     mating: str  # a crossover or a policy
     reward: str
     reset: str
+    mutation: str | None  # if the name gives one
+    gives_mating: bool  # if not, a `Problem` keeps its own crossover
 
     @property
     def crossover(self) -> str | None:
@@ -87,10 +90,11 @@ def parse(name: str) -> Name:
         raise ValueError(
             f"unknown algorithm {name!r}. A name is a loop ({', '.join(LOOPS)}), optionally with "
             f"a crossover ({', '.join(_FIXED)}) or with a policy ({', '.join(POLICIES)}), a "
-            f"reward ({', '.join(REWARD_NAMES)}) and a reset ({', '.join(RESETS)}): for example "
-            "nsga3-ts, nsga3-ts-novel, nsga3-cx, nsga3-random, moead-cx"
+            f"reward ({', '.join(REWARD_NAMES)}) and a reset ({', '.join(RESETS)}). It may end in "
+            f"a mutation ({', '.join(MUTATIONS)}). For example: nsga3-ts, nsga3-ts-novel, "
+            "nsga3-cx, nsga3-random, moead-cx, ga-edge-invert"
         )
-    loop, fixed, policy, reward, reset = match.groups()
-    # A name that gives a policy has the paper's reward by default.
-    usual = "avg" if fixed or policy else LOOPS[loop].reward
-    return Name(loop, fixed or policy or LOOPS[loop].mating, reward or usual, reset or "v1")
+    loop, fixed, policy, reward, reset, mutation = match.groups()
+    given, usual = fixed or policy, LOOPS[loop]
+    reward = reward or ("avg" if given else usual.reward)  # a named policy has the paper's reward
+    return Name(loop, given or usual.mating, reward, reset or "v1", mutation, bool(given))

@@ -27,8 +27,9 @@ class Algorithm:
     """A named algorithm with other operators, rates or sizes.
 
     Args:
-        name: A loop, optionally with a mating, such as "nsga2" or "nsga3-ts-novel". Without a name,
-            an instance gets "nsga3-ts", and a `Problem` gets "nsga3" with its own crossover.
+        name: A loop, optionally with a mating and a mutation, such as "nsga2", "nsga3-ts-novel" or
+            "ga-edge-invert". Without a name, an instance gets "nsga3-ts", and a `Problem` gets
+            "nsga3" with its own crossover.
         mate: A crossover or a `BanditMate`. It replaces the mating that the name gives.
         mutate: A mutation or a `BanditMutate`.
         select: Replaces the loop's own selection. In `nsga2` and `spea2` it must return the best

@@ -8,7 +8,7 @@ from types import FunctionType
 from deap import base
 
 from .._support.functions import name_of, unwrap
-from ..algorithms.names import LOOPS
+from ..algorithms.names import parse
 from ..bandit.wrapping import functions_in
 from .algorithm import Algorithm
 
@@ -36,12 +36,13 @@ def warn_of_lost_decorators(
     """Warn if the algorithm replaces a decorated entry of the `given` toolbox, or else of the
     problem's `usual` one. `Toolbox.decorate` keeps no record, so we cannot decorate the new one."""
     toolbox = given or usual
-    # A name such as nsga2-cx replaces the problem's own `mate`. It leaves one that the user has put
-    # into the `given` toolbox.
-    usual_mate = getattr(toolbox, "mate", None) is getattr(usual, "mate", None)
-    names_a_mating = usual_mate and algorithm.is_named and algorithm.name not in LOOPS
+    name = parse(algorithm.name)
+    named = {"mate": algorithm.is_named and name.gives_mating, "mutate": name.mutation}
     for entry, replacement in (("mate", algorithm.mate), ("mutate", algorithm.mutate)):
-        if replacement is None and not (entry == "mate" and names_a_mating):
+        # A name such as nsga2-cx replaces the problem's own entry. It leaves one that the user has
+        # put into the `given` toolbox.
+        is_usual = getattr(toolbox, entry, None) is getattr(usual, entry, None)
+        if replacement is None and not (named[entry] and is_usual):
             continue
         kept = [getattr(function, "__code__", None) for function in _wrappers(replacement)]
         lost = [

@@ -16,7 +16,7 @@ from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
 from .._support.functions import unwrap, without_wrappers
 from .._support.permutations import Labels
-from ..algorithms.names import LOOPS, parse
+from ..algorithms.names import parse
 from ..bandit.genes import snapshot
 from ..bandit.mate import Crossover
 from ..bandit.wrapping import bandit_in
@@ -113,7 +113,7 @@ class ProblemAdapter(Adapter):
 
     def _mating(self, toolbox: base.Toolbox, algorithm: Algorithm) -> Crossover | None:
         name = algorithm.name
-        if name in LOOPS or not algorithm.is_named:
+        if not (algorithm.is_named and parse(name).gives_mating):
             return None
         bandit = bandit_in(getattr(toolbox, "mate", None))
         if bandit and not parse(name).crossover:

@@ -12,6 +12,7 @@ from ..bandit.mate import BanditMate, Crossover
 from ..engine.operators import Population
 from ..engine.problem import Problem
 from ..operators.crossover import CROSSOVERS
+from ..operators.mutation import MUTATIONS
 from ..qap.instance import Instance
 from .algorithm import OPERATORS, Algorithm
 
@@ -51,6 +52,8 @@ def register(
     named = None if "mate" in replaced else named_mating(toolbox, algorithm)
     if named:
         toolbox.mate = named
+    if (mutation := parse(algorithm.name).mutation) and "mutate" not in replaced:
+        toolbox.mutate = MUTATIONS[mutation]
     for entry, rate in (("mate", "crossover_rate"), ("mutate", "mutation_rate")):
         if not hasattr(toolbox, entry) and getattr(algorithm, rate):
             raise ValueError(

@@ -75,7 +75,7 @@ class Family(NamedTuple):
 
 FAMILIES = {
     "tsp": Family("length", _distances, costs.tour_length, "edge", "invert"),
-    "atsp": Family("length", _one_way_distances, costs.tour_length, "edge", "move_block"),
+    "atsp": Family("length", _one_way_distances, costs.tour_length, "one_edge", "move_block"),
     "vrp": Family("length", _customers, costs.routes_length, "edge", "invert"),
     "flowshop": Family("makespan", _flow_shop, costs.flow_shop_makespan, "position", "insert"),
     "tardiness": Family(

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 
 from .._compat.revisions import revisions_of_loop
 from .._support.functions import name_of
-from ..algorithms.names import LOOPS, parse
+from ..algorithms.names import parse
 from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
@@ -76,7 +76,7 @@ class AlgorithmContender(Contender):
 
     def entry(self, on_problems: bool) -> ContenderEntry:
         algorithm = self.runs
-        keeps_own_crossover = algorithm.name in LOOPS or not algorithm.is_named
+        keeps_own_crossover = not (algorithm.is_named and parse(algorithm.name).gives_mating)
         changed = self.arguments()[1]
         words = [
             f"{name}={name_of(value) if callable(value) else value}"
@@ -96,7 +96,7 @@ class AlgorithmContender(Contender):
         names_a_bandit = algorithm.mate is None and not name.crossover and name.mating != "random"
         may_have_bandit = bool(names_a_bandit or bandit_in(algorithm.mate) or algorithm.setup)
         parts: list[object] = [
-            tuple(name),
+            name[:4],
             [float(getattr(algorithm, rate)) for rate in _RATES],
             [getattr(algorithm, function) for function in _FUNCTIONS],
             *revisions_of_loop(name.loop, may_have_bandit, algorithm.archive),
@@ -105,14 +105,18 @@ class AlgorithmContender(Contender):
             parts.append(algorithm.population)
         if algorithm.archive:
             parts.append({"archive": algorithm.archive})
+        if name.mutation:
+            parts.append({"mutation": name.mutation})
         return parts
 
     def _traits(self, keeps_own_crossover: bool) -> Traits:
         name, settings = parse(self.runs.name), self.settings()
         traits = {TRAIT_NAMES.get(each, each): _trait(value) for each, value in settings.items()}
         if self.runs.mate is None:
-            mating = name.mating if name.crossover else "-".join(name[1:])
+            mating = name.mating if name.crossover else "-".join(name[1:4])
             traits["crossover"] = ["the problem's own", ""] if keeps_own_crossover else [mating] * 2
+        if name.mutation and self.runs.mutate is None:
+            traits["mutation"] = [name.mutation] * 2
         del traits["name"]
         return {"loop": [name.loop] * 2} | traits
 
