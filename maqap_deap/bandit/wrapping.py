@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial, wraps
+from functools import cache, partial, wraps
 from inspect import getattr_static
 from types import FunctionType, MethodType
 from typing import TYPE_CHECKING, cast
@@ -33,6 +33,7 @@ class Wrappable:
 
     def lend_methods(self, wrapper: object) -> None:
         """Make this bandit's methods, such as `summary`, attributes of `wrapper`."""
+        _extend_decorate()  # here, so that a program without a bandit keeps DEAP as it is
         vars(wrapper).update({name: getattr(self, name) for name in self.methods})
 
 
@@ -65,22 +66,22 @@ def bandit_in(entry: object) -> "Bandit | None":
     return None
 
 
-_decorate = base.Toolbox.decorate
-
-
-@wraps(_decorate)
-def _decorate_and_keep_methods(
-    toolbox: base.Toolbox, alias: str, *decorators: Callable[[Operator], Operator]
-) -> None:
-    """Do what `Toolbox.decorate` does, and keep a bandit's methods on the decorated entry.
+@cache
+def _extend_decorate() -> None:
+    """Let `Toolbox.decorate` keep a bandit's methods on the decorated entry. This happens once.
 
     Most decorators return a plain function, which has no `summary`. Only `decorate` sees both that
     function and the bandit, so we extend it. Entries without a bandit are not affected.
     """
-    bandit = bandit_in(vars(toolbox).get(alias))
-    _decorate(toolbox, alias, *decorators)
-    if bandit:
-        bandit.lend_methods(getattr(toolbox, alias))
+    decorate = base.Toolbox.decorate
 
+    @wraps(decorate)
+    def decorate_and_keep_methods(
+        toolbox: base.Toolbox, alias: str, *decorators: Callable[[Operator], Operator]
+    ) -> None:
+        bandit = bandit_in(vars(toolbox).get(alias))
+        decorate(toolbox, alias, *decorators)
+        if bandit:
+            bandit.lend_methods(getattr(toolbox, alias))
 
-base.Toolbox.decorate = _decorate_and_keep_methods
+    base.Toolbox.decorate = decorate_and_keep_methods

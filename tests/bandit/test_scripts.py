@@ -3,6 +3,8 @@
 import multiprocessing
 import pickle
 import random
+import subprocess
+import sys
 import warnings
 
 import pytest
@@ -201,3 +203,16 @@ def test_decorating_asks_nothing_of_other_objects():
     toolbox.decorate("evaluate", tools.DeltaPenalty(lambda x: True, 7))
     assert toolbox.evaluate([1, 2]) == (6,)
     assert not hasattr(toolbox.evaluate, "summary")
+
+
+def test_deap_stays_as_it_is_until_a_bandit_exists():
+    code = """
+from deap import base
+import maqap_deap as mq
+before = base.Toolbox.decorate
+mq.Algorithm("sde"), mq.BanditMate, mq.solve
+assert base.Toolbox.decorate is before
+mq.permutation_bandits()
+assert base.Toolbox.decorate.__wrapped__ is before
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
