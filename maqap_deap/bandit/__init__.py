@@ -8,5 +8,5 @@
 4. The `Learner` passes the reward to the policy, and the `History` counts it.
 
 The `Schedule` says when the policy must forget. `Diagnostics` warns when a script keeps the bandit
-from learning.
+from learning, or when `LabelChecks` finds a broken permutation.
 """
