@@ -38,6 +38,7 @@ SCRIPTS = {
         "gain on 'with order'",
         "300 in an array.array",
     ),
+    "benchmarks/two_tours.py": ("--generations 1 --seeds 1", "the median length"),
     "benchmarks/metering.py": ("--evaluations 200 --seconds 0", "added", "speed-up"),
     "benchmarks/small_study.py": ("--repeats 1 --only programs", "all runs stored"),
     "benchmarks/reading.py": ("--size 30 --decimals 2", "workbook", "ratio"),

@@ -1,7 +1,8 @@
-"""The examples in the README, the docs and scripts/, on small budgets."""
+"""The examples in the README, the docs and scripts/, and the output that two pages show."""
 
 import doctest
 import inspect
+import json
 import os
 import re
 import runpy
@@ -24,12 +25,30 @@ PAGES = [
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def run_afresh(*arguments, folder, code=None):
-    """In a process of its own, where no earlier import can hide a missing one."""
-    command = [sys.executable, ROOT / "tests/small_budgets.py", *arguments]
-    done = subprocess.run(command, cwd=folder, input=code, capture_output=True, text=True)
+# Code, and the output that the page shows right after it, if any.
+CODE = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
+WITH_REAL_OUTPUT = ("README.md", "tutorial.md")
+
+
+def run_afresh(examples, folder, *flags):
+    """In a process of their own, where no earlier import can hide a missing one."""
+    command = [sys.executable, ROOT / "tests/run_examples.py", *flags]
+    done = subprocess.run(
+        command, cwd=folder, input=json.dumps(examples), capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
-    return done.stdout
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def words_without_times(output):
+    """The column s/run differs from one machine to the next."""
+    lines, end = output.splitlines(), None
+    for number, line in enumerate(lines):
+        if end and line:
+            lines[number] = line[: end - len("s/run")] + line[end:]
+        else:
+            end = line.index("s/run") + len("s/run") if "s/run" in line else None
+    return " ".join(lines).split()
 
 
 def examples(page, language):
@@ -50,11 +69,15 @@ def commands(page):
 def test_examples_run(page, tmp_path):
     for folder in ("data", "examples"):
         (tmp_path / folder).symlink_to(ROOT / folder)
-    if code := "\n".join(examples(page, "python")):
-        assert run_afresh("-", folder=tmp_path, code=code)
-    for program, *arguments in commands(page):
-        assert program.endswith("maqap")
-        assert run_afresh("maqap", *arguments, folder=tmp_path)
+    blocks, lines = CODE.findall(page.read_text()), commands(page)
+    assert all(program.endswith("maqap") for program, *_ in lines)
+    real = page.name in WITH_REAL_OUTPUT and page.parent.name != "data"
+    to_run = [code for code, _ in blocks] + [arguments for _, *arguments in lines]
+    outputs = run_afresh(to_run, tmp_path, *["--real-budgets"] * real)
+    assert not blocks or any(outputs[: len(blocks)])
+    assert all(outputs[len(blocks) :])
+    for (_, shown), output in zip(blocks if real else [], outputs, strict=False):
+        assert words_without_times(output) == words_without_times(shown)
 
 
 def test_every_command_has_an_example_that_runs():
@@ -66,7 +89,8 @@ def test_every_command_has_an_example_that_runs():
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda s: s.name)
 def test_example_scripts(script, tmp_path):
-    assert run_afresh(script, folder=tmp_path).count("\n") > 3
+    code = f"import runpy; runpy.run_path({str(script)!r}, run_name='__main__')"
+    assert run_afresh([code], tmp_path)[0].count("\n") > 3
 
 
 def test_the_wrapper_runs_the_command_from_any_folder(tmp_path):
