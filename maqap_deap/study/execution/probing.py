@@ -26,7 +26,7 @@ from .child_process import Failure
 from .forking import in_a_fork
 from .in_worker import fresh_problem, isolated
 from .shipping import Payload, ship
-from .workers import Workers
+from .workers import Workers, with_hash_seed
 
 Outcome: TypeAlias = Values | str  # of one evaluation: its values, or its error
 
@@ -34,6 +34,7 @@ _INDIVIDUALS = 8  # or fewer, once evaluating them has taken `_SECONDS`
 _SECONDS = 0.5
 _PATIENCE = 20.0  # seconds that we wait for the values in the user's process
 _REPEATS = 8  # equal values on each side, which show that a difference is no noise
+_HASH_SEEDS = (1, 2, 3)  # other orders of sets, which may explain a difference
 _TOLERANCE = 1e-6  # a worker has one thread, so it may add numbers in another order
 
 
@@ -132,13 +133,23 @@ def _check_values(
         return result.value == in_worker[: place + 1]
 
     is_steady = all(map(repeats_there, range(1, _REPEATS)))
-    if is_steady and in_a_fork(partial(probe.repeats, place, here), _PATIENCE * _REPEATS):
-        raise ValueError(
-            f"problem {name!r} does not arrive in the workers as it is here: for one individual, "
-            f"evaluate gives {here} in this process, but {there} in a worker. Keep its data in "
-            "plain lists, dictionaries or arrays, or build it inside evaluate. Make any change to "
-            "a library inside evaluate too, and sort a set of strings before you walk it"
-        )
+    if not (is_steady and in_a_fork(partial(probe.repeats, place, here), _PATIENCE * _REPEATS)):
+        return
+    again = partial(_outcomes_in_worker, sample.payload, len(in_worker), 0)
+    for seed in _HASH_SEEDS:
+        outcomes = with_hash_seed(seed, again)
+        if not isinstance(outcomes, Failure) and any(map(_differ, outcomes, in_worker)):
+            notify(
+                f"The values of {name!r} depend on the order of a set of strings. All runs have "
+                "the same order, but this process has another. Sort the set before you walk it."
+            )
+            return
+    raise ValueError(
+        f"problem {name!r} does not arrive in the workers as it is here: for one individual, "
+        f"evaluate gives {here} in this process, but {there} in a worker. Keep its data in "
+        "plain lists, dictionaries or arrays, or build it inside evaluate. Make any change to "
+        "a library inside evaluate too, and sort a set of strings before you walk it"
+    )
 
 
 def _differ(here: Outcome, there: Outcome) -> bool:

@@ -172,18 +172,34 @@ def _cluster(scheduler: Scheduler) -> Iterator[Workers]:
 def _in_child(task: Callable[[], Value]) -> TaskResult[Value]:
     thread = threading.current_thread()
     if thread not in _children:
-        if (process := multiprocessing.current_process()).daemon:
-            process.daemon = False  # a daemon, as a Dask worker is, may not have children
-        _children[thread] = loky.ProcessPoolExecutor(
-            1, timeout=_IDLE_SECONDS, env=_ENVIRONMENT, initializer=partial(prepare, os.getpid())
-        )
+        _children[thread] = _new_child(_ENVIRONMENT)
+    return _run_in(_children[thread], task, if_it_dies=partial(_children.pop, thread, None))
+
+
+def with_hash_seed(seed: int, task: Callable[[], Value]) -> Value | Failure:
+    """The task's value in a new local worker, whose sets of strings have another order."""
+    with _new_child(_ENVIRONMENT | {"PYTHONHASHSEED": str(seed)}) as child:
+        return _run_in(child, task, if_it_dies=lambda: None).value
+
+
+def _new_child(environment: dict[str, str]) -> loky.ProcessPoolExecutor:
+    if (process := multiprocessing.current_process()).daemon:
+        process.daemon = False  # a daemon, as a Dask worker is, may not have children
+    return loky.ProcessPoolExecutor(
+        1, timeout=_IDLE_SECONDS, env=environment, initializer=partial(prepare, os.getpid())
+    )
+
+
+def _run_in(
+    child: Executor, task: Callable[[], Value], if_it_dies: Callable[[], object]
+) -> TaskResult[Value]:
     here = Surroundings(os.getcwd(), sys.path[:], os.environ | _ENVIRONMENT)
     with tempfile.TemporaryDirectory(prefix="maqap-", ignore_cleanup_errors=True) as folder:
         files = TaskFiles(Path(folder))
         try:
-            outcome = _children[thread].submit(attempt_quietly, task, files, here).result()
+            outcome = child.submit(attempt_quietly, task, files, here).result()
         except loky.BrokenProcessPool as error:
-            _children.pop(thread, None)
+            if_it_dies()
             outcome = TaskResult(
                 files.failure() or Failure(f"The process that ran it died. {error}")
             )

@@ -37,6 +37,20 @@ def check(*evaluates, **options):
         planning.Testbed(problems, 100, None).check_problems(workers)
 
 
+@pytest.fixture(autouse=True)
+def _no_further_workers(monkeypatch):
+    monkeypatch.setattr(probing, "_HASH_SEEDS", ())  # each seed takes a second
+
+
+def test_only_the_order_of_a_set_of_strings_excuses_a_difference(monkeypatch, capsys):
+    monkeypatch.setattr(probing, "_HASH_SEEDS", (1,))
+    toll = Toll(7)  # so that the values differ even if the tests have PYTHONHASHSEED=0
+    check(lambda x: (1e9 * toll.amount + int("".join(set("123456789"))),))
+    assert "depend on the order of a set of strings" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="does not arrive"):
+        check(lambda x: (toll.amount,))
+
+
 def test_other_values_in_a_worker_refuse_a_study_and_a_tuning():
     toll = Toll(7)
     problem = mq.Problem(spheres(lambda x: (toll.amount,)), "tour")
