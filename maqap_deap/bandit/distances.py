@@ -35,8 +35,9 @@ class Distances:
         if self.own:
             return list(map(copy.deepcopy, parents)), (b"", b"")
         mother, father = parents[0], parents[-1]
-        genes = as_bytes(mother, father) or list(map(snapshot, parents))
-        return genes, (attributes_in(mother), attributes_in(father))
+        if genes := as_bytes(mother, father):
+            return genes, (attributes_in(mother), attributes_in(father))
+        return list(map(snapshot, parents)), (_besides_genes(mother), _besides_genes(father))
 
     def steps(
         self, children: Sequence[DeapIndividual], parents: Remembered
@@ -61,11 +62,11 @@ class Distances:
             return [_checked(self.own(child, parent)) for parent in parents[0]]
         genes, theirs = snapshot(child), _snapshots(parents[0])
         apart = [distance(genes, parent) for parent in theirs] if genes and all(theirs) else []
-        return with_attributes(apart, child, parents[1])
+        return with_attributes(apart, _besides_genes(child), parents[1]) if 0 in apart else apart
 
 
 def with_attributes(
-    apart: Sequence[float], child: DeapIndividual, theirs: Sequence[bytes | None]
+    apart: Sequence[float], own: bytes | None, theirs: Sequence[bytes | None]
 ) -> list[float]:
     """The distances of a child's genes from its parents', but 0 only if the attributes agree too.
 
@@ -73,7 +74,6 @@ def with_attributes(
     """
     if 0 not in apart:
         return list(apart)
-    own = attributes_in(child)
     if own is None:
         return []
     return [
@@ -101,6 +101,22 @@ def attributes_in(individual: DeapIndividual) -> bytes | None:
         return pickle.dumps(attributes_of(individual))
     except Exception:  # an attribute's own code may raise anything
         return None
+
+
+def _besides_genes(individual: DeapIndividual) -> bytes | None:
+    """Its attributes, and the lengths of its inner lists. So [[1, 2], [3]] is no copy of
+    [[1], [2, 3]], although the genes are the same."""
+    attributes = attributes_in(individual)
+    nested = isinstance(individual, list) and individual and isinstance(individual[0], list | tuple)
+    if attributes is None or not nested:
+        return attributes
+    return attributes + repr(_lengths(individual)).encode()
+
+
+def _lengths(parts: Sequence[Any], depth: int = 4) -> list[Any]:
+    """Only to this `depth`, since a list may hold itself."""
+    inner = [part for part in parts if isinstance(part, list | tuple)] if depth else []
+    return [(len(part), _lengths(part, depth - 1)) for part in inner]
 
 
 def are_bare(children: Sequence[DeapIndividual], attributes: tuple[bytes | None, ...]) -> bool:

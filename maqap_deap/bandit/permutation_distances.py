@@ -77,7 +77,7 @@ class PermutationDistances(Distances):
         (mother, father, numbering), attributes = parents
         labels = _numbered(child, numbering)
         apart = _differences(labels, mother), _differences(labels, father)
-        return with_attributes(apart, child, attributes)
+        return with_attributes(apart, attributes_in(child), attributes)
 
 
 def _numbering_for(labels: list[Any]) -> Numbering:

@@ -142,6 +142,16 @@ def test_a_new_child_is_not_mutated_and_by_default_no_copy_is():
     assert mq.BanditMate({"x": changes_one})(*parents) == ([7, 1, 2], [1, 0, 2])
 
 
+def test_regrouped_routes_are_no_copy():
+    def regroup(a, b):
+        a[1].insert(0, a[0].pop())
+
+    mate = mq.BanditMate({"x": regroup}, mutate_copies=lambda x: x.reverse())
+    children = mate(*evaluated([[1, 2], [3]], [[3], [2, 1]]))
+    assert children == ([[1], [2, 3]], [[2, 1], [3]])
+    assert not children[0].fitness.valid
+
+
 def test_wrong_arguments_are_refused_at_once():
     with pytest.raises(ValueError, match="'mutate_copies' must be a function"):
         mq.BanditMate({"pmx": mq.cx_pmx}, mutate_copies=True)
