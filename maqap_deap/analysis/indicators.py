@@ -95,7 +95,7 @@ def score_fronts(
         known: The reference front, in any of those forms. By default it is the non-dominated part
             of all the fronts together.
         maximise: For tables: whether more is better, as one value or one for each objective. By
-            default a table has the directions of the `Result`s among the fronts, and without any
+            default a table has the directions of any `Result` among the fronts. If there is none,
             it holds costs. Results and individuals know their own directions.
 
     Returns:

@@ -20,7 +20,7 @@ _MUTATIONS = ("swap", "insert", "invert", "move_block")
 def permutation_bandits(*, fixed: Collection[int] = ()) -> tuple[BanditMate, BanditMutate]:
     """Make a crossover and a mutation that learn which operators suit a permutation problem.
 
-    Individuals may be lists, `array.array`s or NumPy arrays. Their labels may be any numbers,
+    An individual may be a list, an `array.array` or a NumPy array. Its labels may be any numbers,
     strings or tuples, and may repeat. A child that only copies a parent is mutated.
 
     Args:
