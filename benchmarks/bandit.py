@@ -128,19 +128,9 @@ def scripts(options: argparse.Namespace, cases: Callable, problems: list[Callabl
     return "\n\n".join([*tables, f"Their operators tie, so these do not count: {'; '.join(tied)}"])
 
 
-def timid(first: list, second: list) -> tuple:
-    """Each child makes one swap towards its other parent."""
-    for child, other in ((first, second[:]), (second, first[:])):
-        if differing := [i for i in range(len(child)) if child[i] != other[i]]:
-            i = random.choice(differing)
-            j = child.index(other[i])
-            child[i], child[j] = child[j], child[i]
-    return first, second
-
-
 def mqap(options: argparse.Namespace) -> mq.Study:
     ours = mq.cx_pmx, mq.cx_cycle, mq.cx_two_point, mq.cx_uniform_like, mq.cx_swap_path
-    pool = {crossover.__name__: crossover for crossover in (*ours, timid)}
+    pool = {crossover.__name__: crossover for crossover in (*ours, mq.cx_one_position)}
     contenders = {
         "novel": mq.BanditMate(pool),
         "avg": mq.BanditMate(pool, reward="avg"),

@@ -1,4 +1,4 @@
-"""Ordinary DEAP scripts, on which the bandit is measured. They use nothing of ours but it."""
+"""Ordinary DEAP scripts, on which the bandit is measured."""
 
 import math
 import operator
@@ -47,17 +47,12 @@ def permutations(n: int, evaluate: Callable, weights: tuple = (-1.0,), worst: tu
     kinds = {
         "swap": mq.mut_swap,
         "invert": tools.mutInversion,
-        "insert": _insert,
+        "insert": mq.mut_insert,
         "scramble": _scramble,
     }
     rates = {str(k): partial(tools.mutShuffleIndexes, indpb=k / n) for k in (0.7, 2, 6)}
     pools = {"kinds": kinds, "rates": rates}
     return Task(genes, evaluate, weights, crossovers, mutate, pools, worst=worst)
-
-
-def _insert(order: list) -> tuple:
-    order.insert(random.randrange(len(order)), order.pop(random.randrange(len(order))))
-    return (order,)
 
 
 def _scramble(order: list) -> tuple:
@@ -159,33 +154,27 @@ def trees(functions: Sequence[Callable], inputs: np.ndarray, error: Callable) ->
     return Task(genes, evaluate, (-1.0,), crossovers, mutate, pools, gp.PrimitiveTree)
 
 
-def _tour_length(rng: np.random.Generator, n: int) -> Callable[[list], float]:
-    cities = rng.random(n) + 1j * rng.random(n)
-    legs = np.abs(cities[:, None] - cities).tolist()
-    return lambda tour: sum(legs[tour[i - 1]][tour[i]] for i in range(n))
+def standard(name: str) -> Task:
+    problem = mq.benchmark(name)
+    return permutations(len(problem.sample()), problem.toolbox.evaluate)
 
 
 def tour(rng: np.random.Generator) -> Task:
-    length = _tour_length(rng, 40)
-    return permutations(40, lambda cities: (length(cities),))
+    return standard("tsp40")
 
 
 def two_tours(rng: np.random.Generator) -> Task:
-    one, two = _tour_length(rng, 30), _tour_length(rng, 30)
-    return permutations(30, lambda cities: (one(cities), two(cities)), (-1.0, -1.0), (20, 20))
+    """On the second map, the cities have changed places."""
+    length, place = standard("tsp30").evaluate, rng.permutation(30).tolist()
+
+    def lengths(cities: list) -> tuple:
+        return length(cities) + length([place[city] for city in cities])
+
+    return permutations(30, lengths, (-1.0, -1.0), (20_000, 20_000))
 
 
 def flow_shop(rng: np.random.Generator) -> Task:
-    times = rng.integers(1, 100, (5, 30))
-
-    def flow_time(order: list) -> tuple:
-        done = np.zeros(30)
-        for machine in times[:, order]:
-            busy = machine.cumsum()
-            done = busy + np.maximum.accumulate(done - busy + machine)
-        return (float(done.sum()),)
-
-    return permutations(30, flow_time)
+    return standard("flowshop30")
 
 
 def assignment(rng: np.random.Generator) -> Task:
@@ -193,8 +182,7 @@ def assignment(rng: np.random.Generator) -> Task:
 
 
 def linear_ordering(rng: np.random.Generator) -> Task:
-    gains, ahead = rng.integers(0, 100, (35, 35)), np.triu(np.ones((35, 35)), 1)
-    return permutations(35, lambda p: (float(np.vdot(gains[p][:, p], ahead)),), (1.0,))
+    return standard("ordering35")
 
 
 def rastrigin(rng: np.random.Generator) -> Task:
