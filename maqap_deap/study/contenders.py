@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 from .._compat.revisions import revisions_of_loop
 from .._support.functions import name_of
 from ..algorithms.names import parse
+from ..bandit.mate import BanditMate
 from ..bandit.mutate import BanditMutate
 from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
@@ -19,7 +20,10 @@ from ..solver.script import SCRIPTS_ARCHIVE, Script, defaults_of, label_of
 from .identity.fingerprint import Fingerprint, fingerprint
 from .plan import ContenderEntry, Traits
 
-Given: TypeAlias = str | Algorithm | Script | Callable[..., object]  # what a user may write
+# What a user may write. The tuple is what `permutation_bandits` returns.
+Given: TypeAlias = (
+    str | Algorithm | Script | Callable[..., object] | tuple[BanditMate, BanditMutate]
+)
 Settings: TypeAlias = dict[str, Any]  # by name
 
 TRAIT_NAMES = {"mate": "crossover", "mutate": "mutation", "select": "selection"}
@@ -234,6 +238,8 @@ def _as_algorithm(given: object) -> Algorithm:
         return Algorithm(given)
     if isinstance(given, Algorithm):
         return given
+    if isinstance(given, tuple) and list(map(type, given)) == [BanditMate, BanditMutate]:
+        return Algorithm("nsga3", mate=given[0], mutate=given[1])
     if not callable(given):
         raise ValueError(
             "a contender must be an algorithm's name, a crossover, a bandit, an Algorithm or a "
@@ -255,4 +261,6 @@ def _default_name(given: Given) -> str:
         return given.rpartition(":")[2]
     if isinstance(given, Script):
         return repr(given).removeprefix("Script(").removesuffix(")")
+    if isinstance(given, tuple):
+        return "bandits"
     return str(given.name) if isinstance(given, Algorithm) else name_of(given)

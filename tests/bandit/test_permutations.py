@@ -104,6 +104,13 @@ def test_a_name_crosses_repeated_labels_and_tuples(name, crossover):
         assert sorted(result.individuals[0]) == sorted(labels)
 
 
+def test_the_pair_is_a_contender_of_a_study(inline_workers):
+    mate, mutate = pair = mq.permutation_bandits()
+    study = mq.compare([pair, "ga"], "tsp12", runs=1, evaluations=300)
+    alone = mq.solve("tsp12", mq.Algorithm("nsga3", mate=mate, mutate=mutate), evaluations=300)
+    assert study.by_instance().loc["tsp12", "bandits"] == alone.objectives[0, 0]
+
+
 def evaluated(*genes):
     individuals = list(map(creator.Plan, genes))
     for individual in individuals:
