@@ -162,21 +162,18 @@ def overhead(options: argparse.Namespace) -> pd.DataFrame:
                 child.fitness.values = random.random(), random.random()
         return seconds * 1e3
 
-    pool = dict.fromkeys("abc", tools.cxTwoPoint)
-    mates = {reward: mq.BanditMate(pool, reward=reward) for reward in ("avg", "novel")}
     kinds = {
-        "integers": lambda: random.sample(range(50), 50),
-        "reals": lambda: [random.random() for _ in range(50)],
+        "integers": (lambda: random.sample(range(50), 50), tools.cxOrdered),
+        "reals": (lambda: [random.random() for _ in range(50)], tools.cxTwoPoint),
     }
-    rows = [
-        (name, reward, timed(mate, genes))
-        for _ in range(options.runs)
-        for name, genes in kinds.items()
-        for reward, mate in (mates | {"bare": tools.cxTwoPoint}).items()
-    ]
+    rewards, rows = ["avg", "novel"], []
+    for name, (genes, crossover) in kinds.items():
+        mates = {x: mq.BanditMate(dict.fromkeys("abc", crossover), reward=x) for x in rewards}
+        for _ in range(options.runs):
+            rows += [(name, x, timed(m, genes)) for x, m in (mates | {"bare": crossover}).items()]
     times = pd.DataFrame(rows, columns=["genes", "reward", "time"])
     least = times.pivot_table("time", "genes", "reward", "min")
-    return least[list(mates)].sub(least["bare"], axis=0)
+    return least[rewards].sub(least["bare"], axis=0)
 
 
 PARTS = {
