@@ -53,35 +53,42 @@ def apply(name, first, second, seed, **options):
     return children
 
 
-@pytest.mark.parametrize("name", OPERATORS)
+def texts(individual):
+    """They show each label's type. NumPy's own are slow to make, and its dtype says the same."""
+    if isinstance(individual, np.ndarray):
+        return [(individual.dtype, repr(label)) for label in individual.tolist()]
+    return [(*texts(x),) if isinstance(x, np.ndarray) else repr(x) for x in individual]
+
+
 @given(parents, st.integers(0, 999))
-def test_each_container_keeps_its_labels_and_their_counts(name, pair, seed):
-    for wrap in WRAPS.values():
-        before = Counter(map(repr, wrap(pair[0])))
-        for child in apply(name, *map(wrap, pair), seed):
-            assert Counter(map(repr, child)) == before
+def test_each_container_keeps_its_labels_and_their_counts(pair, seed):
+    for kind, wrap in WRAPS.items():
+        before = Counter(texts(wrap(pair[0])))
+        for name in OPERATORS:
+            for child in apply(name, *map(wrap, pair), seed):
+                assert Counter(texts(child)) == before, (name, kind)
 
 
 @pytest.mark.parametrize("name", OPERATORS)
 def test_the_labels_and_the_container_do_not_change_the_children(name):
     pair = list(range(12)), random.sample(range(12), 12)
-    plain = apply(name, *copy.deepcopy(pair), seed=1)
+    plain = apply(name, *copy.deepcopy(pair), seed=4)
     assert plain[0] != pair[0]
     for wrap in WRAPS.values():
-        for child, expected in zip(apply(name, *map(wrap, pair), seed=1), plain, strict=True):
-            assert list(map(repr, child)) == list(map(repr, wrap(expected)))
+        for child, expected in zip(apply(name, *map(wrap, pair), seed=4), plain, strict=True):
+            assert texts(child) == texts(wrap(expected))
 
 
-@pytest.mark.parametrize("name", OPERATORS)
 @given(parents, st.sampled_from([list, np.array, pack]), st.integers(0, 999))
-def test_fixed_positions_stay_and_the_rest_changes_as_without_them(name, pair, wrap, seed):
+def test_fixed_positions_stay_and_the_rest_changes_as_without_them(pair, wrap, seed):
     def with_depots(tour):
         return [0, *tour[:1], 7, *tour[1:], 0]
 
-    expected = apply(name, *map(list, pair), seed)
-    tours = [wrap(with_depots(tour)) for tour in pair]
-    children = apply(name, *tours, seed, fixed=np.array([-1, 0, 2, 0]))
-    assert list(map(list, children)) == list(map(with_depots, expected))
+    for name in OPERATORS:
+        expected = apply(name, *map(list, pair), seed)
+        tours = [wrap(with_depots(tour)) for tour in pair]
+        children = apply(name, *tours, seed, fixed=np.array([-1, 0, 2, 0]))
+        assert list(map(list, children)) == list(map(with_depots, expected)), name
 
 
 @pytest.mark.parametrize("name", OPERATORS)
