@@ -155,12 +155,14 @@ def judge_at(
     ranking["gap"] = _gaps(median_losses)
     defeated = defeats(wins, tests["p_holm"].to_numpy(), ALPHA / looks)
     lost_on = {name: list(instances[defeated[:, 0, j]]) for j, name in enumerate(order)}
+    behind = _behind(median_losses, tests, decisions) & ~defeated[:, 0].any(axis=1)
     evidence = Evidence(
         label=LABELS.get(column, column),
         direction=_direction(runs),
         method=described,
         medians=medians,
-        lost_on={} if method == "paper" else {name: on for name, on in lost_on.items() if on},
+        lost_on={name: on for name, on in lost_on.items() if on},
+        behind_on=list(instances[behind]),
         runs=max(wins[0].sizes),
         identical=_identical(runs, order),
         unused_seed=_unused_seed(scores, runs),
@@ -168,6 +170,15 @@ def judge_at(
     by_instance = decisions_by_instance(median_losses, defeated)
     sentence = verdict(ranking, evidence)
     return Judgement(ranking, tests, sentence, friedman_p, medians, by_instance, evidence.direction)
+
+
+def _behind(median_losses: pd.DataFrame, tests: pd.DataFrame, decisions: list[str]) -> Array:
+    """By instance: whether a rival has a better median than the first contender, or a rival with
+    mixed results wins most pairs of runs."""
+    medians = median_losses.map(without_noise).to_numpy()
+    wins_most = tests["effect"].to_numpy().reshape(len(medians), -1) > 0.5
+    is_mixed = np.array(decisions) == "mixed"
+    return ((medians[:, 1:] < medians[:, :1]) | (wins_most & is_mixed)).any(axis=1)
 
 
 def _direction(runs: pd.DataFrame) -> str:

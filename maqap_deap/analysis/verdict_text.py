@@ -1,6 +1,7 @@
 """A verdict in words."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -9,7 +10,7 @@ import pandas as pd
 from .._support.digits import format_apart
 
 _SIZED = 3  # how many of the closest rivals get a sentence on the size of their difference
-_MOST_INSTANCES = 10  # that we name for one rival
+_MOST_INSTANCES = 10  # that we name in a remark; the losses that a test shows are all named
 _MOST_RUNS = 300  # that we would advise
 _SMALL_EFFECT = 0.64  # Vargha and Delaney (2000) call an effect below this one small
 _Z = NormalDist().inv_cdf
@@ -24,6 +25,7 @@ class Evidence:
     method: str  # in words
     medians: pd.DataFrame  # the median score, by instance (rows) and algorithm (columns)
     lost_on: dict[str, list[str]]  # by rival: the instances on which it defeats the best
+    behind_on: list[str]  # further instances on which a rival does better, perhaps by chance
     runs: int  # on each instance
     identical: list[list[str]]  # groups of algorithms that have the same score in every run
     unused_seed: int | None  # the first seed that no run has had, if the seeds are known
@@ -37,7 +39,8 @@ def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
     )
     sentences = [_identical(group) for group in evidence.identical]
     sentences.append(_claim(best, worse, mixed, undecided, evidence))
-    sentences += _losses(best, evidence)
+    if len(evidence.medians) > 1:
+        sentences += _losses(best, evidence, has_won=bool(worse or mixed))
     # More runs cannot separate the best from its copies, so those get no size and no advice.
     copies = [name for group in evidence.identical if best in group for name in group]
     still_open = [name for name in undecided if name not in copies]
@@ -69,26 +72,33 @@ def _claim(
     return f"{claim}{', but ' if caveats else ''}{', and '.join(caveats)} {basis}."
 
 
-def _losses(best: str, evidence: Evidence) -> list[str]:
-    """A sentence that names the instances on which the best loses, if there are any."""
-    parts = []
-    for rival, instances in evidence.lost_on.items():
-        if (more := len(instances) - _MOST_INSTANCES) > 1:
-            instances = [*instances[:_MOST_INSTANCES], f"{more} more"]
-        parts.append(f"to {rival} on {listed(instances)}")
-    return [f"{best} loses {'; '.join(parts)}."] if parts and len(evidence.medians) > 1 else []
+def _losses(best: str, evidence: Evidence, has_won: bool) -> Iterator[str]:
+    """Sentences that name the instances on which the best loses."""
+    parts = [f"to {rival} on {listed(instances)}" for rival, instances in evidence.lost_on.items()]
+    if parts:
+        yield f"{best} loses {'; '.join(parts)}."
+    if has_won and evidence.behind_on:
+        yield (
+            f"{best} is {'also ' * bool(parts)}behind on {_some(evidence.behind_on)}, "
+            "but that may be chance."
+        )
+
+
+def _some(instances: list[str]) -> str:
+    more = len(instances) - _MOST_INSTANCES
+    return listed([*instances[:_MOST_INSTANCES], f"{more} more"] if more > 1 else instances)
 
 
 def _size(ranking: pd.DataFrame, rival: str, evidence: Evidence) -> str:
     best, gap, medians = ranking.index[0], ranking["gap"][rival], evidence.medians
+    wins = f"Against {rival}, {best} wins {1 - ranking['effect'][rival]:.0%} of the pairs of runs"
+    if len(medians) > 1:
+        lead = f"{'leads' if gap > 0 else 'trails'} by {abs(gap):.3g}%" if gap else "has no lead"
+        over = f"the median over {len(medians)} instances of the gap between their medians"
+        return f"{wins}, and {lead} ({over})."
+    own, other = format_apart(medians[[best, rival]].iloc[0], least=6)
     size = f"{abs(gap):.3g}% {'better' if gap >= 0 else 'worse'}"
-    if len(medians) == 1:
-        own, other = format_apart(medians[[best, rival]].iloc[0], least=6)
-        size = f"{own} against {other}, or {size}"
-    return (
-        f"Against {rival}, {best} wins {1 - ranking['effect'][rival]:.0%} of the pairs of runs, "
-        f"and its median {evidence.label} is {size}."
-    )
+    return f"{wins}, and its median {evidence.label} is {own} against {other}, or {size}."
 
 
 def _next_step(ranking: pd.DataFrame, still_open: list[str], evidence: Evidence) -> str:

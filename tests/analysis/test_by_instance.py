@@ -42,6 +42,33 @@ def test_each_instance_has_its_best_and_those_shown_to_be_worse():
     assert "a loses to c on queens." in judgement.sentence
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"method": "paper"},
+        {"standing": [("a", None, "best"), ("c", 0.01, "mixed"), ("b", 0.01, "worse")], "looks": 3},
+    ],
+)
+def test_every_kind_of_verdict_names_the_losses(options):
+    assert "a loses to c on queens." in judge_at(SPECIALISTS, "best", **options).sentence
+
+
+def test_a_winner_is_said_to_be_behind_where_no_test_shows_it():
+    won = {f"won {i}": [RUNS + 10, RUNS + 20] for i in range(4)}
+    sentence = mq.judge(scores("ab", close=[RUNS + 1, RUNS], **won), "best").sentence
+    assert sentence.startswith("a beats b (")
+    assert " a is behind on close, but that may be chance. " in sentence
+    assert "behind" not in mq.judge(scores("ab", **won), "best").sentence
+
+
+def test_the_lead_over_several_instances_says_what_it_is_a_median_of():
+    pairs = {f"by {gap}%": [[100 - gap] * 6, [100] * 6] for gap in (1, 10, 50)}
+    assert mq.judge(scores("ab", **pairs), "best").sentence.endswith(
+        "and leads by 10% (the median over 3 instances of the gap between their medians)."
+    )
+
+
 def test_the_text_opens_with_the_table_and_has_no_mean_over_instances():
     judgement = mq.judge(SPECIALISTS, "best")
     lines = judgement_as_text(judgement, "best", verdict_table(judgement, "best")).splitlines()
