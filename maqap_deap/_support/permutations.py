@@ -1,9 +1,10 @@
 """Telling whether a user's individuals are permutations, and whether one of them is broken."""
 
+import copy
 from array import array
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .deap_types import DeapIndividual
 # We are sure once the different arrangements times the different labels come to this. Two
 # arrangements of 8 labels are enough, and so are six of 3 labels.
 _EVIDENCE = 16
+_SCRIPTS_FIRST = 10  # evaluations that must agree, if the toolbox does not confirm their labels
 
 
 def hashable(label: Any) -> Hashable:
@@ -24,13 +26,31 @@ class Labels:
     """The labels that the first individuals of a run share, if they are permutations.
 
     Bits and real numbers are never taken for labels, even if all individuals hold the same ones.
+    At `least` so many individuals must agree, even if fewer would be evidence enough.
     """
 
-    def __init__(self, first: Iterable[DeapIndividual] = ()) -> None:
+    def __init__(self, first: Iterable[DeapIndividual] = (), least: int = 0) -> None:
         self.are_permutations: bool | None = None  # None until enough individuals have been added
         self._counts: Counter[Hashable] = Counter()
         self._arrangements: set[tuple[Hashable, ...]] = set()
+        self._missing = least  # individuals
         self.add(first)
+
+    @classmethod
+    def of_script(cls, first: DeapIndividual, sample: DeapIndividual) -> Self:
+        """Start from the `first` individual that a script evaluates. The next ones are to be added.
+
+        Those may be its neighbours, and a swap keeps the labels of any list of choices. So they are
+        weak evidence, whereas an independent `sample` from the toolbox is good evidence.
+        """
+        counts = _counts_in(first)
+        if counts == _counts_in(sample):
+            is_independent = counts and hashable(first) != hashable(sample)
+            return cls([sample, first]) if is_independent else cls([first], _SCRIPTS_FIRST)
+        labels = cls([first], _SCRIPTS_FIRST)
+        if counts.total() > len(counts):  # repeated labels, and nothing to confirm their counts
+            labels.are_permutations = False
+        return labels
 
     def add(self, individuals: Iterable[DeapIndividual]) -> None:
         """Takes no more of the `individuals` than it needs to decide."""
@@ -40,14 +60,14 @@ class Labels:
 
     def _add(self, individual: DeapIndividual) -> None:
         counts = _counts_in(individual)
-        reals = any(isinstance(label, float) and not label.is_integer() for label in counts)
-        if len(counts) < 3 or reals or counts != (self._counts or counts):
+        if not (counts.items() == self._counts.items() if self._counts else _are_labels(counts)):
             self.are_permutations = False
             return
-        self._counts = counts
-        self._arrangements.add(tuple(map(hashable, individual)))
-        arrangements = len(self._arrangements)
-        if arrangements > 1 and arrangements * len(counts) >= _EVIDENCE:
+        self._counts, self._missing = self._counts or counts, self._missing - 1
+        needed = max(2, _EVIDENCE / len(counts))
+        if len(self._arrangements) < needed:
+            self._arrangements.add(tuple(map(hashable, individual)))
+        if len(self._arrangements) >= needed and self._missing <= 0:
             self.are_permutations = True
 
     def fault(self, individual: DeapIndividual) -> str | None:
@@ -57,18 +77,30 @@ class Labels:
         counts, usual = _counts_in(individual), self._counts
         if not counts or counts.items() == usual.items():  # quicker than comparing two Counters
             return None
+        if any(map(_differs_from_its_copy, counts - usual)):
+            return None
         if lacking := usual - counts:
             label = next(iter(lacking))
             return f"it {'has too few of' if counts[label] else 'lacks'} the label {label!r:.40}"
         return f"it has too many of the label {next(iter(counts - usual))!r:.40}"
 
 
+def _are_labels(counts: Counter[Hashable]) -> bool:
+    reals = any(isinstance(label, float) and not label.is_integer() for label in counts)
+    return len(counts) >= 3 and not reals
+
+
+def _differs_from_its_copy(label: object) -> bool:
+    """True for an object without `__eq__`. In a cloned individual, we cannot tell which it is."""
+    return type(label).__eq__ is object.__eq__ and copy.copy(label) is not label
+
+
 def _counts_in(individual: DeapIndividual) -> Counter[Hashable]:
     """Empty for an individual whose labels cannot be counted."""
-    if not isinstance(individual, list | array | np.ndarray):
+    if not isinstance(individual, list | tuple | array | np.ndarray):
         return Counter()
     try:
-        return Counter(individual if isinstance(individual, list) else individual.tolist())
+        return Counter(individual if isinstance(individual, list | tuple) else individual.tolist())
     except TypeError:
         pass
     try:
