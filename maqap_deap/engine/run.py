@@ -14,6 +14,7 @@ from .._support.deap_types import DeapIndividual
 from ..selection.ranking import signed_costs
 from .budget import Budget, BudgetTracker
 from .guards import Malformed
+from .improvements import Improvements
 from .operators import Operators, Population, Selection
 from .seen_genes import SeenGenes
 
@@ -57,6 +58,7 @@ class Run(BudgetTracker, Generic[Solved]):
         self.mutation_rate, self.crossover_rate = options.mutation_rate, options.crossover_rate
         self.matings = 0
         self.elite: Elite | None = None
+        self.improvements = Improvements() if weights.shape[1] == 1 else None
         self._seen: SeenGenes | None = None
         self._listeners = [bandit.listener() for bandit in operators.bandits]
 
@@ -127,6 +129,10 @@ class Run(BudgetTracker, Generic[Solved]):
             self.operators.score(children)
         except Exception as error:
             raise self._failed(error, children) from error.__cause__
+        if improvements := self.improvements:
+            for child in children:  # few children improve, so we spare the others a call
+                if child.fitness.wvalues > improvements.best:
+                    improvements.offer_all(self.evaluations, children)
         self.left -= len(children)
         if tell:
             for listener in self._listeners:
@@ -149,7 +155,19 @@ class Run(BudgetTracker, Generic[Solved]):
             score(individuals)
         except Exception as error:
             raise self._failed(error, individuals) from error.__cause__
+        if self.improvements:
+            self.improvements.offer_all(self.evaluations, individuals)
         self.left -= len(individuals)
+
+    def score_rows(self, rows: Array) -> Array:
+        """The costs of many layouts at once, charged to the budget. This needs `costs_of_rows`."""
+        assert self.operators.costs_of_rows
+        costs = self.operators.costs_of_rows(rows)
+        if self.improvements:
+            least = int(costs.argmin())
+            self.improvements.offer(self.evaluations + least + 1, (-float(costs[least, 0]),))
+        self.reserve(len(rows))
+        return costs
 
     def _failed(self, error: Exception, individuals: Sequence[DeapIndividual]) -> Exception:
         """Charge those that were evaluated before the error, and return the error to raise."""

@@ -27,6 +27,8 @@ class Adapter(ABC):
     problem: Instance | Problem
     weights: Values  # as in a DEAP fitness
     default_algorithm: str
+    refuses_broken_permutations = True  # if not, a run checks its result
+    pattern: DeapIndividual = None  # for a script on a Problem: one of the toolbox's individuals
 
     @abstractmethod
     def check(self, algorithm: Algorithm, given: base.Toolbox | None) -> None:

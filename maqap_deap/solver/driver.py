@@ -9,7 +9,9 @@ import pandas as pd
 from deap import base, tools
 
 from .._support.compiled import Array
+from .._support.permutations import Labels
 from ..engine.budget import Budget, BudgetTracker
+from ..engine.improvements import Improvements
 from ..engine.meter import Meter
 from ..engine.operators import Population
 from .adapter import Adapter
@@ -47,6 +49,8 @@ class Outcome:
     snapshots: list[tuple[int, Array]]
     settings: dict[str, Any]
     failures: int
+    improvements: Improvements | None  # with one objective
+    labels: Labels  # of the first individuals
 
 
 class Driver(Protocol):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
+from .._support.permutations import Labels
 from ..algorithms.names import parse
 from ..engine.archive import Archive
 from ..engine.operators import Operators, Population
@@ -46,6 +47,7 @@ class LoopDriver:
         self._matings: list[int] = []  # so far, after each generation
         self._population: Population = []
         self._present: Population = []  # today's layout, which belongs to every result
+        self._labels = Labels()
 
     def run(self) -> None:
         run = self._run
@@ -53,6 +55,8 @@ class LoopDriver:
             for bandit in run.operators.bandits:
                 stack.enter_context(bandit.hosted(run.progress))
             first = run.first_population()
+            if not self._request.adapter.refuses_broken_permutations:
+                self._labels = Labels(first, least=len(first))
             self._present = self._request.adapter.always_in_result(first)
             loop = parse(self._algorithm.name).entry.run
             generations = stack.enter_context(closing(loop(run, first)))
@@ -108,6 +112,8 @@ class LoopDriver:
             else _uses(operators.crossover_name, np.diff(self._matings)),
             mutation_history=mutate.history() if mutate else None,
             logbook=self._logbook,
+            improvements=run.improvements,
+            labels=self._labels,
             snapshots=self._snapshots.taken,
             settings={
                 "population": run.size,

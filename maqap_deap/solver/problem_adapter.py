@@ -54,6 +54,7 @@ class ProblemAdapter(Adapter):
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.weights = problem, problem.weights
+        self.refuses_broken_permutations = isinstance(unwrap(problem.toolbox.evaluate), Cost)
 
     def check(self, algorithm: Algorithm, given: base.Toolbox | None) -> None:
         name = parse(algorithm.name)
@@ -129,7 +130,7 @@ class ProblemAdapter(Adapter):
         )
 
     def script_toolboxes(self, given: base.Toolbox | None) -> list[base.Toolbox]:
-        self._pattern = self.problem.sample()  # now, since making one may evaluate, and be counted
+        self.pattern = self.problem.sample()  # now, since making one may evaluate, and be counted
         own = [self.problem.original, self.problem.toolbox]
         return [given] if given else [toolbox for toolbox in own if toolbox is not None]
 
@@ -139,7 +140,7 @@ class ProblemAdapter(Adapter):
     def copy_for_archive(self, genes: DeapIndividual, values: Values) -> object:
         individual = clone_any(genes)
         if not isinstance(getattr(genes, "fitness", None), base.Fitness):  # a plain list or array
-            (individual,) = move_into([clone_any(self._pattern)], [individual], "evaluate")
+            (individual,) = move_into([clone_any(self.pattern)], [individual], "evaluate")
         individual.fitness.values = values
         return individual if self.feasible([individual]) else None
 

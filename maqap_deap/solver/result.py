@@ -30,6 +30,10 @@ class Result:
         evaluations: How many the run made.
         seconds: How long it took, without compiling.
         failures: How many evaluations failed, under `Problem(on_error="worst")`.
+        best_at: With one objective, the evaluation at which the run first reached its best value.
+            Otherwise None.
+        no_permutation: If the first individuals were permutations and a solution is none: why not.
+            Otherwise None.
         history: The uses of each crossover by generation, and a bandit's successes.
         mutation_history: The same for a `BanditMutate`, and otherwise None.
         logbook: A DEAP logbook, with a record for each generation.
@@ -48,6 +52,8 @@ class Result:
     snapshots: Sequence[tuple[int, Array]] = field(default=(), repr=False)  # see Snapshots
     own_individuals: list[DeapIndividual] | None = field(default=None, repr=False)
     failures: int = 0
+    best_at: int | None = None
+    no_permutation: str | None = None
 
     @property
     def individuals(self) -> list[DeapIndividual]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._support.permutations import Labels
 from ..bandit.base import Bandit
 from ..bandit.feedback import observers
 from ..bandit.history import History
@@ -16,6 +17,7 @@ from ..bandit.wrapping import bandit_in
 from ..engine.archive import Archive
 from ..engine.budget import BudgetSpent
 from ..engine.evaluation import Values
+from ..engine.improvements import Improvements
 from ..engine.meter import BudgetSpentInThread, Meter
 from ..engine.metered_toolbox import metered
 from ..engine.snapshots import Snapshots
@@ -31,9 +33,12 @@ class ScriptDriver:
         self._toolboxes = adapter.script_toolboxes(request.toolbox)
         self.toolbox = self._toolboxes[-1]
         self._evaluator = adapter.evaluator(self.toolbox)
-        self._archive = Archive(adapter.weights, SCRIPTS_ARCHIVE, adapter.copy_for_archive)
+        self._archive = Archive(adapter.weights, SCRIPTS_ARCHIVE, self._admit)
         self._snapshots, self._logbook = Snapshots(), new_logbook(None)
         self._usage = BanditUsage()
+        self._improvements = Improvements() if len(adapter.weights) == 1 else None
+        self._labels: Labels | None = None  # until the first evaluation
+        self._needs_labels = not adapter.refuses_broken_permutations
         self._report_at = math.inf, math.inf  # in evaluations left, and on the clock
         self.tracker = Meter(self._evaluator, request.budget, self._record)
 
@@ -58,7 +63,24 @@ class ScriptDriver:
                 "If the script returns its own score, call compare without instances"
             )
 
+    def _admit(self, individual: object, values: Values) -> object:
+        """The archive asks this for each individual that none of its members matches."""
+        adapter = self._request.adapter
+        copy = adapter.copy_for_archive(individual, values)
+        if self._improvements and copy is not None:
+            self._improvements.offer(self.tracker.evaluations, (values[0] * adapter.weights[0],))
+        return copy
+
+    def _note_labels(self, individual: object) -> None:
+        if self._labels:
+            self._labels.add([individual])
+        else:
+            self._labels = Labels.of_script(individual, self._request.adapter.pattern)
+        self._needs_labels = self._labels.are_permutations is None
+
     def _record(self, individual: object, values: Values) -> None:
+        if self._needs_labels:
+            self._note_labels(individual)
         self._archive.offer(individual, values)
         meter = self.tracker
         if meter.left <= self._report_at[0] or perf_counter() >= self._report_at[1]:
@@ -73,6 +95,8 @@ class ScriptDriver:
             name=self._script.name,
             solutions=self._request.adapter.individuals_from(self._archive.individuals()),
             logbook=self._logbook,
+            improvements=self._improvements,
+            labels=self._labels or Labels(),
             snapshots=[taken for taken in self._snapshots.taken if len(taken[1])],
             failures=self._evaluator.failures,
             **self._usage.fields(self._script),

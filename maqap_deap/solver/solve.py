@@ -1,6 +1,7 @@
 """Run one algorithm on one instance."""
 
 import os
+import warnings
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any
@@ -17,7 +18,7 @@ from ..qap.instance import Instance
 from ..selection.directions import weight_vectors
 from .adapter import Adapter
 from .algorithm import Algorithm
-from .driver import Callback, Driver, Request
+from .driver import Callback, Driver, Outcome, Request
 from .instance_adapter import InstanceAdapter
 from .loop_driver import LoopDriver
 from .operator_checks import check_crossover
@@ -62,7 +63,8 @@ def solve(
         max_moves: How many facilities may leave their present location.
 
     Returns:
-        The non-dominated solutions, and a record of the run.
+        The non-dominated solutions, and a record of the run. A warning says if the first
+        individuals were permutations, and a solution is none.
 
     Raises:
         ValueError: If an argument is wrong, an operator returns something wrong, or the run finds
@@ -90,9 +92,21 @@ def solve(
     request = Request(adapter, toolbox, budget, stats, callback, whole_number("jobs", jobs, 1))
     check(algorithm, request)
     if max_moves is None:
-        return run(algorithm, request, seed)
+        result = run(algorithm, request, seed)
+        _warn_if_broken(result)
+        return result
     limited = replace(request, adapter=adapter.with_max_moves(max_moves))
     return run(algorithm, limited, seed, max_moves=int(max_moves))
+
+
+def _warn_if_broken(result: Result) -> None:
+    if result.no_permutation:
+        warnings.warn(
+            f"The result of {result.settings['algorithm']} is no permutation "
+            f"({result.no_permutation}). The run started from permutations, so an operator seems "
+            "to be broken. Such a result may look better than it is.",
+            stacklevel=3,
+        )
 
 
 def adapter_for(problem: Instance | Problem) -> Adapter:
@@ -151,9 +165,13 @@ def _result(
     if not outcome.solutions:
         return None
     named = {"algorithm": outcome.name} | settings | {"interrupted": interrupted}
+    front = adapter.front_of(outcome.solutions)
+    faults = map(outcome.labels.fault, front.get("own_individuals", ()))
     return Result(
         instance=adapter.problem,
-        **adapter.front_of(outcome.solutions),
+        **front,
+        best_at=_best_at(outcome, evaluations),
+        no_permutation=next(filter(None, faults), None),
         evaluations=evaluations,
         seconds=seconds,
         history=outcome.history,
@@ -163,3 +181,11 @@ def _result(
         settings=named | outcome.settings,
         failures=outcome.failures,
     )
+
+
+def _best_at(outcome: Outcome, evaluations: int) -> int | None:
+    if not outcome.improvements:
+        return None
+    best = max(individual.fitness.wvalues for individual in outcome.solutions)
+    # There is no record of a generation that failed. With several jobs, memetic counts ahead.
+    return min(outcome.improvements.first_reaching(best) or evaluations, evaluations)

@@ -41,9 +41,8 @@ class LayoutArchive:
         if rows is None:
             return
         rows = rows[: self._run.left]
-        if len(rows) and (costs_of_rows := self._run.operators.costs_of_rows):
-            self._run.reserve(len(rows))
-            self.store.add(rows, costs_of_rows(rows))
+        if len(rows) and self._run.operators.costs_of_rows:
+            self.store.add(rows, self._run.score_rows(rows))
         elif len(rows):
             self._run.score(individuals := list(map(self.individual, rows)), tell=False)
             self.add(individuals)
