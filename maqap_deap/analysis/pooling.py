@@ -8,7 +8,10 @@ import pandas as pd
 from .._support.names import name_key
 
 # What a study measures for each run. Equal values in these say nothing about groups.
-_MEASURED = {"igd_plus", "hypervolume", "epsilon", "best", "seconds", "failures", "release"}
+_MEASURED = {
+    *("igd_plus", "hypervolume", "epsilon", "best", "best_at"),
+    *("seconds", "failures", "no_permutation", "release"),
+}
 _RUN = re.compile(r"(?:random)?(?:run|seed|execution|trial|rep(?:eat|etition|licat[a-z]+)?)(?:id)?")
 _INSTANCE = re.compile(r"inst|prob|func|bench|data|dim|size|^f_?id$")
 

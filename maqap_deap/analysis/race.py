@@ -28,6 +28,7 @@ class Race:
     standing: list[Standing] = field(default_factory=list)
     unspent: float = ALPHA  # what the looks so far have left of the 5%
     evidence: str | None = None  # a digest of the results that those looks saw
+    indicator: str | None = None  # what they went by; None before the first, and up to release 0.4
 
     @classmethod
     def of(cls, contenders: list[str], instances: int, most_runs: int) -> Self:
@@ -71,6 +72,7 @@ class Race:
         is_last = max(self.runs.values()) == self.looks[-1]
         level = self.unspent * (_LAST_SHARE if is_last else _EARLY_SHARE)
         self.unspent -= level
+        self.indicator = column
         remaining = self.remaining
         ranking = judge_at(scores[scores["algorithm"].isin(remaining)], column, level=level).ranking
         self.standing = [

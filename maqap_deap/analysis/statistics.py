@@ -16,7 +16,8 @@ from .by_instance import decisions_by_instance, defeats
 from .friedman import against_the_first, friedman
 from .pooling import describe_groups, grouping_columns
 from .rank_sums import PairwiseWins, effect_size, holm, p_value
-from .verdict_text import Evidence, listed, verdict
+from .speed import SPEED, by_speed, speed_medians, tied_instances
+from .verdict_text import Evidence, broken_results, listed, verdict
 
 ALPHA = 0.05
 LABELS = {
@@ -42,6 +43,8 @@ class Judgement:
         decisions: For each of those medians: "best" on that instance, shown to be "worse" than
             another there, or "undecided". At most 5% of such tables hold any false "worse".
         direction: Whether less or more is better, in words.
+        targets: Under "speed", by instance: the best median value, if several algorithms share it.
+            That row of `medians` then holds the evaluations to reach it. None under other scores.
     """
 
     ranking: pd.DataFrame
@@ -52,6 +55,7 @@ class Judgement:
     medians: pd.DataFrame = None
     decisions: pd.DataFrame = None
     direction: str = ""
+    targets: dict[str, float] | None = None
 
     def __repr__(self) -> str:
         return self.sentence
@@ -66,7 +70,8 @@ def judge(
         scores: A row for each run, with the columns `instance`, `algorithm`, `run` and `column`.
             The runs must be independent, so each instance needs seeds of its own. A further
             column that splits the rows into groups, such as problems, gives a warning.
-        column: The score to judge by.
+        column: The score to judge by. If no column is called "speed", that name ranks the runs
+            by the column `best`, and on a tie by the column `best_at`, as a study does.
         maximise: Whether a larger score is better. By default it is not, with two exceptions for
             the scores of a study: `hypervolume`, and `best` where the column `maximise` is true.
         method: "rank-sum", or "paper" for Friedman's test and Holm's procedure.
@@ -114,7 +119,12 @@ def judge_at(
     runs may have ended at any of its `looks`, so those share the 5% of the table by instance.
     """
     described = look_up("method", method, _METHODS)
-    runs = _runs(scores, column, maximise)
+    if not isinstance(scores, pd.DataFrame):
+        raise ValueError(f"scores must be a DataFrame, not {scores!r:.60}")
+    is_speed = column == SPEED and SPEED not in scores and "best" in scores
+    runs = _runs(scores, "best" if is_speed else column, maximise)
+    if is_speed:
+        runs = by_speed(runs, _runs(scores, "best_at", False)["score"])
     by_cell, instances = (
         runs.groupby(["instance", "algorithm"], sort=False),
         runs["instance"].unique(),
@@ -149,16 +159,15 @@ def judge_at(
     ranking["p_holm"], ranking["decision"] = [np.nan, *p_holm], ["best", *decisions]
     ranking["effect"] = [np.nan, *effect]
 
-    medians, median_losses = (
-        by_cell[name].median().unstack().loc[instances, order] for name in ("score", "loss")
-    )
+    medians, median_losses, targets = speed_medians(runs) if is_speed else _medians(runs)
+    medians, median_losses = medians.loc[instances, order], median_losses.loc[instances, order]
     ranking["gap"] = _gaps(median_losses)
     defeated = defeats(wins, tests["p_holm"].to_numpy(), ALPHA / looks)
     lost_on = {name: list(instances[defeated[:, 0, j]]) for j, name in enumerate(order)}
     behind = _behind(median_losses, tests, decisions) & ~defeated[:, 0].any(axis=1)
     evidence = Evidence(
         label=LABELS.get(column, column),
-        direction=_direction(runs),
+        direction=_direction(runs) + "; on a tie, sooner is better" * is_speed,
         method=described,
         medians=medians,
         lost_on={name: on for name, on in lost_on.items() if on},
@@ -166,10 +175,20 @@ def judge_at(
         runs=max(wins[0].sizes),
         identical=_identical(runs, order),
         unused_seed=_unused_seed(scores, runs),
+        targets=targets,
+        tied=tied_instances(runs.assign(best=runs["value"])) if is_speed else [],
     )
     by_instance = decisions_by_instance(median_losses, defeated)
-    sentence = verdict(ranking, evidence)
-    return Judgement(ranking, tests, sentence, friedman_p, medians, by_instance, evidence.direction)
+    sentence = f"{broken_results(scores)} {verdict(ranking, evidence)}".lstrip()
+    return Judgement(
+        ranking, tests, sentence, friedman_p, medians, by_instance, evidence.direction, targets
+    )
+
+
+def _medians(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, None]:
+    """As `speed_medians`, for a score that has no targets."""
+    by_cell = runs.groupby(["instance", "algorithm"])
+    return by_cell["score"].median().unstack(), by_cell["loss"].median().unstack(), None
 
 
 def _behind(median_losses: pd.DataFrame, tests: pd.DataFrame, decisions: list[str]) -> Array:
@@ -192,7 +211,7 @@ def _identical(runs: pd.DataFrame, order: list[str]) -> list[list[str]]:
     """The groups of algorithms whose scores are equal run by run, on every instance."""
     by_results: dict[frozenset[tuple[object, ...]], list[str]] = {}
     for name in order:
-        own = runs.loc[runs["algorithm"] == name, ["instance", "run", "score"]]
+        own = runs.loc[runs["algorithm"] == name, ["instance", "run", "loss"]]
         by_results.setdefault(frozenset(own.itertuples(index=False, name=None)), []).append(name)
     return [names for names in by_results.values() if len(names) > 1]
 
@@ -221,8 +240,6 @@ def _ranks(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 def _runs(scores: pd.DataFrame, column: str, maximise: bool | None) -> pd.DataFrame:
     """The scores, checked. `loss` is the score with the sign that makes less better, and `bounded`
     is that loss without infinities."""
-    if not isinstance(scores, pd.DataFrame):
-        raise ValueError(f"scores must be a DataFrame, not {scores!r:.60}")
     for name in ("algorithm", column):
         look_up("column", name, dict.fromkeys(scores))
     scores = scores.reset_index(drop=True)

@@ -29,6 +29,29 @@ class Evidence:
     runs: int  # on each instance
     identical: list[list[str]]  # groups of algorithms that have the same score in every run
     unused_seed: int | None  # the first seed that no run has had, if the seeds are known
+    targets: dict[str, float] | None  # as in `Judgement`; None unless the score is speed
+    tied: list[str]  # under speed: the instances on which most runs end on the same value
+
+
+def broken_results(scores: pd.DataFrame) -> str:
+    """What a verdict says first, if the column `no_permutation` holds any fault."""
+    if "no_permutation" not in scores:
+        return ""
+    sentences = []
+    for name, runs in scores.groupby("algorithm", sort=False):
+        broken = runs[runs["no_permutation"].fillna("") != ""]
+        if len(broken):
+            where = f", on {_some(list(broken['instance'].unique()))}" if "instance" in runs else ""
+            sentences.append(
+                f"The result of {name} is no permutation in {len(broken)} of {len(runs)} runs"
+                f"{where} (in one, {broken['no_permutation'].iloc[0]})."
+            )
+    if sentences:
+        sentences.append(
+            "Those runs started from permutations, so an operator seems to be broken. Such a "
+            "result may look better than it is: do not trust the ranking."
+        )
+    return " ".join(sentences)
 
 
 def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
@@ -37,7 +60,13 @@ def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
         list(ranking.index[ranking["decision"] == decision])
         for decision in ("worse", "mixed", "undecided")
     )
-    sentences = [_identical(group) for group in evidence.identical]
+    sentences = [_identical(group, evidence) for group in evidence.identical]
+    if evidence.tied:
+        where = f" on {_some(evidence.tied)}" if len(evidence.medians) > 1 else ""
+        sentences.append(
+            f"Most runs end on the same value{where}, so this verdict goes by speed: the better "
+            "value wins, and on a tie the run that reached it sooner."
+        )
     sentences.append(_claim(best, worse, mixed, undecided, evidence))
     if len(evidence.medians) > 1:
         sentences += _losses(best, evidence, has_won=bool(worse or mixed))
@@ -51,10 +80,13 @@ def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
     return " ".join(sentences)
 
 
-def _identical(names: list[str]) -> str:
+def _identical(names: list[str], evidence: Evidence) -> str:
+    harmless = "simply reach the optimum every time"
+    if evidence.targets is not None:
+        harmless = "reach the optimum before it can"
     return (
         f"{listed(names)} gave identical results for every seed. Check that what differs between "
-        "them takes effect, unless they simply reach the optimum every time."
+        f"them takes effect, unless they {harmless}."
     )
 
 
@@ -92,13 +124,19 @@ def _some(instances: list[str]) -> str:
 def _size(ranking: pd.DataFrame, rival: str, evidence: Evidence) -> str:
     best, gap, medians = ranking.index[0], ranking["gap"][rival], evidence.medians
     wins = f"Against {rival}, {best} wins {1 - ranking['effect'][rival]:.0%} of the pairs of runs"
-    if len(medians) > 1:
-        lead = f"{'leads' if gap > 0 else 'trails'} by {abs(gap):.3g}%" if gap else "has no lead"
-        over = f"the median over {len(medians)} instances of the gap between their medians"
-        return f"{wins}, and {lead} ({over})."
-    own, other = format_apart(medians[[best, rival]].iloc[0], least=6)
+    label = evidence.label
+    if evidence.targets is not None:
+        label = "best value or time" if evidence.targets else "best value"
     size = f"{abs(gap):.3g}% {'better' if gap >= 0 else 'worse'}"
-    return f"{wins}, and its median {evidence.label} is {own} against {other}, or {size}."
+    if len(medians) > 1:
+        over = f"the median of that gap over the {len(medians)} instances"
+        return f"{wins}, and its median {label} is {size} ({over})."
+    own, other = format_apart(medians[[best, rival]].iloc[0], least=6)
+    if evidence.targets:
+        (target,) = format_apart(evidence.targets.values(), least=6)
+        when = ["never" if x == "inf" else f"after {x} evaluations" for x in (own, other)]
+        return f"{wins}. Its median run reaches {target} {when[0]}, and that of {rival} {when[1]}."
+    return f"{wins}, and its median {label} is {own} against {other}, or {size}."
 
 
 def _next_step(ranking: pd.DataFrame, still_open: list[str], evidence: Evidence) -> str:

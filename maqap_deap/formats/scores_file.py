@@ -8,6 +8,7 @@ import pandas as pd
 from .._support.names import NameIndex, name_key
 from .._support.terminal import quoted
 from ..analysis.pooling import describe_groups, grouping_columns
+from ..analysis.speed import SPEED, default_of_one_objective
 from ..analysis.statistics import LABELS
 from .cells import Cell, readings_of
 from .rows import Row, marks_in
@@ -50,6 +51,10 @@ def read_scores(
     naming = {name: keys for name, keys in naming.items() if keys and set(keys) <= headings.keys()}
     used = ignored.union(*naming.values())
     others = {key: cell for key, cell in headings.items() if key not in used}
+    asks_for_speed = name_key(column or "") == SPEED and SPEED not in headings
+    if asks_for_speed and "best" in headings:
+        column = "best"
+        key_of("best_at")
     score = key_of(column) if column else _score_column(sheet, others, rows)
     name = score if score in LABELS else headings[score].text
 
@@ -68,6 +73,13 @@ def read_scores(
         table.setdefault("seed", [int(cell.text) for cell in seeds if cell])
     if score == "best" and "maximise" in headings:
         table["maximise"] = [cell.key in ("true", "1") for cell in cells("maximise")]
+    if "no_permutation" in headings:
+        table["no_permutation"] = _texts(headings["no_permutation"], rows)
+    if score == "best" and "best_at" in others and SPEED not in headings:
+        is_complete = all(_texts(headings["best_at"], rows))
+        if asks_for_speed or (not column and is_complete):
+            table["best_at"] = [sheet.number(cell, marks) for cell in cells("best_at")]
+            name = SPEED if asks_for_speed else default_of_one_objective(pd.DataFrame(table))
     return pd.DataFrame(table), name
 
 

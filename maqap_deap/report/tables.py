@@ -39,6 +39,8 @@ def ranking_table(study: Findings, judgement: Judgement, indicator: str) -> pd.D
 
 def verdict_table(judgement: Judgement, column: str) -> pd.DataFrame:
     headings = {"mean": LABELS.get(column, f"mean {column}"), "p_holm": "p (Holm)", "gap": "gap %"}
+    if judgement.targets is not None:
+        headings["mean"] = "mean best_at"
     return judgement.ranking.rename(columns=headings).reset_index()
 
 
@@ -59,20 +61,40 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_score(heading: str) -> bool:
-    return heading in (*LABELS, *LABELS.values()) or heading.startswith("mean ")
+    return heading in (*LABELS, "best_at", *LABELS.values()) or heading.startswith("mean ")
 
 
 def shown_ranking(ranking: pd.DataFrame, judgement: Judgement) -> pd.DataFrame:
-    """A ranking for a reader. It has no mean over several instances, whose units may differ."""
-    means = [name for name in ranking if _is_score(name) and len(judgement.medians) > 1]
+    """A ranking for a reader. It has no mean over several instances, whose units may differ, and
+    no mean of the evaluations, in which the runs may have reached different values."""
+    means = [name for name in ranking if _is_score(name) and shows_medians(judgement)]
     return rounded(ranking.drop(columns=means))
+
+
+def shows_medians(judgement: Judgement) -> bool:
+    """Whether the table by instance is shown, in place of the ranking's mean."""
+    return len(judgement.medians) > 1 or judgement.targets is not None
+
+
+def medians_label(judgement: Judgement, column: str) -> str:
+    if judgement.targets is None:
+        return LABELS.get(column, column)
+    return "best value, or median evaluations where a row says so"
+
+
+def _row_name(judgement: Judgement, instance: str) -> str:
+    if not judgement.targets or instance not in judgement.targets:
+        return instance
+    return f"{instance} (evaluations to reach {format_apart([judgement.targets[instance]], 6)[0]})"
 
 
 def marked_medians(judgement: Judgement) -> dict[str, list[tuple[str, str]]]:
     """By instance: each contender's median as text, and its mark "best", "worse" or ""."""
     marks = judgement.decisions.replace("undecided", "")
     return {
-        instance: list(zip(format_apart(medians), marks.loc[instance], strict=True))
+        _row_name(judgement, instance): list(
+            zip(format_apart(medians), marks.loc[instance], strict=True)
+        )
         for instance, medians in judgement.medians.iterrows()
     }
 
@@ -94,7 +116,7 @@ def _by_instance_as_text(judgement: Judgement, column: str) -> str:
         texts = [f" {median:>{width}} {mark}" for median, mark in cells]
         columns.append(pd.Series(texts, name=f" {name!s:>{width}}"))
     return (
-        f"Median {LABELS.get(column, column)} ({judgement.direction}). "
+        f"Median {medians_label(judgement, column)} ({judgement.direction}). "
         f'"worse" is shown by a test on that instance.\n{format_table(pd.concat(columns, axis=1))}'
     )
 
@@ -118,7 +140,7 @@ def judgement_as_text(
     judgement: Judgement, column: str, ranking: pd.DataFrame, notes: Iterable[str] = ()
 ) -> str:
     parts = [
-        _by_instance_as_text(judgement, column) if len(judgement.medians) > 1 else "",
+        _by_instance_as_text(judgement, column) if shows_medians(judgement) else "",
         _ranking_as_text(shown_ranking(ranking, judgement)),
         "\n".join(f"Note: {note}" for note in notes),
         judgement.sentence,

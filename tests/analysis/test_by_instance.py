@@ -65,7 +65,7 @@ def test_a_winner_is_said_to_be_behind_where_no_test_shows_it():
 def test_the_lead_over_several_instances_says_what_it_is_a_median_of():
     pairs = {f"by {gap}%": [[100 - gap] * 6, [100] * 6] for gap in (1, 10, 50)}
     assert mq.judge(scores("ab", **pairs), "best").sentence.endswith(
-        "and leads by 10% (the median over 3 instances of the gap between their medians)."
+        "its median best value is 10% better (the median of that gap over the 3 instances)."
     )
 
 

@@ -188,9 +188,10 @@ def test_a_result_of_version_3_can_be_searched_on():
     assert tuple(layout.costs.cost) == costs
 
 
-def with_direction(stored_verdict):
-    """Up to release 0.4, a verdict did not say which way is better."""
-    return stored_verdict.replace("(best value;", "(best value, less is better;")
+def in_todays_words(stored_verdict):
+    """Up to release 0.4, a verdict did not say which way is better, or how it pools the gaps."""
+    verdict = stored_verdict.replace("(best value;", "(best value, less is better;")
+    return verdict.replace("% better.", "% better (the median of that gap over the 2 instances).")
 
 
 def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_path, inline_workers):
@@ -198,7 +199,7 @@ def test_a_tuned_race_of_version_3_opens_with_its_scores_and_its_verdict(tmp_pat
     assert study.ranking()["mean"].round(2).tolist() == [913.33, 932.67]
     assert study.ranking()["p_holm"].round(4)["blind"] == 0.8202
     findings = (SAMPLES / "study-3/verdict.txt").read_text().partition(" To settle it")[0]
-    assert study.verdict().startswith(with_direction(findings))
+    assert study.verdict().startswith(in_todays_words(findings))
     assert "mutpb=0.261" in repr(study)
 
 
@@ -217,7 +218,7 @@ def test_a_study_of_version_3_keeps_the_runs_of_its_first_instance(
 def test_a_race_of_version_4_opens_with_its_scores_and_its_verdict(tmp_path, inline_workers):
     study = mq.load_study(shutil.copytree(SAMPLES / "study-4", tmp_path / "study"))
     assert study.ranking()["mean"].tolist() == [817.25, 926.5]
-    assert study.verdict() == with_direction((SAMPLES / "study-4/verdict.txt").read_text().strip())
+    assert study.verdict() == in_todays_words((SAMPLES / "study-4/verdict.txt").read_text().strip())
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="a function's key holds its bytecode")
