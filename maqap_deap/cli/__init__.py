@@ -58,5 +58,6 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="maqap")
         except (ValueError, OSError) as error:
-            typer.echo(f"Error: {error}", err=True)
+            notes = getattr(error, "__notes__", [])  # such as the name of a bandit's operator
+            typer.echo("\n".join([f"Error: {error}", *notes]), err=True)
             sys.exit(2 if isinstance(error, ValueError) else 1)
