@@ -11,6 +11,7 @@ from shutil import rmtree
 
 from ._support.checks import look_up
 from ._support.terminal import notify
+from .analysis.verdict_text import broken_results
 from .report.study_page import write_report
 from .report.tables import as_text
 from .study.contenders import Contender
@@ -28,11 +29,14 @@ class Study(Findings):
     """What `compare` and `load_study` return. `print(study)` shows the verdict with its tables.
 
     Several methods take an `indicator`: "igd_plus", "hypervolume" or "epsilon". If every instance
-    has one objective, there is also "best": the best value, in the problem's own units. The default
-    is "best" where that exists, and otherwise "igd_plus".
+    has one objective, there is also "best": the best value, in the problem's own units. And there
+    is "speed": the better value wins, and on a tie the run that reached it sooner. With one
+    objective the default is "best", or "speed" if most runs on some instance end on the same value.
+    Otherwise it is "igd_plus".
 
     Attributes:
         scores: A row for each run. Its `seed` is the one with which `solve` repeats that run.
+            With one objective, `best_at` is the evaluation at which it first reached its `best`.
         folder: Where the runs are stored.
     """
 
@@ -146,7 +150,7 @@ def run_study(plan: StudyPlan, work: Jobs, executor: Executor, *, race: bool = F
         plan.write(plan_file)
         executor.run_all(plan, work)
     study = Study(plan, folder, executor.workers)
-    for doubt in study.doubts():
+    for doubt in filter(None, [broken_results(study.scores), *study.doubts()]):
         warnings.warn(doubt, stacklevel=3)
     if executor.is_kept:
         study.report()

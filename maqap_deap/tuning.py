@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from .analysis.verdict_text import broken_results
 from .comparison import Study, opened, run_study
 from .formats.python_file import running_files_once
 from .report.tuning_page import as_code, notes_on, write_tuning
@@ -135,10 +136,11 @@ def _test_the_winner(tuner: Tuner, seeds: range, executor: Executor) -> tuple[St
         study = run_study(plan, jobs, executor)
     except ValueError as error:
         return None, f"The winner could not be set against the start. {error}"
+    judgement, broken = study.judgement(), broken_results(study.scores)
+    verdict = f"On fresh seeds: {judgement.sentence.removeprefix(broken).lstrip()}"
     if tuner.winner is pair["start"]:
-        return study, "No other settings did better than the start, so keep the start."
-    ranking = study.ranking()
-    if ranking.index[0] == "tuned" and ranking["effect"]["start"] != 0.5:
-        return study, f"On fresh seeds: {study.verdict()}"
-    tuner.winner = pair["start"]
-    return study, f"On fresh seeds: {study.verdict()} Tuning gained nothing, so keep the start."
+        verdict = "No other settings did better than the start, so keep the start."
+    elif judgement.ranking.index[0] != "tuned" or judgement.ranking["effect"]["start"] == 0.5:
+        tuner.winner = pair["start"]
+        verdict += " Tuning gained nothing, so keep the start."
+    return study, f"{broken} {verdict}".lstrip()

@@ -32,7 +32,7 @@ Scheduler = Annotated[
 ]
 Indicator = Annotated[
     str | None,
-    Option(help="Judge by igd_plus, hypervolume or epsilon; or by best, with one objective."),
+    Option(help="Judge by igd_plus, hypervolume or epsilon; with one objective, best or speed."),
 ]
 Instances = Annotated[
     list[str] | None,

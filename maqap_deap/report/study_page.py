@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._support.files import write_beside_if_locked
+from ..analysis.speed import SPEED
 from ..analysis.statistics import LABELS
 from ..study.judging.findings import Findings
 from . import charts
@@ -16,9 +17,11 @@ from .tables import (
     as_latex,
     by_instance_table,
     marked_medians,
+    medians_label,
     ranking_table,
     rounded,
     shown_ranking,
+    shows_medians,
     tests_table,
 )
 
@@ -28,10 +31,11 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
     scores, judgement = study.scores, study.judgement(indicator, method=method)
     order = list(judgement.ranking.index)
     by_cell = scores.groupby(["instance", "algorithm"], sort=False)
+    columns = ["best_at" if name == SPEED else name for name in study.indicators]
     tables = {
         "ranking": ranking_table(study, judgement, indicator),
         "tests": tests_table(judgement),
-        "means": by_cell[[*study.indicators, "seconds"]].mean().reset_index(),
+        "means": by_cell[[*columns, "seconds"]].mean().reset_index(),
     }
     medians = judgement.medians.reset_index(allow_duplicates=True)
     for name, table in (tables | {"by_instance": medians, "scores": scores}).items():
@@ -45,16 +49,18 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
     for name, table in shown.items():
         write_beside_if_locked(folder / f"{name}.tex", as_latex(table))
 
-    own_units = indicator == "best"
+    own_units = indicator in ("best", SPEED)
+    score = "best" if own_units else indicator
     others = [] if own_units else [other for other in study.indicators if other != indicator]
     page = render_page(
         "study.html",
         judgement=judgement,
-        label=LABELS[indicator],
+        label=LABELS[score],
+        medians_label=medians_label(judgement, indicator),
         curve_label=LABELS["best" if own_units else "igd_plus"],
         notes=study.notes(order[0]),
         tables=shown,
-        medians=marked_medians(judgement),
+        medians=marked_medians(judgement) if shows_medians(judgement) else None,
         others=[study.verdict(other, method=method) for other in others],
         curves={
             name: charts.curves(progress, "best" if own_units else "igd_plus", order)
@@ -64,8 +70,13 @@ def write_report(study: Findings, folder: Path, indicator: str | None, method: s
         usage=_usage(study.stretches("mate"), order, "matings"),
         mutations=_usage(study.stretches("mutate"), order, "mutations"),
         boxes={
-            name: charts.boxes(runs, indicator, order)
+            name: charts.boxes(runs, score, order)
             for name, runs in scores.groupby("instance", sort=False)
+        },
+        speed_boxes={
+            name: charts.boxes(runs, "best_at", order)
+            for name, runs in scores.groupby("instance", sort=False)
+            if indicator == SPEED
         },
         times=charts.boxes(scores, "seconds", order),
         plan=study.plan,

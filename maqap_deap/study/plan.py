@@ -22,7 +22,7 @@ Traits: TypeAlias = dict[str, list[str]]
 Label: TypeAlias = str | float | None  # a setting's value, as a table shows it
 
 PLAN_FILE = "study.json"
-_KIND, _VERSION = "maqap-study", 4
+_KIND, _VERSION = "maqap-study", 5
 
 
 class RunName(NamedTuple):
@@ -109,7 +109,7 @@ class StudyPlan:
     def read(cls, path: Path) -> Self:
         document = read_json(path, _KIND, _VERSION)
         try:
-            return cls._of(document if document["version"] == _VERSION else upgrade_plan(document))
+            return cls._of(document if document["version"] >= 4 else upgrade_plan(document))
         except KeyError as error:
             raise ValueError(f"{path} is damaged: it has no {error}") from None
         except (TypeError, AttributeError) as error:

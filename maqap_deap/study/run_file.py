@@ -17,7 +17,7 @@ from ..solver.program import ProgramResult
 from ..solver.result import Result, uses_by_generation
 from .plan import RunName
 
-_VERSION = 4
+_VERSION = 5
 # Exact snapshots would take ten times the room of the result. So we divide each objective's range
 # into equal steps, and store the nearest step. The number of steps depends on the objectives.
 _STEPS = {1: 1, 2: 1023, 3: 255}
@@ -35,6 +35,8 @@ class StoredRun(TypedDict, total=False):
     evaluations: Array
     seconds: Array
     objectives: Array
+    best_at: Array
+    no_permutation: Array
     permutations: Array
     individuals: Array
     operators: Array
@@ -71,12 +73,16 @@ def result_arrays(result: Result) -> StoredRun:
         arrays["permutations"] = result.permutations.astype(np.uint16)
     if getattr(result.instance, "on_error", None) == "worst":
         arrays["failures"] = np.array(result.failures)
+    if result.best_at is not None:
+        arrays["best_at"] = np.array(result.best_at)
+    if result.no_permutation:
+        arrays["no_permutation"] = np.array(result.no_permutation)
     return arrays
 
 
 def infeasible_arrays(end: NothingFeasible) -> StoredRun:
     """A run without a solution has one point, at the worst possible values."""
-    return StoredRun(
+    arrays = StoredRun(
         infeasible=np.array(True),
         objectives=np.array([end.worst]),
         evaluations=np.array(end.evaluations),
@@ -84,6 +90,9 @@ def infeasible_arrays(end: NothingFeasible) -> StoredRun:
         operators=np.empty(0, str),
         usage=np.empty((0, 0), np.int32),
     )
+    if len(end.worst) == 1:
+        arrays["best_at"] = arrays["evaluations"]
+    return arrays
 
 
 def program_arrays(result: ProgramResult) -> StoredRun:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..._support.terminal import notify
 from ...analysis.race import Race
+from ...analysis.speed import SPEED
 from ..judging.findings import Findings
 from ..plan import PLAN_FILE, StudyPlan
 from ..run_file import is_stored, read_run
@@ -76,6 +77,10 @@ def _race_file(plan: StudyPlan, folder: Path) -> Path:
 
 def _evidence(plan: StudyPlan, folder: Path) -> str:
     digest = hashlib.sha256()
+    by_speed = plan.race and plan.race.indicator == SPEED
     for path in filter(is_stored, sorted(plan.run_file(folder, run) for run in plan.runs())):
-        digest.update(read_run(path, ["objectives"])["objectives"].tobytes())
+        run = read_run(path, ["objectives", "best_at"])
+        digest.update(run["objectives"].tobytes())
+        if by_speed:
+            digest.update(str(run.get("best_at")).encode())
     return digest.hexdigest()[:16]

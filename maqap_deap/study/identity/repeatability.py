@@ -52,4 +52,7 @@ def agree(one: StoredRun, other: StoredRun) -> bool:
     snapshots = zip(snapshots_of(one), snapshots_of(other), strict=False)
     if len(states) > 1 or any(a != b or not np.array_equal(x, y) for (a, x), (b, y) in snapshots):
         return False
-    return "only_the_start" in one | other or np.array_equal(one["objectives"], other["objectives"])
+    if "only_the_start" in one | other:
+        return True
+    times = {int(run["best_at"]) for run in (one, other) if "best_at" in run}
+    return len(times) < 2 and np.array_equal(one["objectives"], other["objectives"])

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._compat.studies import upgrade_pickled_study
 from ..._support.checks import look_up
 from ...analysis.indicators import ROUGH_HYPERVOLUME
+from ...analysis.speed import SPEED, default_of_one_objective, has_speed, tied_instances
 from ...analysis.statistics import LABELS, Judgement, judge_at
 from ..execution.workers import Workers
 from ..plan import StudyPlan
@@ -42,8 +43,32 @@ class Findings:
                     self._curves.append((names, curve))
         self.scores = pd.DataFrame(rows)
         self.releases = sorted(set(self.scores.pop("release")))
-        single = "best" in self.scores and self.scores["best"].notna().all()
-        self.indicators = (["best"] if single else []) + [name for name in LABELS if name != "best"]
+        self.indicators = self._indicators()
+
+    def _indicators(self) -> list[str]:
+        """Those that the runs allow. The default comes first."""
+        of_fronts = [name for name in LABELS if name != "best"]
+        if "best" not in self.scores or self.scores["best"].isna().any():
+            return of_fronts
+        if not has_speed(self.scores):
+            return ["best", *of_fronts]
+        default, race = default_of_one_objective(self.scores), self.plan.race
+        if race and race.standing:  # a race keeps the indicator of its first look
+            default = race.indicator or "best"
+        return list(dict.fromkeys([default, "best", *of_fronts, SPEED]))
+
+    def _why_no_speed(self) -> str:
+        entries = self.plan.instances.values()
+        if any(entry.kind == "program" for entry in entries):
+            return "we cannot count the evaluations of a whole program"
+        if "best" not in self.indicators:
+            return "it needs one objective on every instance"
+        timed = self.scores["best_at"].count() if "best_at" in self.scores else 0
+        return (
+            f"an earlier release stored {len(self.scores) - timed:,} of the {len(self.scores):,} "
+            "runs, and did not record when they reached their best value. Run the study in a new "
+            "folder"
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(upgrade_pickled_study(state))
@@ -62,6 +87,8 @@ class Findings:
             ValueError: If the indicator or the method is unknown.
         """
         indicator = indicator or self.indicators[0]
+        if indicator == SPEED and SPEED not in self.indicators:
+            raise ValueError(f"this study cannot be judged by speed: {self._why_no_speed()}")
         look_up("indicator", indicator, dict.fromkeys(self.indicators))
         if indicator == "hypervolume" and hypervolume_is_rough(self._scored):
             warnings.warn(ROUGH_HYPERVOLUME, stacklevel=2)
@@ -96,6 +123,8 @@ class Findings:
         Returns:
             The median scores, with a row for each instance and a column for each contender, best
             first. `judgement().decisions` has the marks that `print(study)` puts beside them.
+            Under "speed", a row holds the best values. If several contenders share the best of
+            those, it holds the evaluations to reach that value, which `judgement().targets` has.
 
         Raises:
             ValueError: If the indicator is unknown.
@@ -208,6 +237,7 @@ class Findings:
         return [
             *self._shortfall(),
             *self.doubts(),
+            *self._on_missing_speed(),
             *remarks(self.plan, self._scored),
             *differences(contenders, best, self.plan.tuned or {}),
         ]
@@ -215,6 +245,16 @@ class Findings:
     def doubts(self) -> list[str]:
         """Signs that the verdict may be false."""
         return list(doubts(self.plan, self._scored))
+
+    def _on_missing_speed(self) -> list[str]:
+        """For a study that would go by speed, if only some of its runs did not lack the record."""
+        is_mixed = "best_at" in self.scores and SPEED not in self.indicators
+        if not (is_mixed and "best" in self.indicators and tied_instances(self.scores)):
+            return []
+        return [
+            "Most runs end on the same value, but the verdict cannot go by speed: "
+            f"{self._why_no_speed()}."
+        ]
 
     def _shortfall(self) -> list[str]:
         plan = self.plan

@@ -24,7 +24,8 @@ RunFiles: TypeAlias = dict[str, list[Path]]  # by contender, in the order of the
 Curve: TypeAlias = dict[str, list[float]]  # by column of `progress()`, a value for each snapshot
 Usage: TypeAlias = dict[str, list[float]]  # by operator, its uses in each hundredth of the runs
 
-_KIND, _VERSION = "maqap-scores", 4
+_KIND, _VERSION = "maqap-scores", 5
+_OLDEST_VALID = 4  # kept scores of this version still hold for the runs that they were made from
 STRETCHES = 100  # a run is cut into this many parts, to show how the operators' usage changes
 
 
@@ -40,6 +41,8 @@ class RunScores(TypedDict, total=False):
     release: str
     best: float  # with one objective
     maximise: bool  # with one objective
+    best_at: int  # with one objective, unless the run is a whole program or of an earlier release
+    no_permutation: str  # why the result is none, if the first individuals were permutations
 
 
 class ContenderScores(TypedDict, total=False):
@@ -112,7 +115,7 @@ def score_instances(
 
 
 def _digest(files: RunFiles, instance: InstanceEntry) -> str:
-    terms: list[object] = [_VERSION, instance.front, instance.signs, list(files)]
+    terms: list[object] = [_OLDEST_VALID, instance.front, instance.signs, list(files)]
     if len(instance.signs) > SOUND_ESTIMATE_UP_TO:  # release 0.4 kept poor estimates for these
         terms.append("exact hypervolume of few points")
     digest = hashlib.sha256(json.dumps(terms).encode())
@@ -165,6 +168,9 @@ def _score_run(run: StoredRun, scorer: Scorer, signs: Array) -> tuple[RunScores,
     if len(signs) == 1:
         curve["best"] = [float(front.min() * signs[0]) for _, front in snapshots]
         row["best"], row["maximise"] = curve["best"][-1], bool(signs[0] < 0)
+    for record in ("best_at", "no_permutation"):
+        if record in run:
+            row[record] = run[record].item()
     return row, curve if "snapshots" in run else {}
 
 
