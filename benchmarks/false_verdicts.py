@@ -44,6 +44,11 @@ def problem(name: str, evaluate: Callable, kind: type, low: float, high: float) 
     return mq.Problem(toolbox, name)
 
 
+def plateau(genes: list[float], share: float) -> tuple[float]:
+    """This `share` of all individuals have the optimum, 0."""
+    return (max(genes[0] - share, 0),)
+
+
 def search(toolbox: base.Toolbox, skip: int) -> None:
     random.getrandbits(64 * skip)
     while True:
@@ -52,6 +57,10 @@ def search(toolbox: base.Toolbox, skip: int) -> None:
 
 RELATED = [problem(function.__name__, function, creator.Single, -5, 5) for function in FUNCTIONS]
 DTLZ2 = problem("dtlz2", partial(benchmarks.dtlz2, obj=3), creator.Triple, 0, 1)
+# In 10 evaluations, 89% of the runs reach the optimum of SOLVED, and 52% that of HALF_SOLVED. So
+# on the latter, chance decides whether the default verdict goes by speed.
+SOLVED = problem("solved", partial(plateau, share=0.2), creator.Single, 0, 1)
+HALF_SOLVED = problem("half solved", partial(plateau, share=0.07), creator.Single, 0, 1)
 EQUAL = {"a": mq.Script(search, skip=0), "b": mq.Script(search, skip=1000)}
 compare = partial(mq.compare, EQUAL, evaluations=10, jobs=1)
 
@@ -72,6 +81,11 @@ STUDIES: dict[str, Callable[..., mq.Study]] = {
     "one instance": partial(compare, RELATED[0]),
     "five related instances": partial(compare, RELATED),
     "three objectives": partial(compare, DTLZ2),
+    "speed: most runs reach the optimum": partial(compare, SOLVED),
+    "speed: about half of the runs reach it": partial(compare, HALF_SOLVED),
+    "speed: a race on one solved instance and one other": partial(
+        compare, [SOLVED, RELATED[0]], race=True
+    ),
     "a race, carried on to 10, 20, 40 and 80 runs": carried_on,
     "tuned contenders": partial(compare, RELATED[0], tune=SPACE, tuning_runs=8),
     "tune: the winner against the start": tuned_against_the_start,
