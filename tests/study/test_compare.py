@@ -84,7 +84,7 @@ def test_runs_equal_plain_solves_and_numpy_reads_them(study):
         algorithm = mq.Algorithm(mate=contender) if callable(contender) else contender
         result = mq.solve(mq.load(INSTANCE), algorithm, evaluations=400, seed=int(run["seed"]))
         assert np.array_equal(run["objectives"], result.objectives)
-        assert run["version"] == 4
+        assert run["version"] == 5
     assert study.shares().sum(axis=1).tolist() == pytest.approx([1] * 4)
     assert study.usage(INSTANCE, "bandit").sum(axis=1).tolist() == pytest.approx([46, 46, 46, 16])
 
