@@ -12,6 +12,7 @@ _SHARE = 1 / 12  # of a run's budget: its first snapshot after the first populat
 # With a small budget, that share would hardly get beyond the first population. The start then
 # lasts this many evaluations, but no more than this share.
 _LEAST_EVALUATIONS, _LARGEST_SHARE = 500, 1 / 4
+_CHECKS_LABELS_FROM = 5  # the version of a run's file
 
 
 def package_source() -> str:
@@ -47,7 +48,9 @@ class Start:
 
 
 def agree(one: StoredRun, other: StoredRun) -> bool:
-    """Whether two runs gave the same results, as far as both have got."""
+    """Whether two runs gave the same results, as far as both have got. `one` is the earlier."""
+    if "no_permutation" in other and one["version"] < _CHECKS_LABELS_FROM:
+        return False  # the stored runs would hide this fault from the verdict
     states = {str(run["random_state"]) for run in (one, other) if "random_state" in run}
     snapshots = zip(snapshots_of(one), snapshots_of(other), strict=False)
     if len(states) > 1 or any(a != b or not np.array_equal(x, y) for (a, x), (b, y) in snapshots):

@@ -34,7 +34,7 @@ def arrivals(**options):
 def as_of_release_0_4(folder):
     for path in folder.glob("runs/*/*.npz"):
         with np.load(path) as run:
-            arrays = {name: run[name] for name in run if name != "best_at"}
+            arrays = {name: run[name] for name in run if name not in ("best_at", "no_permutation")}
         np.savez(path, **arrays | {"version": 4})
 
 
@@ -102,6 +102,19 @@ def test_a_verdict_opens_with_the_contender_that_breaks_permutations(tmp_path, r
     assert "result of order" not in study.verdict()
     assert mq.load_study(tmp_path).verdict("speed", method="paper").startswith(opening)
     assert f'<p class="verdict">{opening}' in (tmp_path / "report.html").read_text()
+
+
+def test_broken_runs_of_an_earlier_release_are_made_again_when_a_study_is_carried_on(tmp_path):
+    def verdict():
+        contenders = {"order": mq.cx_order, "cut": tools.cxTwoPoint}
+        with pytest.warns(UserWarning, match="cut is no permutation"):
+            study = mq.compare(contenders, paths(), runs=2, evaluations=400, out=tmp_path)
+        return study.verdict()
+
+    first = verdict()
+    as_of_release_0_4(tmp_path)
+    assert verdict() == first
+    assert len(list(tmp_path.glob("runs/*/*.stale"))) == 2
 
 
 @pytest.mark.parametrize("start", [mq.cx_order, tools.cxTwoPoint])
