@@ -1,14 +1,8 @@
 """Instances, rules and toolboxes as earlier releases pickled them."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from ..qap.instance import Instance
-    from ..qap.site import Site
 
 Owner = TypeVar("Owner")
 
@@ -28,8 +22,11 @@ def keep_former_names(owner: Owner) -> Owner:
     return owner
 
 
-def complete_instance(instance: Instance, site_class: type[Site]) -> None:
-    """Add what an instance lacks if release 0.1 pickled it."""
+def complete_instance(instance: Any, site_class: Any) -> None:
+    """Add what an instance lacks if release 0.1 pickled it.
+
+    The caller passes the class `Site`, since this package lies below it.
+    """
     if "_cost_function" in vars(instance):
         instance.cost_function, instance.rules = vars(instance).pop("_cost_function"), None
         instance.site = site_class.of(instance.locations)
