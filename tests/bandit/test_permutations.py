@@ -190,3 +190,29 @@ def test_the_distance_counts_positions_or_edges(pair, label):
 
 def test_a_long_inversion_is_a_short_step():
     assert permutation_distance([0, 6, 5, 4, 3, 2, 1, 7, 8], list(range(9))) == 2
+
+
+def plan_with(labels, effort):
+    plan = creator.Plan(labels)
+    plan.fitness.values = (effort,)
+    return plan
+
+
+def test_a_usual_step_earns_the_root_of_a_third():
+    _, mutate = mq.permutation_bandits()
+    (child,) = mutate(plan_with(range(9), 5))
+    child.fitness.values = (1,)
+    assert mutate.history()["successes"].sum() == pytest.approx((1 / 3) ** 0.5)
+
+
+def test_a_copy_counts_towards_the_evaluations_like_its_sibling():
+    seen = []
+    mate = mq.BanditMate(
+        {"one": lambda a, b: (mq.mut_swap(a)[0], b)},
+        reset=lambda generation, progress: seen.append(progress),
+        evaluations=10,
+    )
+    for _ in range(3):
+        child, _ = mate(plan_with(range(9), 5), plan_with(range(8, -1, -1), 6))
+        child.fitness.values = (1,)
+    assert seen == [0, 0.2, 0.4]

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from maqap_deap._support.compiled import pack
 from maqap_deap.operators.crossover import CROSSOVERS
 from maqap_deap.operators.mutation import MUTATIONS
+from maqap_deap.operators.numbering import numbered
 
 Number = enum.IntEnum("Number", [f"n{value}" for value in range(12)], start=0)
 WRAPS = {
@@ -137,3 +138,10 @@ def test_cloned_objects_that_are_not_equal_get_advice():
 def test_a_container_that_cannot_be_rearranged_is_refused(name, wrap):
     with pytest.raises(TypeError, match="a list, an array.array or a NumPy array"):
         apply(name, wrap([0, 1, 2]), wrap([2, 0, 1]), 0)
+
+
+def test_repeated_labels_are_matched_in_their_order():
+    assert numbered(list("abab"), list("bbaa"), "cx") == [1, 3, 0, 2]
+    for name in CROSSOVERS:
+        children = apply(name, list("abacbcab"), list("abacbcab"), seed=0)
+        assert children == (list("abacbcab"),) * 2, name

@@ -117,3 +117,15 @@ def test_a_mutation(fast, slow, n):
 def test_equal_parents_have_equal_children(name, n):
     parent = random.sample(range(n), n)
     assert getattr(mq, name)(parent[:], parent[:]) == (parent, parent)
+
+
+def test_edge_recombination_takes_a_shared_edge_and_then_the_loneliest_neighbour():
+    for _ in range(40):
+        first, second = (random.sample(range(12), 12) for _ in range(2))
+        near = {x: (neighbours(x, first), neighbours(x, second)) for x in first}
+        for child in mq.cx_edge(first[:], second[:]):
+            for i in range(1, 12):
+                (one, other), unused = near[child[i - 1]], set(child[i:])
+                options = one & other & unused or (one | other) & unused
+                free = {x: len(set.union(*near[x]) & unused) for x in options}
+                assert not options or free.get(child[i]) == min(free.values())

@@ -5,6 +5,7 @@ import json
 import math
 import pickle
 import random
+import re
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -144,3 +145,13 @@ def test_a_users_file_of_the_same_name_comes_first_but_a_result_does_not(tmp_pat
     (tmp_path / "tsp6").mkdir()
     (tmp_path / "tsp6/study.json").touch()
     assert isinstance(mq.load("tsp6"), mq.Problem)
+
+
+def test_each_family_has_the_operators_that_the_manual_lists():
+    page = (ROOT / "docs/permutations.md").read_text()
+    rows = re.findall(r"^\| `([a-z]+)\d+` \|.*\| `(\w+)`, `(\w+)` \|$", page, re.MULTILINE)
+    assert [family for family, _, _ in rows] == list(FAMILIES)
+    for family, crossover, mutation in rows:
+        toolbox = mq.benchmark(f"{family}9").toolbox
+        assert toolbox.mate.func is getattr(mq, f"cx_{crossover}")
+        assert toolbox.mutate.func is getattr(mq, f"mut_{mutation}")
