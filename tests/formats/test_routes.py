@@ -158,3 +158,9 @@ def test_every_flag_that_a_message_offers_reads_the_routes_rightly(
     for flow, *separator in offers:
         options = {"flows": dict([flow.split("=")]), "route_separator": "".join(separator) or None}
         assert flows_of(mq.load(path, grid="3x3", **options)) == ROUTED, said
+
+
+def test_a_name_of_two_steps_that_recurs_is_one_facility(tmp_path):
+    routes = ["Saw - Drill Paint", "Drill - Drill Paint", "Saw - Paint"]
+    legs = {"Saw>Drill Paint": 100, "Drill>Drill Paint": 50, "Saw>Paint": 20}
+    assert in_cells(tmp_path, routes, " - ") == legs
