@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import random
 import signal
@@ -24,6 +25,15 @@ def pytest_configure(config):
     multiprocessing.set_start_method(config.getoption("start_method"), force=True)
     # A shell ignores Ctrl-C for a command in the background, and for all that it starts.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(20_000)  # looking for cycles would take a tenth of the time
+
+
+def pytest_collection_modifyitems(items):
+    """Each worker starts on its own share of this list. The first then compiles the searches while
+    the others compile the rest, and the longest tests do not come last."""
+    first = ("tests/qap/", "tests/test_docs.py", "tests/test_benchmarks.py")
+    items.sort(key=lambda item: not item.nodeid.startswith(first))
+    gc.freeze()  # all that is imported stays, so the collector need not look at it again
 
 
 @pytest.fixture(autouse=True)
