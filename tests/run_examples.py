@@ -4,10 +4,11 @@ An example is Python code, or the arguments of `maqap`. Each has a tiny budget, 
 page that shows its output, which is run with --real-budgets.
 """
 
+import gc
 import io
 import json
 import sys
-from contextlib import nullcontext, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
 
@@ -15,13 +16,20 @@ from deap import base, tools
 
 from maqap_deap.cli import main
 from maqap_deap.engine.budget import Budget
+from maqap_deap.study import planning
 
 sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
 from inline_workers import run_studies_inline
 
 
+@contextmanager
 def tiny_budgets():
-    return patch.object(Budget, "of", lambda evaluations, seconds: Budget(400, float("inf")))
+    seeds_from = planning.seeds_from
+    with (
+        patch.object(Budget, "of", lambda evaluations, seconds: Budget(400, float("inf"))),
+        patch.object(planning, "seeds_from", lambda seed, runs: seeds_from(seed, runs)[:4]),
+    ):
+        yield
 
 
 def output_of(example, names):
@@ -39,6 +47,8 @@ def output_of(example, names):
     return output.getvalue()
 
 
+gc.freeze()
+gc.set_threshold(20_000)  # as in conftest.py
 run_studies_inline()
 known = {"toolbox": base.Toolbox(), "tools": tools, "__name__": "__main__"}  # a DEAP user has these
 print(json.dumps([output_of(example, known) for example in json.load(sys.stdin)]))

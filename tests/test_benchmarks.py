@@ -75,6 +75,8 @@ def test_it_runs_to_the_end(script, tmp_path, monkeypatch, capsys, inline_worker
     for name, content in (files | {"dre56.qap": tiny}).items():
         (tmp_path / name).write_text(content)
     arguments, *expected = SCRIPTS[script]
+    # The paper's seven stages would draw this picture twice each. The manual's examples draw it.
+    monkeypatch.setattr("maqap_deap.report.study_page._usage", lambda *_: None)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(os, "environ", os.environ.copy())
     monkeypatch.setattr(sys, "argv", [script, *arguments.split()])
