@@ -35,7 +35,7 @@ def package(tmp_path):
     """A package with the kernels' decorator and one kernel."""
     folder = tmp_path / "tiny"
     folder.mkdir()
-    for name in ("compiled", "files", "functions", "kernel_cache"):
+    for name in ("compiled", "digests", "files", "functions", "kernel_cache"):
         shutil.copy(ROOT / f"maqap_deap/_support/{name}.py", folder)
     write(folder / "draws.py", "@kernel\ndef draw(): return 7")
     return folder

@@ -5,7 +5,6 @@ entries without a lock, so two processes can mix them up. Our cache names each f
 code that decides its content, writes the file whole, and checks it before use.
 """
 
-import hashlib
 import pickle
 import sys
 import warnings
@@ -19,6 +18,7 @@ from typing import Any
 import numba
 from numba.extending import is_jitted
 
+from .digests import short_digest
 from .files import write_atomically
 from .functions import names_in
 
@@ -37,11 +37,7 @@ def _source_digest(kernel: Callable[..., Any]) -> str:
             parts.append(_source_digest(used.py_func).encode())
         elif not callable(used) and not isinstance(used, ModuleType):
             parts.append(pickle.dumps(used))  # Numba compiles a global's value into the kernel
-    return _digest(b"".join(parts))
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+    return short_digest(parts)
 
 
 class _Files:
@@ -55,20 +51,20 @@ class _Files:
         self._folder, self._stem = Path(folder), f"{module}.{function.__name__}"
 
     def _path(self, key: Any) -> Path:
-        variant = _digest(repr([key, numba.__version__, sys.version]).encode())
+        variant = short_digest(repr([key, numba.__version__, sys.version]).encode())
         return self._folder / f"{self._stem}-{_source_digest(self._function)}-{variant}.nbc"
 
     def load(self, key: Any) -> Any:
         with suppress(Exception):  # missing or damaged: Numba compiles, and saves it again
             checksum, _, content = self._path(key).read_bytes().partition(b"\n")
-            if checksum.decode() == _digest(content):
+            if checksum.decode() == short_digest(content):
                 return pickle.loads(content)
         return None
 
     def save(self, key: Any, compiled: Any) -> None:
         content = self._dumps(compiled)
         try:
-            write_atomically(self._path(key), f"{_digest(content)}\n".encode() + content)
+            write_atomically(self._path(key), f"{short_digest(content)}\n".encode() + content)
             for path in self._folder.glob(f"{self._stem}-*.nb?"):
                 if _source_digest(self._function) not in path.name:  # from before an edit
                     path.unlink(missing_ok=True)
@@ -81,7 +77,7 @@ class _Files:
 
 def with_cache(compile_lazily: Callable[..., Any], function: Callable[..., Any]) -> Any:
     """`compile_lazily(function, cache=...)` is Numba's decorator."""
-    _file_digests[function] = _digest(Path(function.__code__.co_filename).read_bytes())
+    _file_digests[function] = short_digest(Path(function.__code__.co_filename).read_bytes())
     try:
         try:
             compiled = compile_lazily(function)

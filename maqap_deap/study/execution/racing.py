@@ -1,10 +1,11 @@
 """Run a study in rounds, as a race."""
 
-import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ..._support.digests import short_digest
 from ..._support.terminal import notify
 from ...analysis.race import Race
 from ...analysis.speed import SPEED
@@ -72,15 +73,17 @@ def _race_file(plan: StudyPlan, folder: Path) -> Path:
         sorted([name, entry.key] for name, entry in plan.contenders.items()),
         [plan.seeds[0], plan.evaluations, plan.seconds],
     ]
-    return folder / "races" / f"{hashlib.sha256(json.dumps(terms).encode()).hexdigest()[:16]}.json"
+    return folder / "races" / f"{short_digest(json.dumps(terms).encode())}.json"
 
 
 def _evidence(plan: StudyPlan, folder: Path) -> str:
-    digest = hashlib.sha256()
+    return short_digest(_results(plan, folder))
+
+
+def _results(plan: StudyPlan, folder: Path) -> Iterator[bytes]:
     by_speed = plan.race and plan.race.indicator == SPEED
     for path in filter(is_stored, sorted(plan.run_file(folder, run) for run in plan.runs())):
         run = read_run(path, ["objectives", "best_at"])
-        digest.update(run["objectives"].tobytes())
+        yield run["objectives"].tobytes()
         if by_speed:
-            digest.update(str(run.get("best_at")).encode())
-    return digest.hexdigest()[:16]
+            yield str(run.get("best_at")).encode()

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..._support.digests import short_digest
 from .value_parts import parts_of
 
 _PLAIN = (bool, int, float, complex, str, bytes)
@@ -42,7 +43,7 @@ def fingerprint(value: object) -> str:
 
 
 def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return short_digest(text.encode())
 
 
 class _Description:

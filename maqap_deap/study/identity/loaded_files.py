@@ -1,6 +1,5 @@
 """Which of the user's files a run reads and writes. A walk through its objects cannot show that."""
 
-import hashlib
 import os
 import sys
 import time
@@ -11,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..._support.digests import short_digest
 from ..._support.user_files import is_users_file
 from .user_modules import SourceImporter, Sources, is_users_module, warn_of_fresh_import
 
@@ -76,7 +76,7 @@ _watched: list[_Opened] = []  # the run that is under way, if any
 
 def digest(file: str) -> str:
     try:
-        return hashlib.sha256(Path(file).read_bytes()).hexdigest()[:16]
+        return short_digest(Path(file).read_bytes())
     except OSError:
         return ""
 

@@ -1,11 +1,11 @@
 """Whether a run that is made again today gives what it gave when it was stored."""
 
-import hashlib
 import random
 from pathlib import Path
 
 import numpy as np
 
+from ..._support.digests import short_digest
 from ..run_file import StoredRun, snapshots_of
 
 _SHARE = 1 / 12  # of a run's budget: its first snapshot after the first population
@@ -18,7 +18,7 @@ _CHECKS_LABELS_FROM = 5  # the version of a run's file
 def package_source() -> str:
     """A digest of our own code, which a user may have edited in a clone."""
     files = sorted(Path(__file__).parents[2].rglob("*.py"))
-    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:16]
+    return short_digest(map(Path.read_bytes, files))
 
 
 class Start:
@@ -43,7 +43,7 @@ class Start:
         if progress >= self._share and self._calls > 1:  # the first population shows no operator
             numpys = np.random.get_state(legacy=False)["state"]
             states = np.r_[random.getstate()[1], numpys.get("key", 0), numpys.get("pos", 0)]
-            self.random_state = hashlib.sha256(states.astype("<u4").tobytes()).hexdigest()[:16]
+            self.random_state = short_digest(states.astype("<u4").tobytes())
         return False
 
 

@@ -1,17 +1,18 @@
 """Score a study's stored runs, instance by instance on its workers, and keep the scores."""
 
-import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TypeAlias, TypedDict
 
 import numpy as np
 
 from ..._support.compiled import Array
+from ..._support.digests import short_digest
 from ..._support.files import read_json, write_json
 from ..._support.terminal import track
 from ...analysis.indicators import SOUND_ESTIMATE_UP_TO, Scorer, has_rough_hypervolume
@@ -118,11 +119,8 @@ def _digest(files: RunFiles, instance: InstanceEntry) -> str:
     terms: list[object] = [_OLDEST_VALID, instance.front, instance.signs, list(files)]
     if len(instance.signs) > SOUND_ESTIMATE_UP_TO:  # release 0.4 kept poor estimates for these
         terms.append("exact hypervolume of few points")
-    digest = hashlib.sha256(json.dumps(terms).encode())
-    for paths in files.values():
-        for path in paths:
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    contents = (path.read_bytes() for paths in files.values() for path in paths)
+    return short_digest(chain([json.dumps(terms).encode()], contents))
 
 
 def _score(files: RunFiles, contents: dict[Path, bytes], instance: InstanceEntry) -> InstanceScores:
