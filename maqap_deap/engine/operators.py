@@ -19,14 +19,12 @@ Selection: TypeAlias = Callable[[Population, int], Population]
 class Operators:
     population: Callable[[int], Population]  # that many new individuals
     clone: Callable[[DeapIndividual], Any]
-    mate: Callable[
-        [DeapIndividual, DeapIndividual], Sequence[DeapIndividual]
-    ]  # returns one child or two
+    # returns one child or two
+    mate: Callable[[DeapIndividual, DeapIndividual], Sequence[DeapIndividual]]
     mutate: Callable[[DeapIndividual], object]  # works in place
     score: Callable[[Sequence[DeapIndividual]], None]  # gives each individual its fitness
-    score_generation: Callable[[Sequence[DeapIndividual]], None] | None = (
-        None  # through the user's `map`
-    )
+    # the same, through the user's `map`
+    score_generation: Callable[[Sequence[DeapIndividual]], None] | None = None
     evaluator: Evaluator | None = None  # what those two call; None for our cost kernel
     batch: int = 2  # how many individuals `score` takes before we look at the clock again
     # For memetic: the costs of many layouts at once. None if the user's `evaluate` must run.

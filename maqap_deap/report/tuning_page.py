@@ -14,11 +14,8 @@ from . import charts
 from .pages import render_page
 from .tables import as_csv
 
-_PREFIXES = {
-    "deap.tools": "tools.",
-    "deap.gp": "gp.",
-    "maqap_deap": "mq.",
-}  # as scripts import them
+# As scripts import these modules.
+_PREFIXES = {"deap.tools": "tools.", "deap.gp": "gp.", "maqap_deap": "mq."}
 
 
 def as_code(tuner: Tuner) -> str:

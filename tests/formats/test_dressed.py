@@ -41,10 +41,8 @@ def as_matrix(rng, names, matrix, nameless):
             [*rows, sums + [sum(sums)] * across],
         )
     if form == "chart" and not any(row[0] for row in matrix) and not any(matrix[-1]):
-        del (
-            side[len(names) - 1],
-            rows[len(names) - 1],
-        )  # nothing leaves the last, or enters the first
+        # Nothing leaves the last, or enters the first.
+        del side[len(names) - 1], rows[len(names) - 1]
         top, rows = top[1:], [row[1:] for row in rows]
     return [
         [rng.choice(["", "From/To"]), *top],

@@ -57,14 +57,12 @@ class _Description:
         self.signatures: set[str] = set()
         self._text: list[str] = []
         self._visits = 0
-        self._definitions: dict[
-            object, int
-        ] = {}  # functions, modules and classes, by first mention
+        # functions, modules and classes, by first mention
+        self._definitions: dict[object, int] = {}
         self._ancestors: dict[int, int] = {}  # by id: the depth
         self._long: dict[int, tuple[int, object]] = {}  # by id: a number, and the object kept alive
-        self._arrays: dict[
-            int, tuple[Iterable[object], object]
-        ] = {}  # by id: its parts, and the array
+        # by id: its parts, and the array
+        self._arrays: dict[int, tuple[Iterable[object], object]] = {}
 
     def of(self, value: object) -> str:
         stack = [iter([value])]
