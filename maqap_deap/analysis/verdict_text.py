@@ -8,6 +8,7 @@ from statistics import NormalDist
 import pandas as pd
 
 from .._support.digits import format_apart
+from .._support.wording import counted
 
 _SIZED = 3  # how many of the closest rivals get a sentence on the size of their difference
 _MOST_INSTANCES = 10  # that we name in a remark; the losses that a test shows are all named
@@ -94,7 +95,7 @@ def _claim(
     best: str, worse: list[str], mixed: list[str], undecided: list[str], evidence: Evidence
 ) -> str:
     count = len(evidence.medians)
-    tests = f"{evidence.method} on {count} instance{'s' * (count > 1)}"
+    tests = f"{evidence.method} on {counted(count, 'instance')}"
     basis = f"({evidence.label}, {evidence.direction}; {tests})"
     if not worse and not mixed:
         return f"The data cannot tell {listed([best, *undecided])} apart {basis}."

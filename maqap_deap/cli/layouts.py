@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 import maqap_deap as mq
 
+from .._support.wording import counted
 from .options import (
     INSTANCE_HELP,
     PROBLEM_HELP,
@@ -244,9 +245,7 @@ def _load_aloud(source: str, reading: ReadingOptions) -> "tuple[mq.Instance | mq
 
 
 def _print_rules(subject: str, broken: list[str]) -> None:
-    count = (
-        f"breaks {len(broken)} rule{'s' * (len(broken) > 1)}:" if broken else "keeps every rule."
-    )
+    count = f"breaks {counted(len(broken), 'rule')}:" if broken else "keeps every rule."
     print("", f"{subject} {count}", *(f"- {sentence}" for sentence in broken), sep="\n")
 
 

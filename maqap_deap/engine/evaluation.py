@@ -11,6 +11,7 @@ import numpy as np
 from .._support.deap_types import DeapIndividual
 from .._support.functions import name_of
 from .._support.user_files import users_traceback
+from .._support.wording import counted
 from .pools import Portable, is_pool
 
 Values: TypeAlias = tuple[float, ...]
@@ -111,8 +112,8 @@ class Evaluator:
         m = len(self.weights)
         advice = '; on_error="worst" ranks a NaN last' if any(map(math.isnan, values)) else ""
         raise ValueError(
-            f"evaluate ({name_of(self.evaluate)!r}) must return a tuple of {m} "
-            f"number{'s' * (m > 1)}, one for each fitness weight and none of them NaN, "
+            f"evaluate ({name_of(self.evaluate)!r}) must return a tuple of "
+            f"{counted(m, 'number')}, one for each fitness weight and none of them NaN, "
             f"not {returned!r:.60}{advice}"
         )
 

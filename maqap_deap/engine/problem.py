@@ -11,6 +11,7 @@ from deap import base
 from .._support.checks import function, look_up, whole_number
 from .._support.deap_types import DeapIndividual
 from .._support.user_files import users_traceback
+from .._support.wording import counted
 from .cloning import clone_any
 from .evaluation import Evaluator
 from .pools import users_map
@@ -140,5 +141,4 @@ class Problem:
         return vars(self) | {"toolbox": toolbox, "original": None}
 
     def __repr__(self) -> str:
-        m = self.n_objectives
-        return f"<Problem {self.name!r}: {m} objective{'s' * (m > 1)}>"
+        return f"<Problem {self.name!r}: {counted(self.n_objectives, 'objective')}>"

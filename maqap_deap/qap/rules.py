@@ -12,6 +12,7 @@ from .._support.checks import whole_number
 from .._support.compiled import Array, pack
 from .._support.deap_types import DeapIndividual
 from .._support.names import NameIndex
+from .._support.wording import counted
 from ..operators.containers import overwrite
 from ..operators.random_draws import distinct_pair
 from .repair import repair
@@ -102,7 +103,7 @@ class Rules:
         least = int(self.away[np.arange(len(self.anchor)), self.anchor].sum())
         if least > max_moves:
             raise ValueError(
-                f"the rules take at least {least} move{'s' * (least > 1)}, not {max_moves}. "
+                f"the rules take at least {counted(least, 'move')}, not {max_moves}. "
                 f"Today: {'; '.join(self.broken_today()) or 'new facilities need the room'}"
             )
         return rules
@@ -173,8 +174,8 @@ class Rules:
             )
         return (
             f"the rules cannot all hold: {len(rivals)} facilities "
-            f"({_listed(self._facilities, rivals, 30)}) compete for {len(places)} "
-            f"place{'s' * (len(places) > 1)} ({_listed(self._site.names, places, 30)})"
+            f"({_listed(self._facilities, rivals, 30)}) compete for "
+            f"{counted(len(places), 'place')} ({_listed(self._site.names, places, 30)})"
         )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .. import __version__
 from .._support.files import write_atomically
+from .._support.wording import counted
 from ..engine.problem import Problem
 from ..formats.result_folder import (
     INSTANCE,
@@ -67,8 +68,7 @@ def save_result(result: Result, folder: str | os.PathLike[str], *, overwrite: bo
         write_atomically(folder / "plan.html", plan_page(front, result.instance.name))
         noun, balanced = "layout", front.best_row()
     write_usage(folder / "usage.csv", usage)
-    count = len(result.objectives)
-    heading = f"{title}: {count} {noun}{'s' * (count > 1)}"
+    heading = f"{title}: {counted(len(result.objectives), noun)}"
     plot = front_plot(result.objectives, result.signs, names, balanced, heading)
     write_atomically(folder / "front.png", render(plot, "png"))
     if len(usage.columns):  # a script without a bandit has none

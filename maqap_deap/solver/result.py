@@ -11,6 +11,7 @@ from deap import tools
 from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
 from .._support.terminal import format_table
+from .._support.wording import counted
 from ..engine.problem import Problem
 from ..qap.individual import evaluated_individual
 from ..qap.instance import Instance
@@ -124,7 +125,7 @@ class Result:
         noun = "solution" if isinstance(self.instance, Problem) else "layout"
         heading = (
             f"{stopped}{self.settings['algorithm']} on {self.instance.name}: "
-            f"{count} non-dominated {noun}{'s' * (count > 1)} from {self.evaluations:,} "
+            f"{counted(count, f'non-dominated {noun}')} from {self.evaluations:,} "
             f"evaluations in {self.seconds:.1f} s"
         )
         remarks = [

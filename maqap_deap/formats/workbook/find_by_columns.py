@@ -4,6 +4,7 @@ import csv
 from itertools import pairwise
 
 from ..._support.names import name_key
+from ..._support.wording import counted
 from ..cells import NOTHING, Cell
 from ..rows import Row, words_of
 from ..sheets import Sheet
@@ -68,8 +69,8 @@ def _find_columns(sheet: Sheet, headings: list[str]) -> tuple[Row, list[Row], li
         if len(places) != keys.count(key):
             raise sheet.error(
                 found[key],
-                f"you named {found[key].text!r} {keys.count(key)} time(s), but it is the heading "
-                f"of {len(places)} column(s)",
+                f"you named {found[key].text!r} {counted(keys.count(key), 'time')}, but it is the "
+                f"heading of {counted(len(places), 'column')}",
             )
     return header, body, [columns[key].pop(0) for key in keys]
 

@@ -4,6 +4,7 @@ from collections import Counter
 from difflib import SequenceMatcher
 
 from ..._support.names import NameIndex, is_slip, name_key
+from ..._support.wording import counted
 from ...qap.instance import Instance
 from ..cells import Cell
 from ..reading_report import Reading
@@ -142,7 +143,7 @@ def _understood(instance: Instance, needs: Records | None) -> list[str]:
     }
     for (title, labels), each in zip(kinds.items(), (site.floors, site.zones), strict=True):
         counts = Counter(each)
-        rooms = [f"{x or 'none'} ({counts[x]} room{'s' * (counts[x] > 1)})" for x in labels]
+        rooms = [f"{x or 'none'} ({counted(counts[x], 'room')})" for x in labels]
         lines += [f"{title}: {', '.join(rooms)}"] * any(labels)
     if rules and (pins := rules.pins()):
         lines.append(f"Pinned: {', '.join(f'{name} in {place}' for name, place in pins.items())}")

@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from ..._support.terminal import notify
+from ..._support.wording import counted
 from ..identity.loaded_files import digest
 from ..identity.repeatability import agree
 from ..plan import RunName
@@ -75,7 +76,7 @@ def set_aside_unrepeated(groups: list[Group], repeat: Repeat) -> list[Group]:
     """Repeat a run of each group. Returns the groups that were stale."""
     if not groups:
         return []
-    count = f"{len(groups)} stored run{'s' * (len(groups) > 1)}"
+    count = counted(len(groups), "stored run")
     notify(f"Repeating {count}, to check that the code still gives the same results.")
     today = _repeated(groups, repeat)
     differing = [group for group in groups if not agree(read_run(group.paths[0]), today[group])]
