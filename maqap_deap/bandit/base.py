@@ -25,6 +25,7 @@ from .policies import POLICIES, POLICIES_UNDER_NOVEL, Policy
 from .resets import RESETS, Reset
 from .rewards import Reward
 from .schedule import Schedule
+from .wrapping import behind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -232,6 +233,10 @@ class Bandit(Feedback):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {', '.join(map(str, self.operators))}>"
+
+
+def bandit_in(entry: object) -> Bandit | None:
+    return behind(entry, Bandit)
 
 
 def _policy_for(policy: str | Policy, credit: Credit) -> Policy:

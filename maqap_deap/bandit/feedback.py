@@ -16,7 +16,7 @@ from .pending import MAX_PENDING, Outcomes, Steps, Use
 from .resets import never
 from .rewards import WeightedValues
 from .schedule import Schedule
-from .wrapping import Wrappable, bandit_in
+from .wrapping import Wrappable, behind
 
 # `solve` adds a function here while it runs a script. Whenever a bandit starts a generation, each
 # function gets that bandit and the number of generations that it has had.
@@ -76,7 +76,7 @@ class Feedback(Wrappable):
         self._history = History(learner.arm_of)
         self._diagnostics = Diagnostics(type(self).__name__)
         self._checks = LabelChecks(learner.arms, self._fixed)
-        if mutation := bandit_in(self._mutate_copies):
+        if mutation := behind(self._mutate_copies, Feedback):
             mutation.restart()
 
     @contextmanager

@@ -5,14 +5,13 @@ from contextlib import suppress
 from functools import cache, partial, wraps
 from inspect import getattr_static
 from types import FunctionType, MethodType
-from typing import TYPE_CHECKING, cast
+from typing import TypeVar, cast
 
 from deap import base
 
 from .learner import Operator
 
-if TYPE_CHECKING:
-    from .base import Bandit
+Kind = TypeVar("Kind", bound="Wrappable")
 
 
 class Wrappable:
@@ -57,12 +56,12 @@ def functions_in(entry: object) -> Iterator[object]:
         seen.update(map(id, inner))
 
 
-def bandit_in(entry: object) -> "Bandit | None":
-    """The bandit behind a toolbox entry, even behind a decorator that has hidden its methods."""
+def behind(entry: object, kind: type[Kind]) -> Kind | None:
+    """The bandit of this `kind` behind a toolbox entry, even if a decorator hides its methods."""
     for part in functions_in(entry):
         summary = getattr_static(part, "summary", None)  # a bandit has it, and its wrappers
-        if type(summary) is MethodType and issubclass(type(summary.__self__), Wrappable):
-            return cast("Bandit", summary.__self__)
+        if type(summary) is MethodType and issubclass(type(summary.__self__), kind):
+            return cast(Kind, summary.__self__)
     return None
 
 
@@ -79,7 +78,7 @@ def _extend_decorate() -> None:
     def decorate_and_keep_methods(
         toolbox: base.Toolbox, alias: str, *decorators: Callable[[Operator], Operator]
     ) -> None:
-        bandit = bandit_in(vars(toolbox).get(alias))
+        bandit = behind(vars(toolbox).get(alias), Wrappable)
         decorate(toolbox, alias, *decorators)
         if bandit:
             bandit.lend_methods(getattr(toolbox, alias))

@@ -12,8 +12,8 @@ from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
 from .._support.functions import without_wrappers
 from ..algorithms.names import parse
+from ..bandit.base import bandit_in
 from ..bandit.mate import BanditMate, Crossover
-from ..bandit.wrapping import bandit_in
 from ..engine import guards
 from ..engine.budget import BudgetTracker
 from ..engine.evaluation import Evaluator, Values

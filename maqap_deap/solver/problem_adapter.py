@@ -17,9 +17,9 @@ from .._support.deap_types import DeapIndividual
 from .._support.functions import unwrap, without_wrappers
 from .._support.permutations import Labels
 from ..algorithms.names import parse
+from ..bandit.base import bandit_in
 from ..bandit.genes import snapshot
 from ..bandit.mate import Crossover
-from ..bandit.wrapping import bandit_in
 from ..engine import guards
 from ..engine.budget import BudgetTracker
 from ..engine.cloning import clone_any

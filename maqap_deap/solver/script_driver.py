@@ -9,11 +9,10 @@ from typing import Any
 import pandas as pd
 
 from .._support.permutations import Labels
-from ..bandit.base import Bandit
+from ..bandit.base import Bandit, bandit_in
 from ..bandit.feedback import observers
 from ..bandit.history import History
 from ..bandit.mate import BanditMate
-from ..bandit.wrapping import bandit_in
 from ..engine.archive import Archive
 from ..engine.budget import BudgetSpent
 from ..engine.evaluation import Values

@@ -10,9 +10,9 @@ from typing import Any, ClassVar, Self, TypeAlias
 from .._compat.revisions import revisions_of_loop
 from .._support.functions import name_of
 from ..algorithms.names import parse
+from ..bandit.base import bandit_in
 from ..bandit.mate import BanditMate
 from ..bandit.mutate import BanditMutate
-from ..bandit.wrapping import bandit_in
 from ..formats.python_file import import_named
 from ..selection.directions import weight_vectors
 from ..solver.algorithm import OPERATORS, Algorithm
