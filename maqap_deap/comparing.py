@@ -8,19 +8,16 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+import maqap_deap as mq
+
+from . import study
 from .study.execution.workers import Scheduler, starting_early
-
-if TYPE_CHECKING:
-    from .comparison import Study
-    from .study.contenders import Given
-    from .study.targets import KnownFront, Source
 
 
 def compare(
-    contenders: Mapping[str, Given] | Iterable[Given],
-    instances: Iterable[Source] | Source | None = None,
+    contenders: Mapping[str, study.Given] | Iterable[study.Given],
+    instances: Iterable[study.Source] | study.Source | None = None,
     *,
     runs: int = 10,
     evaluations: int | None = None,
@@ -29,13 +26,13 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Scheduler = None,
-    fronts: Mapping[str, KnownFront] | None = None,
+    fronts: Mapping[str, study.KnownFront] | None = None,
     population: int | None = None,
     maximise: bool | None = None,
     tune: Mapping[str, object] | bool | None = None,
     tuning_runs: int = 100,
     race: bool = False,
-) -> Study:
+) -> mq.Study:
     """Run every contender on every instance, on all cores, and say which is best.
 
     Args:

@@ -9,6 +9,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from typing import get_type_hints
 
 import pytest
 from helpers import ROOT
@@ -153,3 +154,9 @@ def test_a_docstrings_example_is_true(name, inline_workers, tmp_path, monkeypatc
     known = {each: getattr(mq, each) for each in mq.__all__} | {"mq": mq}
     example = doctest.DocTestParser().get_doctest(DOCUMENTED[name].__doc__, known, name, None, 0)
     assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
+
+
+def test_the_annotations_of_each_public_function_resolve():
+    functions = filter(inspect.isfunction, (getattr(mq, name) for name in mq.__all__))
+    hints = {function.__name__: get_type_hints(function) for function in functions}
+    assert hints["compare"]["return"] is mq.Study

@@ -25,7 +25,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import loky
 
@@ -42,8 +42,10 @@ from .child_process import (
 
 if TYPE_CHECKING:
     from distributed import Client
+else:
+    Client = Any  # Dask is optional, and slow to import
 
-Scheduler: TypeAlias = Union[str, "Client", None]
+Scheduler: TypeAlias = str | Client | None
 Tag = TypeVar("Tag")
 Value = TypeVar("Value")
 
