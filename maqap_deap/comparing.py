@@ -12,6 +12,7 @@ from dataclasses import replace
 import maqap_deap as mq
 
 from . import study
+from ._support.collector import collecting_rarely
 from .study.execution.workers import Scheduler, starting_early
 
 
@@ -73,7 +74,7 @@ def compare(
         >>> mq.compare(programs, maximise=False).ranking()["decision"].to_dict()
         {'near': 'best', 'far': 'worse'}
     """
-    with starting_early(jobs, scheduler) as workers:
+    with starting_early(jobs, scheduler) as workers, collecting_rarely():
         from .comparison import opened, run_study, tune_all, tuners_for
         from .formats.python_file import running_files_once
         from .study.contenders import resolve

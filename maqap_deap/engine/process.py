@@ -1,6 +1,5 @@
 """Settings of the process that a run changes, and restores when it ends."""
 
-import gc
 import random
 import signal
 import threading
@@ -24,17 +23,6 @@ def seeded(seed: int) -> Iterator[None]:
     finally:
         random.setstate(states[0])
         np.random.set_state(states[1])
-
-
-@contextmanager
-def collecting_rarely() -> Iterator[None]:
-    """Run the cycle collector less often. It finds nothing in children, but takes 5% of a run."""
-    youngest, *older = gc.get_threshold()
-    gc.set_threshold(youngest and max(youngest, 20_000), *older)
-    try:
-        yield
-    finally:
-        gc.set_threshold(youngest, *older)
 
 
 def timing_compilation(report: Callable[[float], None]) -> AbstractContextManager[None]:

@@ -8,13 +8,13 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from .._support.collector import collecting_rarely
 from .._support.compiled import Array
 from .._support.deap_types import DeapIndividual
 from .._support.permutations import Labels
 from ..algorithms.names import parse
 from ..engine.archive import Archive
 from ..engine.operators import Operators, Population
-from ..engine.process import collecting_rarely
 from ..engine.run import Options, Run
 from ..engine.snapshots import Snapshots
 from ..selection.directions import reference_points, weight_vectors
