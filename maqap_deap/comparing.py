@@ -74,7 +74,8 @@ def compare(
         >>> mq.compare(programs, maximise=False).ranking()["decision"].to_dict()
         {'near': 'best', 'far': 'worse'}
     """
-    with starting_early(jobs, scheduler) as workers, collecting_rarely():
+    uses_kernels = instances is not None
+    with starting_early(jobs, scheduler, uses_kernels) as workers, collecting_rarely():
         from .comparison import opened, run_study, tune_all, tuners_for
         from .formats.python_file import running_files_once
         from .study.contenders import resolve

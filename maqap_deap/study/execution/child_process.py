@@ -17,6 +17,7 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
+from ..._support.collector import collecting_rarely
 from ..._support.terminal import notify
 from ..._support.user_files import is_users_file
 
@@ -110,6 +111,14 @@ def prepare(parent: int) -> None:
     import_module(".in_worker", __package__)
     gc.freeze()
     gc.enable()
+
+
+def start_numba() -> None:
+    """A process's first kernel takes a third of a second, even from the disk."""
+    from ..._support.compiled import stream
+
+    with collecting_rarely():
+        stream(0)
 
 
 def attempt(task: Callable[[], Value]) -> Value | Failure:
