@@ -4,8 +4,8 @@ from deap import algorithms, base, creator, tools
 
 import maqap_deap as mq
 
-creator.create("Opposed", base.Fitness, weights=(-1.0, 1.0))
-creator.create("Opposing", list, fitness=creator.Opposed)
+creator.create("Undominated", base.Fitness, weights=(-1.0, 1.0))
+creator.create("UndominatedList", list, fitness=creator.Undominated)
 
 
 def test_cutting_the_hall_of_fame_down_leaves_the_draws_of_deaps_loop():
@@ -16,7 +16,7 @@ def test_cutting_the_hall_of_fame_down_leaves_the_draws_of_deaps_loop():
         return sum(x), sum(x)
 
     toolbox = base.Toolbox()
-    toolbox.register("individual", tools.initRepeat, creator.Opposing, random.random, 3)
+    toolbox.register("individual", tools.initRepeat, creator.UndominatedList, random.random, 3)
     toolbox.register("evaluate", evaluate)
     toolbox.register("mate", tools.cxBlend, alpha=0.5)
     toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=1, indpb=1)
