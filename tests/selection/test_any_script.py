@@ -14,7 +14,7 @@ from helpers import Point, places, points, slow_levels, spheres
 import maqap_deap as mq
 
 creator.create("UpAndDown", base.Fitness, weights=(1.0, -1.0, 1.0))
-creator.create("Genes", np.ndarray, fitness=creator.UpAndDown)
+creator.create("NumpyGenes", np.ndarray, fitness=creator.UpAndDown)
 SURVIVALS = [mq.sel_sde, mq.sel_nsga2, mq.sel_spea2]
 ALL = [*SURVIVALS, mq.sel_neighbours, mq.sort_nondominated]
 RANDOM = np.random.default_rng(0).random((12, 30))
@@ -64,7 +64,7 @@ def test_parents_are_found(case):
 
 @pytest.mark.parametrize("select", [*SURVIVALS, mq.sel_neighbours])
 def test_numpy_individuals_that_maximise_fare_as_others(select):
-    plain, arrays = points(RANDOM[:, :3]), [creator.Genes(row) for row in RANDOM]
+    plain, arrays = points(RANDOM[:, :3]), [creator.NumpyGenes(row) for row in RANDOM]
     for individual in arrays:
         individual.fitness.values = individual[:3] * np.array([-1, 1, -1])
 
@@ -87,7 +87,7 @@ def test_nobody_is_chosen_from_nobody(select):
         (Point([1, math.nan]), 1, "individual 1 has a NaN"),
         (Point([1, -math.inf]), 1, "infinitely good"),
         (Point([1, 2, 3]), 1, "same objectives"),
-        (creator.Genes([1]), 1, "every individual evaluated"),
+        (creator.NumpyGenes([1]), 1, "every individual evaluated"),
         ([1, 2], 1, "have a DEAP `fitness`"),
         (Point([2, 1]), -1, "k must be"),
         (Point([2, 1]), 1.5, "k must be"),
