@@ -5,14 +5,18 @@ It imports little until it is called. A worker can then start while this process
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import maqap_deap as mq
 
 from . import study
 from ._support.collector import collecting_rarely
+from .study.execution.child_process import start_numba
 from .study.execution.workers import Scheduler, starting_early
 
 
@@ -74,8 +78,9 @@ def compare(
         >>> mq.compare(programs, maximise=False).ranking()["decision"].to_dict()
         {'near': 'best', 'far': 'worse'}
     """
-    uses_kernels = instances is not None
-    with starting_early(jobs, scheduler, uses_kernels) as workers, collecting_rarely():
+    warm_up = int if instances is None else start_numba
+    first_task = None if _may_be_stored(contenders, out) else warm_up
+    with starting_early(jobs, scheduler, first_task) as workers, collecting_rarely():
         from .comparison import opened, run_study, tune_all, tuners_for
         from .formats.python_file import running_files_once
         from .study.contenders import resolve
@@ -98,3 +103,14 @@ def compare(
                 plan, work = testbed.prepare(winners, seeds)
                 plan = replace(plan, tuned={name: x.labels(x.winner) for name, x in tuners.items()})
             return run_study(plan, work, executor, race=race)
+
+
+def _may_be_stored(contenders: object, out: str | os.PathLike[str] | None) -> bool:
+    """Whether `out` holds a study of these very names on `Instance`s. Such runs have no code of the
+    user's to check, so we may need no worker. A wrong answer costs only time."""
+    if out is not None and isinstance(contenders, list | tuple):
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            plan = json.loads((Path(out).expanduser() / "study.json").read_bytes())
+            kinds = {instance["kind"] for instance in plan["instances"].values()}
+            return kinds == {"instance"} and list(plan["contenders"]) == list(contenders)
+    return False

@@ -37,7 +37,6 @@ from .child_process import (
     TaskResult,
     attempt_quietly,
     prepare,
-    start_numba,
     with_start_method,
 )
 
@@ -131,14 +130,15 @@ def start_workers(jobs: int | None, scheduler: Scheduler) -> Iterator[Workers]:
 
 @contextmanager
 def starting_early(
-    jobs: int | None, scheduler: Scheduler, uses_kernels: bool
+    jobs: int | None, scheduler: Scheduler, first_task: Callable[[], object] | None
 ) -> Iterator[Callable[[], Workers]]:
-    """Yields a function that returns the workers. One local worker starts at once. A cluster may
-    keep us waiting, so we connect to it only when that function is called."""
+    """Yields a function that returns the workers. If there is a `first_task`, one local worker
+    starts on it at once. A cluster may keep us waiting, so we connect to it only when that function
+    is called."""
     with ExitStack() as stack:
         workers = cache(lambda: stack.enter_context(start_workers(jobs, scheduler)))
-        if scheduler is None:
-            workers().executor.submit(_in_child, start_numba if uses_kernels else int)
+        if scheduler is None and first_task:
+            workers().executor.submit(_in_child, first_task)
         yield workers
 
 

@@ -127,3 +127,18 @@ def test_a_worker_follows_what_loading_the_users_files_has_changed(tmp_path, mon
         monkeypatch.setenv("PYTHONHASHSEED", "5")
         ((_, result),) = started.run([("after", surroundings)])
     assert result.value == (str(tmp_path), str(tmp_path), "Bern", "0")
+
+
+def test_a_stored_study_of_our_own_algorithms_starts_no_worker(
+    tmp_path, inline_workers, monkeypatch
+):
+    def compare(runs):
+        names = ["nsga3-cx", "nsga3-pmx"]
+        return mq.compare(names, "mqap8-2fl-p00uni", runs=runs, evaluations=200, out=tmp_path)
+
+    first, tasks = compare(2), []
+    with monkeypatch.context() as patch:
+        patch.setattr("maqap_deap.study.execution.workers._in_child", tasks.append)
+        assert compare(2).scores.equals(first.scores)
+    assert tasks == []
+    assert len(compare(3).scores) == 6
