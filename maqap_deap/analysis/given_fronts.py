@@ -27,6 +27,8 @@ def as_costs(given: Mapping[str, Any], maximise: bool | Sequence[bool] | None) -
     headings = next((front.headings for front in fronts.values() if front.headings), None)
     fronts = {name: _in_order(name, front, headings) for name, front in fronts.items()}
     signs = _signs(fronts, maximise, widths[0])
+    if signs is None:
+        _warn_of_tables_beside_maximised(fronts)
     costs = []
     for name, front in fronts.items():
         own = next(each for each in (front.signs, signs, 1) if each is not None)
@@ -37,6 +39,17 @@ def as_costs(given: Mapping[str, Any], maximise: bool | Sequence[bool] | None) -
         if not (costs[-1] > -np.inf).all():
             raise ValueError(f"{name} holds a NaN or an infinitely good cost")
     return costs
+
+
+def _warn_of_tables_beside_maximised(fronts: Mapping[str, _Front]) -> None:
+    """Such a table holds costs, as in release 0.4. But the user may mean the fitness's values."""
+    tables = [name for name, front in fronts.items() if front.signs is None]
+    if tables and any(front.signs is not None and -1 in front.signs for front in fronts.values()):
+        warnings.warn(
+            f"The individuals maximise an objective, but {tables[0]} is read as costs, where less "
+            "is better. If it holds values as a fitness does, give `maximise`",
+            stacklevel=4,
+        )
 
 
 def column_order(name: str, headings: Sequence[object], wanted: Sequence[str]) -> list[int]:

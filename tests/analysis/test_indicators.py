@@ -117,3 +117,10 @@ def test_an_infinite_penalty_scores_worst():
 def test_bad_fronts(arguments, message):
     with pytest.raises(ValueError, match=message):
         mq.score_fronts(*arguments)
+
+
+def test_a_table_beside_maximising_individuals_asks_for_its_directions():
+    fronts = {"best": [Point((1, 9), (1.0, 1.0)), Point((9, 1), (1.0, 1.0))]}
+    with pytest.warns(UserWarning, match="known is read as costs.*`maximise`"):
+        assert mq.score_fronts(fronts, [[-1, -9], [-9, -1]]).igd_plus["best"] == 0
+    assert mq.score_fronts(fronts, [[1, 9], [9, 9]], maximise=True).igd_plus["best"] > 0
