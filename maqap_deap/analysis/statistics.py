@@ -167,10 +167,11 @@ def judge_at(
     behind = _behind(median_losses, tests, decisions) & ~defeated[:, 0].any(axis=1)
     evidence = Evidence(
         label=LABELS.get(column, column),
-        direction=_direction(runs) + "; on a tie, sooner is better" * is_speed,
+        direction=_direction(runs) + " for values, and sooner for times" * is_speed,
         method=described,
         medians=medians,
         lost_on={name: on for name, on in lost_on.items() if on},
+        won_on={name: list(instances[defeated[:, j, 0]]) for j, name in enumerate(order)},
         behind_on=list(instances[behind]),
         runs=max(wins[0].sizes),
         identical=_identical(runs, order),
@@ -233,8 +234,9 @@ def _ranks(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         raise ValueError(f"{means.columns[j]!r} has no score on the instance {means.index[i]!r}")
     ranks = means.map(without_noise).rank(axis=1)
     place = runs.groupby("instance")["loss"].rank(pct=True).groupby(runs["algorithm"]).mean()
+    # Equal ranks go by the runs' places first, since the instances may have different units.
     keys = pd.DataFrame({"rank": ranks.mean(), "loss": means.mean()}).assign(place=place)
-    return ranks, list(keys.sort_values(["rank", "loss", "place"], kind="stable").index)
+    return ranks, list(keys.sort_values(["rank", "place", "loss"], kind="stable").index)
 
 
 def _runs(scores: pd.DataFrame, column: str, maximise: bool | None) -> pd.DataFrame:

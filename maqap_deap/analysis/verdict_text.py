@@ -26,6 +26,7 @@ class Evidence:
     method: str  # in words
     medians: pd.DataFrame  # the median score, by instance (rows) and algorithm (columns)
     lost_on: dict[str, list[str]]  # by rival: the instances on which it defeats the best
+    won_on: dict[str, list[str]]  # by rival: the instances on which the best defeats it
     behind_on: list[str]  # further instances on which a rival does better, perhaps by chance
     runs: int  # on each instance
     identical: list[list[str]]  # groups of algorithms that have the same score in every run
@@ -71,10 +72,15 @@ def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
     sentences.append(_claim(best, worse, mixed, undecided, evidence))
     if len(evidence.medians) > 1:
         sentences += _losses(best, evidence, has_won=bool(worse or mixed))
+        sentences += [
+            f"The table by instance shows that {rival} loses to {best} on {listed(won_on)}."
+            for rival in undecided
+            if (won_on := evidence.won_on[rival])
+        ]
     # More runs cannot separate the best from its copies, so those get no size and no advice.
     copies = [name for group in evidence.identical if best in group for name in group]
     still_open = [name for name in undecided if name not in copies]
-    for rival in (worse or mixed or still_open[:1])[:_SIZED]:
+    for rival in ([*worse, *mixed] or still_open[:1])[:_SIZED]:
         sentences.append(_size(ranking, rival, evidence))
     if still_open:
         sentences.append(_next_step(ranking, still_open, evidence))

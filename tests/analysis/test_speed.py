@@ -31,10 +31,10 @@ def test_the_sooner_wins_a_tie():
     judgement = mq.judge(scores(True, onemax=SOLVED), "speed")
     assert judgement.sentence == (
         "Most runs end on the same value, so this verdict goes by speed: the better value wins, "
-        "and on a tie the run that reached it sooner. quick beats slow (speed, more is better; on "
-        "a tie, sooner is better; rank-sum tests on 1 instance). Against slow, quick wins 100% of "
-        "the pairs of runs. Its median run reaches 100 after 736 evaluations, and that of slow "
-        "after 1,611 evaluations."
+        "and on a tie the run that reached it sooner. quick beats slow (speed, more is better for "
+        "values, and sooner for times; rank-sum tests on 1 instance). Against slow, quick wins "
+        "100% of the pairs of runs. Its median run reaches 100 after 736 evaluations, and "
+        "that of slow after 1,611 evaluations."
     )
     assert judgement.ranking["mean"].to_dict() == {"quick": 736, "slow": 1611}
     assert judgement.ranking["gap"]["slow"] == pytest.approx(100 * (1611 - 736) / 1611)
