@@ -6,6 +6,7 @@ from random import getrandbits, random
 from typing import Any
 
 from .._support.compiled import Packed, pack_list
+from .._support.permutations import hashable
 from . import crossover_kernels as kernels
 from .containers import labels_in, overwrite, put_back, take_fixed
 from .numbering import numbered
@@ -262,7 +263,11 @@ def _cross(
     if type(fixed) is not tuple or fixed:
         one, two = labels_in(first), labels_in(second)
         taken = take_fixed(one, fixed), take_fixed(two, fixed)
-        one, two = _crossed(kernel, draw(len(one)), one, two)
+        try:
+            one, two = _crossed(kernel, draw(len(one)), one, two)
+        except ValueError:
+            _refuse_other_fixed_labels(*taken)
+            raise
         put_back(one, taken[0])
         put_back(two, taken[1])
     else:
@@ -273,6 +278,16 @@ def _cross(
     overwrite(first, one)
     overwrite(second, two)
     return first, second
+
+
+def _refuse_other_fixed_labels(first: list[tuple[int, Any]], second: list[tuple[int, Any]]) -> None:
+    for (place, one), (_, other) in zip(first, second, strict=False):
+        if hashable(one) != hashable(other):
+            raise ValueError(
+                f"the parents differ at the fixed position {place}: one has {one!r:.40}, and the "
+                f"other {other!r:.40}. All individuals need the same label there, and no other "
+                "operator may move it"
+            ) from None
 
 
 def _crossed(

@@ -243,7 +243,7 @@ def _as_algorithm(given: object) -> Algorithm:
     if not callable(given):
         raise ValueError(
             "a contender must be an algorithm's name, a crossover, a bandit, an Algorithm or a "
-            f"Script, not {given!r:.60}"
+            f"Script, not {given!r:.60}. Give two operators as Algorithm(mate=..., mutate=...)"
         )
     if isinstance(bandit_in(given), BanditMutate):
         return Algorithm("nsga3", mutate=given)

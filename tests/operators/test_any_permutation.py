@@ -145,3 +145,8 @@ def test_repeated_labels_are_matched_in_their_order():
     for name in CROSSOVERS:
         children = apply(name, list("abacbcab"), list("abacbcab"), seed=0)
         assert children == (list("abacbcab"),) * 2, name
+
+
+def test_parents_that_differ_at_a_fixed_position_are_told_so():
+    with pytest.raises(ValueError, match="fixed position 0: one has 0, and the other 2"):
+        CROSSOVERS["pmx"]([0, 1, 2], [2, 1, 0], fixed=[0])
