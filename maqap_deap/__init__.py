@@ -10,7 +10,7 @@ from typing import Any
 
 from ._compat.moved import forward_old_modules
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 forward_old_modules()
 
