@@ -262,3 +262,25 @@ def test_every_forwarded_name_leads_somewhere_and_no_other_is_served():
     importlib.import_module("maqap_deap.qap.generator")
     with pytest.raises(ImportError):
         from maqap_deap.problem import generator  # noqa: F401
+
+
+@pytest.mark.filterwarnings("ignore:The result of broken")
+def test_a_study_of_version_5_opens_with_its_times_and_its_faults(tmp_path, inline_workers):
+    study = mq.load_study(shutil.copytree(SAMPLES / "study-5", tmp_path / "study"))
+    assert study.verdict() == (SAMPLES / "study-5/verdict.txt").read_text().strip()
+    assert study.scores["best_at"].between(1, 200).all()
+    assert set(study.scores.dropna(subset="no_permutation")["algorithm"]) == {"broken"}
+
+
+def test_the_pickled_objects_of_release_5_still_work():
+    saved = pickle.loads((SAMPLES / "checkpoint-5/objects.pickle").read_bytes())
+    toolbox, brood, result = saved["toolbox"], saved["brood"], saved["result"]
+    for child in brood:
+        child.fitness.values = toolbox.evaluate(child)
+    bandits = toolbox.mate, toolbox.mutate
+    assert [bandit.summary().to_numpy().tolist() for bandit in bandits] == saved["summaries"]
+    algorithms.eaSimple(brood, toolbox, 0.8, 0.3, 3, verbose=False)
+    assert {tour[0] for tour in brood} == {0}
+    again = mq.solve(saved["problem"], "ga-order-insert", evaluations=200)
+    assert (again.individuals, again.best_at) == (result.individuals, result.best_at)
+    assert "no permutation" in saved["judgement"].sentence
