@@ -69,7 +69,7 @@ def verdict(ranking: pd.DataFrame, evidence: Evidence) -> str:
             f"Most runs end on the same value{where}, so this verdict goes by speed: the better "
             "value wins, and on a tie the run that reached it sooner."
         )
-    sentences.append(_claim(best, worse, mixed, undecided, evidence))
+    sentences.append(_claim(ranking, worse, mixed, undecided, evidence))
     if len(evidence.medians) > 1:
         sentences += _losses(best, evidence, has_won=bool(worse or mixed))
         sentences += [
@@ -98,16 +98,22 @@ def _identical(names: list[str], evidence: Evidence) -> str:
 
 
 def _claim(
-    best: str, worse: list[str], mixed: list[str], undecided: list[str], evidence: Evidence
+    ranking: pd.DataFrame,
+    worse: list[str],
+    mixed: list[str],
+    undecided: list[str],
+    evidence: Evidence,
 ) -> str:
-    count = len(evidence.medians)
+    best, count = ranking.index[0], len(evidence.medians)
     tests = f"{evidence.method} on {counted(count, 'instance')}"
     basis = f"({evidence.label}, {evidence.direction}; {tests})"
     if not worse and not mixed:
         return f"The data cannot tell {listed([best, *undecided])} apart {basis}."
     caveats = [f"its results against {listed(mixed)} are mixed"] if mixed else []
     caveats += [f"the data cannot tell it apart from {listed(undecided)}"] if undecided else []
-    claim = f"{best} beats {listed(worse)}" if worse else f"{best} ranks first"
+    is_tie = ranking["rank"].iloc[0] == ranking["rank"].iloc[1]
+    place = "shares the first rank" if is_tie else "ranks first"
+    claim = f"{best} beats {listed(worse)}" if worse else f"{best} {place}"
     return f"{claim}{', but ' if caveats else ''}{', and '.join(caveats)} {basis}."
 
 
