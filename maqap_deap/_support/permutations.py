@@ -33,6 +33,7 @@ class Labels:
         self.are_permutations: bool | None = None  # None until enough individuals have been added
         self._counts: Counter[Hashable] = Counter()
         self._arrangements: set[tuple[Hashable, ...]] = set()
+        self._distinct: frozenset[Hashable] = frozenset()  # the labels, if none repeats
         self._missing = least  # individuals
         self.add(first)
 
@@ -69,10 +70,12 @@ class Labels:
             self._arrangements.add(tuple(map(hashable, individual)))
         if len(self._arrangements) >= needed and self._missing <= 0:
             self.are_permutations = True
+            if counts.total() == len(counts):
+                self._distinct = frozenset(counts)
 
     def fault(self, individual: DeapIndividual) -> str | None:
         """Why the individual is no permutation of the labels, as in "it lacks the label 3"."""
-        if not self.are_permutations:
+        if not self.are_permutations or self._has_each_once(individual):
             return None
         counts, usual = _counts_in(individual), self._counts
         if not counts or counts.items() == usual.items():  # quicker than comparing two Counters
@@ -83,6 +86,14 @@ class Labels:
             label = next(iter(lacking))
             return f"it {'has too few of' if counts[label] else 'lacks'} the label {label!r:.40}"
         return f"it has too many of the label {next(iter(counts - usual))!r:.40}"
+
+    def _has_each_once(self, individual: DeapIndividual) -> bool:
+        """A quick test for the usual case, since a bandit asks about each parent and each child."""
+        labels = individual.tolist() if isinstance(individual, (array, np.ndarray)) else individual
+        try:
+            return len(labels) == len(self._distinct) and not self._distinct.difference(labels)
+        except TypeError:
+            return False
 
 
 def _are_labels(counts: Counter[Hashable]) -> bool:

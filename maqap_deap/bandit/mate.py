@@ -61,9 +61,7 @@ class BanditMate(Bandit):
             # before the crossover changes them
             parents = first.fitness.wvalues, second.fitness.wvalues
         except AttributeError:
-            self._cannot_follow(name, "parts")
-            returned = self._cross(name, crossover, pair + arguments, keywords)
-            return pair if returned is None else returned
+            return self._cross_parts(name, crossover, pair + arguments, keywords)
         comparable = parents[0] and parents[1]
         if not comparable:
             comparable = not credit.needs_evaluated_parents or _are_evaluated(pair)
@@ -72,7 +70,14 @@ class BanditMate(Bandit):
         by_fitness = wait_for_copies and self._schedule.progress
         genes = None if by_fitness else credit.distances.remember(pair)
 
-        returned = children = self._cross(name, crossover, pair + arguments, keywords)
+        try:
+            if arguments or keywords:
+                returned = children = crossover(first, second, *arguments, **keywords)
+            else:  # the same, but quicker
+                returned = children = crossover(first, second)
+        except Exception as error:
+            self._name_in(error, name)
+            raise
         two = type(returned) is tuple and len(returned) == 2
         if not (two and returned[0] is first and returned[1] is second):
             returned, children = self._as_individuals(returned, pair, name)
@@ -92,14 +97,17 @@ class BanditMate(Bandit):
                     mutate_in_place(mutation, child)
         return returned
 
-    def _cross(
+    def _cross_parts(
         self, name: str, crossover: Crossover, arguments: tuple[Any, ...], keywords: dict[str, Any]
     ) -> Any:
+        """For objects without a fitness, from which the bandit cannot learn."""
+        self._cannot_follow(name, "parts")
         try:
-            return crossover(*arguments, **keywords) if keywords else crossover(*arguments)
+            returned = crossover(*arguments, **keywords)
         except Exception as error:
             self._name_in(error, name)
             raise
+        return arguments[:2] if returned is None else returned
 
     def _as_individuals(
         self, returned: object, pair: tuple[DeapIndividual, DeapIndividual], name: str
