@@ -117,6 +117,11 @@ class Bandit(Feedback):
         """The function that was given as `distance`, or None."""
         return self._credit.distances.own
 
+    @property
+    def mutate_copies(self) -> Operator | None:
+        """The mutation that was given as `mutate_copies`, or None."""
+        return self._mutate_copies
+
     def add(self, name: str, operator: Operator) -> None:
         """Add an operator. The policy starts again, and learns anew from the last 1,000 rewards.
 

@@ -156,7 +156,7 @@ def _is_ours(entry: Callable[..., Any]) -> bool:
     """Whether the entry runs only our code on individuals. It can then take packed arrays."""
     entry = without_wrappers(entry)
     if type(entry) is BanditMate:
-        plain = entry.distance is None and "mutate_copies" not in entry.settings()
+        plain = entry.distance is None and entry.mutate_copies is None
         return plain and all(map(_is_ours, entry.operators.values()))
     if isinstance(getattr(entry, "__self__", None), Cohesion):
         return True

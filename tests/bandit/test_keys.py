@@ -1,5 +1,7 @@
 """A bandit enters the keys of stored runs as a plain dictionary of its settings."""
 
+import threading
+
 import maqap_deap as mq
 from maqap_deap.bandit.benching_thompson import BenchingThompson
 from maqap_deap.operators.crossover import CROSSOVERS
@@ -52,3 +54,13 @@ def test_each_setting_changes_the_key_and_learning_does_not(small):
     assert len(set(keys)) == len(bandits)
     mq.solve(small, mq.Algorithm(mate=bandits[0], population=10), evaluations=50)
     assert fingerprint(bandits[0]) == keys[0]
+
+
+def test_solve_needs_no_key_and_so_never_copies_a_users_policy(small):
+    class Locked(mq.DynamicThompson):
+        def __init__(self):
+            self.lock = threading.Lock()
+
+    mate = mq.BanditMate(OPERATORS, policy=Locked())
+    mq.solve(small, mq.Algorithm(mate=mate, population=10), evaluations=50)
+    assert mate.summary()["uses"].sum() == 20
