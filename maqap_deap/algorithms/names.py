@@ -80,6 +80,10 @@ class Name(NamedTuple):
         return _FIXED.get(self.mating)
 
     @property
+    def full_mating(self) -> tuple[str, str, str]:
+        return self.mating, self.reward, self.reset
+
+    @property
     def entry(self) -> LoopEntry:
         return LOOPS[self.loop]
 

@@ -70,6 +70,11 @@ class Algorithm:
         """Whether the user gave a name."""
         return not isinstance(self.name, DefaultName)
 
+    @property
+    def names_a_mating(self) -> bool:
+        """Whether the user's name gives a crossover or a policy, and not only a loop."""
+        return self.is_named and parse(self.name).gives_mating
+
     def __post_init__(self) -> None:
         parse(self.name)
         for rate in ("mutation_rate", "crossover_rate"):

@@ -65,7 +65,7 @@ class InstanceAdapter(Adapter):
         parts = parse(algorithm.name)
         operators = crossovers(toolbox, *PAPERS_CROSSOVERS, *parts.entry.crossovers)
         operators |= parts.entry.crossovers_for(self.problem)
-        if parts[1:4] == ("ts", "avg", "v1") and toolbox.mate.operators == operators:
+        if parts.full_mating == ("ts", "avg", "v1") and toolbox.mate.operators == operators:
             return None  # the toolbox's own bandit runs, so that its summary shows the run
         return mating(toolbox, algorithm.name, operators)
 

@@ -36,8 +36,7 @@ def warn_of_lost_decorators(
     """Warn if the algorithm replaces a decorated entry of the `given` toolbox, or else of the
     problem's `usual` one. `Toolbox.decorate` keeps no record, so we cannot decorate the new one."""
     toolbox = given or usual
-    name = parse(algorithm.name)
-    named = {"mate": algorithm.is_named and name.gives_mating, "mutate": name.mutation}
+    named = {"mate": algorithm.names_a_mating, "mutate": parse(algorithm.name).mutation}
     for entry, replacement in (("mate", algorithm.mate), ("mutate", algorithm.mutate)):
         # A name such as nsga2-cx replaces the problem's own entry. It leaves one that the user has
         # put into the `given` toolbox.

@@ -114,7 +114,7 @@ class ProblemAdapter(Adapter):
 
     def _mating(self, toolbox: base.Toolbox, algorithm: Algorithm) -> Crossover | None:
         name = algorithm.name
-        if not (algorithm.is_named and parse(name).gives_mating):
+        if not algorithm.names_a_mating:
             return None
         bandit = bandit_in(getattr(toolbox, "mate", None))
         if bandit and not parse(name).crossover:

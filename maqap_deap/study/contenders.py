@@ -80,7 +80,7 @@ class AlgorithmContender(Contender):
 
     def entry(self, on_problems: bool) -> ContenderEntry:
         algorithm = self.runs
-        keeps_own_crossover = not (algorithm.is_named and parse(algorithm.name).gives_mating)
+        keeps_own_crossover = not algorithm.names_a_mating
         changed = self.arguments()[1]
         words = [
             f"{name}={name_of(value) if callable(value) else value}"
@@ -100,7 +100,7 @@ class AlgorithmContender(Contender):
         names_a_bandit = algorithm.mate is None and not name.crossover and name.mating != "random"
         may_have_bandit = bool(names_a_bandit or bandit_in(algorithm.mate) or algorithm.setup)
         parts: list[object] = [
-            name[:4],
+            (name.loop, *name.full_mating),
             [float(getattr(algorithm, rate)) for rate in _RATES],
             [getattr(algorithm, function) for function in _FUNCTIONS],
             *revisions_of_loop(name.loop, may_have_bandit, algorithm.archive),
@@ -117,7 +117,7 @@ class AlgorithmContender(Contender):
         name, settings = parse(self.runs.name), self.settings()
         traits = {TRAIT_NAMES.get(each, each): _trait(value) for each, value in settings.items()}
         if self.runs.mate is None:
-            mating = name.mating if name.crossover else "-".join(name[1:4])
+            mating = name.mating if name.crossover else "-".join(name.full_mating)
             traits["crossover"] = ["the problem's own", ""] if keeps_own_crossover else [mating] * 2
         if name.mutation and self.runs.mutate is None:
             traits["mutation"] = [name.mutation] * 2
