@@ -16,6 +16,7 @@ import maqap_deap as mq
 
 from . import study
 from ._support.collector import collecting_rarely
+from ._support.files import PLAN_FILE
 from .study.execution.child_process import start_numba
 from .study.execution.workers import Scheduler, starting_early
 
@@ -110,7 +111,7 @@ def _may_be_stored(contenders: object, out: str | os.PathLike[str] | None) -> bo
     user's to check, so we may need no worker. A wrong answer costs only time."""
     if out is not None and isinstance(contenders, list | tuple):
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-            plan = json.loads((Path(out).expanduser() / "study.json").read_bytes())
+            plan = json.loads((Path(out).expanduser() / PLAN_FILE).read_bytes())
             kinds = {instance["kind"] for instance in plan["instances"].values()}
             return kinds == {"instance"} and list(plan["contenders"]) == list(contenders)
     return False

@@ -10,6 +10,7 @@ from pathlib import Path
 from shutil import rmtree
 
 from ._support.checks import look_up
+from ._support.files import PLAN_FILE
 from ._support.terminal import notify
 from .analysis.verdict_text import broken_results
 from .report.study_page import write_report
@@ -20,7 +21,7 @@ from .study.execution.in_worker import Jobs
 from .study.execution.racing import run_race
 from .study.execution.workers import Scheduler, Workers, start_workers
 from .study.judging.findings import Findings
-from .study.plan import PLAN_FILE, StudyPlan, exclusive
+from .study.plan import StudyPlan, exclusive
 from .study.planning import Testbed
 from .study.tuning.tuner import Tuner
 

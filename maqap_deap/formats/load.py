@@ -8,6 +8,7 @@ from typing import Any
 
 from deap import base
 
+from .._support.files import PLAN_FILE
 from ..engine.problem import Problem
 from ..qap.generator import NAME_EXAMPLE, generate, is_benchmark_name
 from ..qap.instance import Instance
@@ -104,7 +105,7 @@ def names_standard_problem(source: object) -> bool:
 
 def _holds_tables(path: Path) -> bool:
     """False for the folder of a result or a study, which users often name after the problem."""
-    return path.exists() and not holds_result(path) and not (path / "study.json").exists()
+    return path.exists() and not holds_result(path) and not (path / PLAN_FILE).exists()
 
 
 def _warn_if_given(options: Mapping[str, object], source: object) -> None:

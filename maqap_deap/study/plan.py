@@ -21,7 +21,6 @@ from ..analysis.race import Race
 Traits: TypeAlias = dict[str, list[str]]
 Label: TypeAlias = str | float | None  # a setting's value, as a table shows it
 
-PLAN_FILE = "study.json"
 _KIND, _VERSION = "maqap-study", 5
 
 

@@ -6,11 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..._support.digests import short_digest
+from ..._support.files import PLAN_FILE
 from ..._support.terminal import notify
 from ...analysis.race import Race
 from ...analysis.speed import SPEED
 from ..judging.findings import Findings
-from ..plan import PLAN_FILE, StudyPlan
+from ..plan import StudyPlan
 from ..run_file import is_stored, read_run
 from .executor import Executor
 from .in_worker import Jobs
